@@ -1,6 +1,7 @@
 #include "imp/host/host.hpp"
 
 #include <algorithm>
+#include <set>
 
 #include "imp/host/icp.hpp"
 #include "imp/message/decode.hpp"
@@ -101,6 +102,7 @@ class Host::Core {
       if (turn == sessions.end()) turn = sessions.begin();
       if (const auto text = turn->second.next_text(now, most_data_bits_)) {
         last_sender_ = turn->first;
+        changed.insert(turn->first);
         return compose({.address = turn->second.peer().address, .link = text->link}, text->bits);
       }
     }
@@ -115,6 +117,7 @@ class Host::Core {
     for (auto at = sessions.begin(); at != sessions.end();) {
       Session& session = at->second;
       session.review(now);
+      changed.insert(at->first);
       if (session.waits_at && !session.was_opened() && session.is_ending()) {
         if (const Failure failure = session.status().failure; failure != Failure::none) {
           common.warn(session.peer().address,
@@ -122,7 +125,9 @@ class Host::Core {
         }
         session.release();
       }
-      at = session.is_released() && session.is_over() ? sessions.erase(at) : std::next(at);
+      const bool is_gone = session.is_released() && session.is_over();
+      if (is_gone) changed.erase(at->first);
+      at = is_gone ? sessions.erase(at) : std::next(at);
     }
   }
 
@@ -169,6 +174,7 @@ class Host::Core {
   std::map<HostAddress, std::shared_ptr<Peer>> peers;
   std::map<SessionId, Session> sessions;
   std::map<std::uint32_t, ListenOptions> listeners;
+  std::set<SessionId> changed;
   std::uint64_t last_number = 0;
   std::size_t unread_pings = 0;
 
@@ -367,6 +373,13 @@ std::optional<SessionId> Host::accept(std::uint32_t socket) {
     return id;
   }
   return std::nullopt;
+}
+
+bool Host::is_listening(std::uint32_t socket) const { return core_->listeners.contains(socket); }
+
+std::optional<SessionId> Host::next_changed() {
+  if (core_->changed.empty()) return std::nullopt;
+  return core_->changed.extract(core_->changed.begin()).value();
 }
 
 bool Host::has(SessionId session) const {

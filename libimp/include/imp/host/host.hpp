@@ -124,7 +124,12 @@ class Host {
   void listen(std::uint32_t socket, const ListenOptions& options = {});
   /// Ends the sessions that have not been accepted, too.
   void stop_listening(Time now, std::uint32_t socket);
+  [[nodiscard]] bool is_listening(std::uint32_t socket) const;
   std::optional<SessionId> accept(std::uint32_t socket);
+
+  /// A session whose status may have changed since it was last returned here, so that a caller
+  /// with many need not look at each. One that awaits `accept` is returned too.
+  std::optional<SessionId> next_changed();
 
   /// False after its `close`.
   [[nodiscard]] bool has(SessionId session) const;
