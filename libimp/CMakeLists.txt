@@ -29,7 +29,9 @@ imp_add_module(message
 target_link_libraries(imp_message PUBLIC imp::codec)
 
 imp_add_module(host
-  connection.cpp failure.cpp host.cpp icp.cpp peer.cpp peer_input.cpp session.cpp switchboard.cpp)
+  connection.cpp core.cpp failure.cpp host.cpp icp.cpp imp_side.cpp outbox.cpp peer.cpp peer_circuits.cpp
+  peer_input.cpp session.cpp session_ending.cpp session_opening.cpp session_states.cpp switchboard.cpp
+  wait.cpp)
 target_link_libraries(imp_host PUBLIC imp::message)
 imp_optimize(imp_host -O2)
 

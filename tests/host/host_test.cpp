@@ -1,96 +1,8 @@
-// The host against a scripted IMP and peer. What is expected is written out from RFC 6529 and 165.
-#include "imp/host/host.hpp"
-
-#include "support/testing.hpp"
+// How the host opens sessions and moves data. What is expected is written out from RFC 6529 and
+// 165.
+#include "bench.hpp"
 
 namespace host_test {
-
-using namespace imp;
-using namespace imp::host;
-using namespace std::chrono_literals;
-using testing::hex;
-using Lines = std::vector<std::string>;
-
-/// We are a 16-bit host, and the peer is host 3.
-struct Bench {
-  explicit Bench(Options options = {}) : host(with_reporter(std::move(options))) {
-    for (int i = 0; i < 3; ++i) BOOST_TEST(to_hex(host.next_message(now).value()) == "04000000");
-  }
-
-  Options with_reporter(Options options) {
-    options.reporter = reports.reporter();
-    return options;
-  }
-
-  void from_imp(std::string_view message) { host.take(now, {.bits = hex(message)}); }
-
-  void data(unsigned link, std::string_view bytes, unsigned byte_size = 8) {
-    const Leader leader{.address = {0, 3}, .link = static_cast<std::uint8_t>(link)};
-    host.take(now, {.bits = build_message(leader, ncp::build_text(byte_size, hex(bytes)))});
-  }
-  void commands(std::string_view bytes) { data(0, bytes); }
-
-  /// Each message that it sends, as "link: counted bytes". Each gets this reply at once.
-  Lines sent(std::optional<unsigned> reply = 0x0500) {
-    Lines lines;
-    while (const auto message = host.next_message(now)) {
-      Leader leader = parse_leader(*message).value();
-      if (leader.type == MessageType::nop) continue;
-      lines.push_back(std::to_string(leader.link) + ": " +
-                      to_hex(ncp::parse_text(message->view().after_bytes(4)).value().data));
-      if (!reply) continue;
-      leader.type = static_cast<MessageType>(*reply >> 8);
-      leader.subtype = *reply & 15;
-      host.take(now, {.bits = build_message(leader)});
-    }
-    return lines;
-  }
-
-  /// Spaces in `expected` after the link are for the reader.
-  void expect(Lines expected, std::optional<unsigned> reply = 0x0500) {
-    for (std::string& line : expected) {
-      line.erase(std::remove(line.begin() + line.find(' ') + 1, line.end(), ' '), line.end());
-    }
-    BOOST_TEST(sent(reply) == expected, boost::test_tools::per_element());
-  }
-
-  void wait(Time time) {
-    const Time end = now + time;
-    for (auto next = host.next_deadline(); next && *next <= end; next = host.next_deadline()) {
-      host.advance(now = std::max(now, *next));
-    }
-    now = end;
-  }
-
-  /// As the user at socket 0x400, with the server's S at 0x80. We receive on link 3, and send on 9.
-  SessionId open(std::string_view allocation = "0064 00010000") {
-    const SessionId id = host.connect(now, {0, 3}, 7);
-    expect({"0: 0c"});
-    commands("0d");
-    expect({"0: 01 00000400 00000007 02"});
-    commands("02 00000007 00000400 20");
-    expect({"0: 04 02 0100 00000020"});
-    data(2, "00000080", 32);
-    expect({"0: 03 00000400 00000007", "0: 02 00000403 00000080 08", "0: 01 00000402 00000081 03"});
-    commands("03 00000007 00000400  01 00000080 00000403 09  02 00000081 00000402 08");
-    BOOST_TEST(sent().size() == 1);
-    commands("04 09" + std::string(allocation));
-    BOOST_TEST(host.status(id).was_opened);
-    return id;
-  }
-
-  bool failed(SessionId id, Failure failure) const {
-    const Status status = host.status(id);
-    return status.failure == failure && !status.is_input_ended;
-  }
-
-  testing::Reports reports;
-  Time now{};
-  Host host;
-};
-
-const std::string close_output = "0: 03 00000403 00000080";
-const std::string close_input = "0: 03 00000402 00000081";
 
 BOOST_FIXTURE_TEST_CASE(a_user_resets_opens_sends_receives_and_closes, Bench) {
   const SessionId id = open();
@@ -114,7 +26,7 @@ BOOST_FIXTURE_TEST_CASE(a_server_tells_its_socket_and_takes_the_callers_byte_siz
   expect({"42: 00000400", "0: 03 00000007 000003ea", "0: 01 00000400 000003ed 02"});
   BOOST_TEST(!host.accept(7));
   commands("03 000003ea 00000007  02 000003ed 00000400 24  01 000003ec 00000401 2d");
-  expect({"0: 02 00000401 000003ec 24", "0: 04 02 0100 00080000"});
+  expect({"0: 02 00000401 000003ec 24", "0: 04 02 0100 0007ffec"});
   BOOST_TEST(host.status(host.accept(7).value()).output_byte_size == 36);
 }
 
@@ -248,7 +160,8 @@ BOOST_AUTO_TEST_CASE(each_way_of_not_opening_has_its_failure) {
   }
   Bench bench;
   const SessionId id = bench.host.connect({}, {0, 3}, 7);
-  bench.commands("0d  03 00000007 00000400");
+  bench.sent();
+  bench.commands("0d");
   BOOST_TEST(bench.failed(bench.host.connect({}, {9, 3}, 7), Failure::unreachable));
   bench.sent();
   bench.commands("03 00000007 00000400");
@@ -268,71 +181,6 @@ BOOST_FIXTURE_TEST_CASE(echoes_take_turns_and_an_rst_answers_one, Bench) {
   commands("0c");
   BOOST_TEST(host.next_echo().value().number == second);
   expect({"0: 0d"});
-}
-
-BOOST_AUTO_TEST_CASE(no_break_passes_for_an_end_and_what_came_before_it_is_kept) {
-  struct Break {
-    std::function<void(Bench&)> happen;
-    Failure failure;
-    Lines then;
-  };
-  const auto from_imp = [](const Record& record) {
-    return [record](Bench& bench) { bench.host.take(bench.now, record); };
-  };
-  const auto commands = [](const char* bytes) {
-    return [bytes](Bench& bench) { bench.commands(bytes); };
-  };
-  const auto probe = [](unsigned reply) {
-    return [reply](Bench& bench) {
-      bench.wait(10s);
-      bench.expect({"0: 04 03 0000 00000000"}, reply);
-    };
-  };
-  for (const Break& one : std::vector<Break>{
-           {commands("0c"), Failure::peer_reset, {"0: 0d"}},
-           {commands("12 03"), Failure::forgotten, {"0: 0c"}},
-           {commands("0b 05 00020900 0008000100 41"), Failure::forgotten, {"0: 0c"}},
-           {probe(0x0701), Failure::host_dead, {}},
-           {from_imp({.bits = hex("0a000000")}), Failure::interface_reset, {"0: 0c"}},
-           {[](Bench& bench) {
-              bench.host.take(bench.now, {.ready = false});
-              bench.expect({});
-              bench.host.take(bench.now, {.ready = true});
-            },
-            Failure::interface_reset,
-            {"0: 0c"}},
-           {from_imp({.damage = Damage::lost_piece}), Failure::interface_reset, {"0: 0c"}},
-           {from_imp({.bits = hex("00030300 0008000400 414243")}), Failure::cut_message, {"0: 0c"}},
-           {from_imp({.bits = hex("00030300 ffff")}), Failure::broken_rules, {"0: 0c"}}}) {
-    Bench bench;
-    const SessionId id = bench.open();
-    bench.data(3, "4f4b");
-    one.happen(bench);
-    bench.expect(one.then);
-    bench.data(3, "21");
-    bench.commands("03 00000081 00000402");
-    BOOST_TEST(bench.failed(id, one.failure), describe(one.failure));
-    BOOST_TEST(to_hex(bench.host.read(bench.now, id)) == "4f4b");
-  }
-}
-
-BOOST_AUTO_TEST_CASE(what_was_not_delivered_goes_again_and_at_last_resets_the_peer) {
-  for (const bool resends_lost : {true, false}) {
-    Bench bench({.tries = 3, .resends_lost = resends_lost});
-    const SessionId id = bench.open();
-    bench.host.write(id, hex("41"));
-    for (const char* reply : {"08030900", "09030903"}) {
-      bench.expect({"9: 41"}, std::nullopt);
-      bench.from_imp(reply);
-    }
-    if (resends_lost) {
-      bench.expect({"9: 41"}, std::nullopt);
-      bench.from_imp("09030900");
-    }
-    bench.expect({"0: 0c"});
-    BOOST_TEST(
-        (bench.failed(id, Failure::undelivered) && bench.host.status(id).undelivered_bits == 8));
-  }
 }
 
 BOOST_FIXTURE_TEST_CASE(a_peer_from_before_our_start_is_reset_and_a_greeting_breaks_nothing,
@@ -358,49 +206,56 @@ BOOST_FIXTURE_TEST_CASE(an_opening_outlasts_slow_answers_and_the_peers_own_rsts,
     expect({"0: 0d", turn == 0 ? "0: 01 00000400 00000007 02" : "0: 01 00000400 00000007 03"});
   }
   BOOST_TEST((host.status(id).failure == Failure::none));
-  wait(10s);
-  BOOST_TEST(failed(id, Failure::no_answer));
-}
-
-BOOST_FIXTURE_TEST_CASE(a_cut_spares_other_sessions_and_a_late_cls_is_no_fault, Bench) {
-  const SessionId id = open();
-  const SessionId other = host.open(now, {0, 3}, Side::sender, {0x405, 0x82});
-  sent();
-  host.cut(now, id);
-  expect({"0: 12 09", "0: 11 03"});
-  BOOST_TEST((host.status(id).is_over && host.status(other).failure == Failure::none));
-  host.close(now, other);
-  expect({"0: 03 00000405 00000082"});
-  host.advance(now += 1min);
-  commands("03 00000082 00000405");
-  expect({});
-}
-
-BOOST_FIXTURE_TEST_CASE(finish_waits_for_silence_before_each_cls, Bench) {
-  const SessionId id = open();
-  host.finish(now, id, 3s);
-  for (const std::string& closing : {close_output, close_input}) {
-    wait(2s);
-    data(3, "41");
-    wait(2999ms);
-    expect({});
-    wait(1ms);
-    expect({closing});
+  for (int turn = 0; turn < 2; ++turn) {
+    wait(20s);
+    sent();
+    commands("0c");
   }
-  data(3, "42");
-  commands("03 00000080 00000403  03 00000081 00000402");
-  BOOST_TEST((to_hex(host.read(now, id)) == "414142" && host.status(id).is_input_ended));
+  BOOST_TEST(failed(id, Failure::peer_reset));
 }
 
-BOOST_FIXTURE_TEST_CASE(a_peer_that_closes_early_leaves_a_count, Bench) {
-  const SessionId id = open("0001 00000008");
-  host.write(id, hex("414243"));
-  expect({"9: 41"}, std::nullopt);
-  commands("03 00000080 00000403");
-  expect({});
-  from_imp("05030900");
-  expect({close_output});
-  BOOST_TEST((host.status(id).undelivered_bits == 16 && host.status(id).is_output_ended));
+BOOST_AUTO_TEST_CASE(an_allocation_is_whole_bytes_and_is_renewed_by_halves) {
+  Bench bench({.allocation_bits = 100});
+  const SessionId id = bench.host.open(bench.now, {0, 3}, Side::receiver, {0x83, 0x84});
+  bench.sent();
+  bench.commands("0d");
+  bench.sent();
+  bench.commands("02 00000083 00000084 12");
+  bench.expect({"0: 04 02 0100 0000005a"});
+  bench.data(2, "1234567890/36", 18);
+  bench.expect({});
+  bench.data(2, "1234567890/36", 18);
+  bench.expect({"0: 04 02 0002 00000048"});
+  BOOST_TEST(bench.host.status(id).received_bits == 72);
+}
+
+BOOST_AUTO_TEST_CASE(a_seed_moves_the_first_link_and_socket) {
+  Bench bench({.seed = 75});
+  bench.host.connect({}, {0, 3}, 7);
+  bench.sent();
+  bench.commands("0d");
+  bench.expect({"0: 01 00000658 00000007 07"});
+}
+
+BOOST_FIXTURE_TEST_CASE(only_sessions_that_may_have_changed_are_named, Bench) {
+  const SessionId id = open();
+  host.open(now, {0, 3}, Side::sender, {0x405, 0x82});
+  sent();
+  while (host.next_changed()) {
+  }
+  data(3, "41");
+  BOOST_TEST((host.next_changed() == id));
+  BOOST_TEST(!host.next_changed());
+}
+
+BOOST_AUTO_TEST_CASE(the_longest_time_means_never) {
+  Bench bench({.timeout = Time::max(), .reply_timeout = Time::max(), .probe_after = Time::max()});
+  bench.now = 1h;
+  const SessionId id = bench.open();
+  bench.host.finish(bench.now, id, Time::max());
+  bench.host.ping(bench.now, {0, 4});
+  bench.sent(std::nullopt);
+  BOOST_TEST(!bench.host.next_deadline());
 }
 
 BOOST_AUTO_TEST_CASE(limits) {
@@ -408,7 +263,7 @@ BOOST_AUTO_TEST_CASE(limits) {
   const SessionId id = bench.open();
   BOOST_TEST(bench.failed(bench.host.connect({}, {0, 3}, 7), Failure::no_room));
   for (std::size_t i = 0; i <= max_queued_commands; ++i) bench.commands("09 01");
-  bench.expect({"0: 0c"});
+  bench.expect({mark_output, close_output, mark_input, close_input, reset});
   BOOST_TEST(bench.failed(id, Failure::no_room));
   BOOST_CHECK_THROW(bench.host.connect({}, {0, 3}, 8), Error);
   BOOST_CHECK_THROW(bench.host.listen(7, {256}), Error);

@@ -13,12 +13,14 @@ std::string_view describe(Failure failure) noexcept {
     case Failure::no_answer: return "an RFNM came, and no answer";
     case Failure::refused: return "the request was refused";
     case Failure::peer_reset: return "the host sent an RST, as after a restart";
-    case Failure::forgotten: return "the host no longer knows the connection";
+    case Failure::forgotten: return "the host broke the connection off, or no longer knows it";
     case Failure::undelivered: return "the IMP could not deliver a message";
     case Failure::interface_reset: return "the link to the IMP was reset, or lost a message";
     case Failure::broken_rules: return "the host broke the connection's rules";
     case Failure::cut_message: return "a message came short of its count";
     case Failure::no_room: return "there is no room for another connection";
+    case Failure::misplaced_data:
+      return "data came after a CLS or before its STR, so some may be missing";
   }
   return "an unknown failure";
 }

@@ -1,256 +1,300 @@
-// What goes to a peer, and what the IMP replies. peer_input.cpp has what comes from it.
+// Resets, sending, the IMP's replies, and echoes.
 #include "peer.hpp"
 
 #include <algorithm>
+
+#include "session.hpp"
 
 namespace imp::host {
 namespace {
 
 using ncp::Opcode;
 
-Failure failure_of_dead(const Leader& reply) noexcept {
-  return reply.subtype == 0   ? Failure::imp_dead
-         : reply.subtype == 1 ? Failure::host_dead
-                              : Failure::unreachable;
+/// An IMP that has taken a message before its greeting answers it sooner than this.
+constexpr Time greeting_delay = std::chrono::seconds(2);
+constexpr Time least_nudge_interval = std::chrono::seconds(1);
+
+bool is_obsolete_after_reset(const ncp::Command& command) {
+  return side_of(command) || command.op == Opcode::rst;
+}
+
+bool is_part_of_closing(const ncp::Command& command) {
+  return command.op == Opcode::cls || command.op == Opcode::nxr || command.op == Opcode::nxs;
+}
+
+std::uint8_t first_link_for(const Options& options) {
+  return static_cast<std::uint8_t>(first_link +
+                                   options.seed.value_or(0) % (last_link - first_link + 1));
 }
 
 }  // namespace
 
-void Common::warn(const std::string& cause) const {
-  if (options.reporter) options.reporter({Severity::warning, Errc::damaged, {}, cause});
+Peer::Peer(HostAddress own_address, Common& common)
+    : address(own_address),
+      board(first_link_for(common.options)),
+      outbox(common.options),
+      common_(common) {}
+
+Peer::~Peer() { common_.busy_peers -= is_counted_busy_ ? 1 : 0; }
+
+void Peer::join(SessionId session) {
+  sessions_.insert(session);
+  wake();
 }
 
-void Common::warn(HostAddress peer, const std::string& cause) const {
-  warn("host " + to_string(peer) + ' ' + cause);
+void Peer::leave(SessionId session) {
+  if (sessions_.erase(session) != 0) wake();
 }
 
-bool Peer::make_ready(Time now) {
-  if (standing_ == Standing::unknown) reset(now);
+bool Peer::make_ready() {
+  if (standing_ == Standing::unknown) reset();
   return standing_ == Standing::known;
 }
 
-void Peer::reset(Time now) {
-  say({Opcode::rst});
+void Peer::reset() {
+  board.abandon_all();
+  outbox.withdraw(is_obsolete_after_reset);
   standing_ = Standing::resetting;
-  reset_deadline_ = now + common_.options.timeout;
-}
-
-Switchboard::Handle Peer::say(const ncp::Command& command) {
-  commands_.push_back(command);
-  return board.take(From::us, command).circuit;
-}
-
-void Peer::close(Time now, Circuit& circuit) {
-  if (circuit.is_over() || circuit.we_closed() || awaits_reply(circuit)) return;
-  circuit.deadline = now + common_.options.timeout;
-  say(circuit.closing());
-}
-
-void Peer::cut(Time now, std::uint64_t owner) {
-  std::vector<ncp::Command> endings;
-  bool is_alone = true;
-  for (const auto& [key, circuit] : board.circuits()) {
-    is_alone &= circuit->owner.value_or(owner) == owner;
-    const std::uint8_t link = circuit->rules.link().value_or(0);
-    if (circuit->owner != owner || board.on_link(circuit->side, link) != circuit) continue;
-    endings.push_back(
-        {.op = circuit->side == Side::sender ? Opcode::nxs : Opcode::nxr, .link = link});
+  if (farewell_) {
+    for (const ncp::Command& command : *farewell_) say(command);
   }
-  // Every host knows RST, and not every one RFC 636.
-  if (is_alone && !endings.empty()) {
-    forget(Failure::none);
-    return reset(now);
+  reset_ticket_ = say({Opcode::rst});
+  reset_wait_.restart_after(common_.now, reset_ticket_);
+}
+
+/// An RST has gone one way or the other, so neither host has a connection left.
+void Peer::agree() {
+  standing_ = Standing::known;
+  outbox.withdraw(is_obsolete_after_reset);
+  farewell_.reset();
+  last_readers_.clear();
+  stray_links_.reset();
+  late_closes_ = 0;
+  for (const SessionId session : sessions_) common_.find(session)->wake();
+}
+
+/// We no longer know what the peer knows, so all dealings with it end. An RST alone would do that,
+/// but linux-ncp then leaves its servers hanging; so each connection is closed first.
+void Peer::break_off(Failure failure) {
+  const auto unsent = outbox.withdraw([](const ncp::Command& /*any*/) { return true; });
+  if (standing_ == Standing::known) {
+    std::vector<ncp::Command> commands;
+    std::ranges::copy_if(unsent, std::back_inserter(commands), is_part_of_closing);
+    for (const auto& [key, circuit] : board.circuits()) {
+      const auto mark = mark_for(*circuit);
+      if (mark && !circuit->we_closed())
+        commands.insert(commands.end(), {*mark, circuit->closing()});
+    }
+    if (!commands.empty() || !board.circuits().empty()) farewell_ = std::move(commands);
   }
-  for (const ncp::Command& ending : endings) say(ending);
-}
-
-bool Peer::awaits_reply(const Circuit& circuit) const {
-  const auto link = circuit.rules.link();
-  return circuit.side == Side::sender && link && flights_.contains(*link);
-}
-
-bool Peer::can_send(const Circuit& circuit) const {
-  if (circuit.rules.state() != State::open || awaits_reply(circuit)) return false;
-  const auto is_its_str = [&circuit](const ncp::Command& command) {
-    return command.op == Opcode::str && sockets_of(command) == circuit.sockets;
-  };
-  const auto control = flights_.find(ncp::control_link);
-  return (control == flights_.end() || !is_its_str(*control->second.command)) &&
-         std::ranges::none_of(commands_, is_its_str);
-}
-
-Peer::Text Peer::send_data(Time now, Circuit& circuit, BitView data) {
-  const unsigned byte_size = *circuit.rules.byte_size();
-  const std::uint8_t link = *circuit.rules.link();
-  circuit.rules.take_data(byte_size, data.bit_count());
-  last_stir_ = now;
-  return {link, (flights_[link] = {ncp::build_text(byte_size, data), now, {}, 1}).text};
-}
-
-std::optional<Peer::Text> Peer::next_text(Time now) {
-  // One command a message: linux-ncp writes its answer over those that follow.
-  if (!commands_.empty() && !flights_.contains(ncp::control_link)) {
-    const ncp::Command command = commands_.front();
-    commands_.pop_front();
-    flights_[ncp::control_link] = {ncp::build_control_text({&command, 1}), {}, command};
-    if (command.op == Opcode::eco && !pings_.empty()) pings_.front().sent = now;
+  board.abandon_all();
+  standing_ = Standing::unknown;
+  fail_sessions(failure);
+  for (const Ping& ping : std::exchange(pings_, {})) {
+    common_.echoes.push_back({ping.number, address, failure});
   }
-  for (auto& [link, flight] : flights_) {
-    if (flight.sent) continue;
-    flight.sent = last_stir_ = now;
-    flight.doubted_until.reset();
-    ++flight.tries;
-    return Text{link, flight.text};
-  }
-  return std::nullopt;
+  wake();
 }
 
-void Peer::hear_reply(Time now, const Leader& reply) {
-  constexpr std::uint8_t too_long = 1;
-  constexpr std::uint8_t lost = 3;
-  const auto found = flights_.find(reply.link);
-  if (found == flights_.end() || !found->second.sent) return;
-  Flight& flight = found->second;
-  const bool is_dead = reply.type == MessageType::destination_dead;
-  const bool is_settled = reply.type == MessageType::rfnm || flight.is_void;
-  const bool is_hopeless =
-      reply.type == MessageType::incomplete &&
-      (reply.subtype == too_long || (reply.subtype == lost && !common_.options.resends_lost));
-  if (!is_settled && !is_dead && !is_hopeless && flight.tries < common_.options.tries) {
-    flight.sent.reset();
+void Peer::fail_sessions(Failure failure) {
+  for (const SessionId session : sessions_) common_.find(session)->fail(failure);
+}
+
+void Peer::take(ImpSide::Effect effect) {
+  if (effect.has_lost) {
+    break_off(Failure::interface_reset);
+    outbox.drop_flights();
+  }
+  if (effect.has_restarted) outbox.repeat_flights_at(after(common_.now, greeting_delay));
+  if (farewell_ && !common_.imp.is_down()) make_ready();
+  wake();
+}
+
+Ticket Peer::say(const ncp::Command& command, std::optional<SessionId> speaker) {
+  // A mark must leave its circuit in place, to be closed like any other.
+  if (command.op != Opcode::nxr && command.op != Opcode::nxs) board.take(From::us, command);
+  common_.senders.push(turn_);
+  wake();
+  return outbox.queue(command, speaker);
+}
+
+void Peer::give_turn(SessionId session, bool goes_first) {
+  data_turns_.insert(goes_first ? data_turns_.begin() : data_turns_.end(), session);
+  common_.senders.push(turn_);
+}
+
+std::optional<BitString> Peer::next_message() {
+  const Outbox::Flight* flight = outbox.next(common_.now);
+  while (flight == nullptr && !data_turns_.empty() && outbox.has_room_for_data()) {
+    Session* session = common_.find(data_turns_.front());
+    data_turns_.pop_front();
+    if (session != nullptr) session->take_turn();
+    flight = outbox.next(common_.now);
+  }
+  if (flight == nullptr) return std::nullopt;
+  if (flight->control && flight->control->command.op == Opcode::eco && !pings_.empty()) {
+    pings_.front().sent = common_.now;
+  }
+  last_traffic_ = common_.now;
+  common_.senders.push(turn_);
+  entry_.set_deadline(next_deadline());
+  return common_.imp.compose({.address = address, .link = flight->link}, flight->text);
+}
+
+void Peer::hear_reply(const Leader& reply) {
+  wake();
+  common_.senders.push(turn_);
+  const auto landed = outbox.take_reply(common_.now, reply);
+  if (!landed) return;
+  const auto& [flight, failure] = *landed;
+  wake_sender(flight);
+  if (failure == Failure::none) return;
+  if (flight.circuit && failure == Failure::undelivered) {
+    if (Session* session = owner_of(flight.circuit)) session->fail(failure);
     return;
   }
-  flights_.erase(found);
-  if (!is_settled) fail(now, is_dead ? failure_of_dead(reply) : Failure::undelivered, !is_dead);
+  const bool may_hear_farewell = standing_ == Standing::known && failure == Failure::undelivered;
+  break_off(failure);
+  if (may_hear_farewell && farewell_) reset();
 }
 
-void Peer::doubt_until(Time time) {
-  for (auto& [link, flight] : flights_) flight.doubted_until = time;
-}
-
-/// Drops the circuits, and what was on its way for them.
-void Peer::forget(Failure failure) {
-  failure_ = failure;
-  board.abandon_all();
-  std::erase_if(commands_, [](const ncp::Command& command) { return side_of(command); });
-  for (auto& [link, flight] : flights_) {
-    flight.is_void |= !flight.command || side_of(*flight.command);
+/// The link is free again, perhaps for another connection by now.
+void Peer::wake_sender(const Outbox::Flight& flight) {
+  if (flight.circuit) {
+    wake_owner(flight.circuit);
+    wake_owner(board.on_link(Side::sender, flight.link));
+  } else if (Session* speaker = common_.find(flight.control->speaker)) {
+    speaker->wake();
   }
-  std::erase_if(flights_, [](const auto& one) { return one.second.is_void && !one.second.sent; });
 }
 
-void Peer::fail(Time now, Failure failure, bool tells) {
-  // A CLS would pass for the stream's proper end.
-  const bool needs_reset = tells && !board.circuits().empty();
-  forget(failure);
-  while (!pings_.empty()) end_ping(now, failure);
-  commands_.clear();
-  standing_ = Standing::unknown;
-  if (needs_reset) reset(now);
+Session* Peer::owner_of(const Switchboard::Handle& circuit) const {
+  return circuit && circuit->owner ? common_.find(SessionId{*circuit->owner}) : nullptr;
 }
 
-void Peer::ping(Time now, std::uint64_t number) {
-  pings_.push_back({number, now});
-  if (pings_.size() == 1) start_ping(now);
+void Peer::wake_owner(const Switchboard::Handle& circuit) {
+  if (Session* session = owner_of(circuit)) session->wake();
 }
 
-void Peer::start_ping(Time now) {
-  pings_.front().asked = now;
-  say({.op = Opcode::eco, .data = ++echo_data_});
+void Peer::ping(std::uint64_t number) {
+  pings_.push_back({number});
+  if (pings_.size() == 1) start_ping();
 }
 
-void Peer::end_ping(Time now, Failure failure) {
+void Peer::start_ping() {
+  ping_wait_.restart_after(common_.now, say({.op = Opcode::eco, .data = ++echo_data_}));
+}
+
+void Peer::end_ping(Failure failure) {
   const Ping& ping = pings_.front();
-  common_.echoes.push_back({ping.number, address, failure, now - ping.sent.value_or(now)});
+  common_.echoes.push_back(
+      {ping.number, address, failure, common_.now - ping.sent.value_or(common_.now)});
   pings_.pop_front();
-  std::erase_if(commands_, [](const ncp::Command& command) { return command.op == Opcode::eco; });
-  if (!pings_.empty()) start_ping(now);
+  outbox.withdraw([](const ncp::Command& command) { return command.op == Opcode::eco; });
+  if (!pings_.empty()) start_ping();
 }
 
-Failure Peer::silence() const noexcept {
-  if (!common_.has_heard_imp) return Failure::no_imp;
-  return flights_.contains(ncp::control_link) ? Failure::no_reply : Failure::no_answer;
+Failure Peer::blame(const Wait& wait) const noexcept {
+  if (!common_.imp.is_heard()) return Failure::no_imp;
+  return wait.has_begun() ? Failure::no_answer : Failure::no_reply;
 }
 
-std::optional<Time> Peer::reply_deadline() const {
-  std::optional<Time> oldest;
-  for (const auto& [link, flight] : flights_) bring_forward(oldest, flight.sent);
-  if (!oldest) return std::nullopt;
-  return *oldest +
-         (common_.has_heard_imp ? common_.options.reply_timeout : common_.options.timeout);
+Time Peer::reply_deadline() const noexcept {
+  const Options& options = common_.options;
+  return after(outbox.oldest_sent(),
+               common_.imp.is_heard() ? options.reply_timeout : options.timeout);
 }
 
-std::optional<Time> Peer::probe_time() const {
-  const auto& after = common_.options.probe_after;
-  if (!after || board.circuits().empty() || !commands_.empty() || !flights_.empty()) return {};
-  return last_stir_ + *after;
+Time Peer::nudge_time() const noexcept {
+  if (!common_.imp.is_heard() || outbox.oldest_sent() == never) return never;
+  return std::max(common_.probe_time(std::max(outbox.oldest_sent(), last_nudge_)),
+                  after(last_nudge_, least_nudge_interval));
 }
 
-/// A dead host shows in the IMP's reply, and one that has started again objects to the ALL.
+void Peer::watch_replies() {
+  if (common_.now >= reply_deadline()) {
+    const bool was_known = standing_ == Standing::known;
+    break_off(common_.imp.is_heard() ? Failure::no_reply : Failure::no_imp);
+    outbox.drop_flights();
+    if (was_known && farewell_) reset();
+  } else if (common_.now >= nudge_time()) {
+    if (last_nudge_ < outbox.oldest_sent()) {
+      common_.report(Severity::note,
+                     "waiting for the IMP's reply to a message for host " + to_string(address));
+    }
+    last_nudge_ = common_.now;
+    common_.imp.nudge();
+  }
+}
+
+Time Peer::probe_time() const noexcept {
+  const bool is_needed = standing_ == Standing::known && !sessions_.empty() && outbox.empty();
+  return is_needed ? common_.probe_time(last_traffic_) : never;
+}
+
+/// A dead host shows in the IMP's reply, and one that has forgotten a connection objects to an
+/// empty ALL for it. The connections take turns.
 void Peer::probe() {
-  ncp::Command command;
-  for (const auto& [key, circuit] : board.circuits()) {
-    if (circuit->side == Side::receiver && circuit->rules.state() == State::open) {
-      command = {.op = Opcode::all, .link = *circuit->rules.link()};
+  for (unsigned tried = first_link; tried <= last_link; ++tried) {
+    last_probed_ = next_link(last_probed_);
+    const auto circuit = board.on_link(Side::receiver, last_probed_);
+    if (circuit && circuit->rules.state() == State::open) {
+      return static_cast<void>(say({.op = Opcode::all, .link = last_probed_}));
     }
   }
-  say(command);
+  say({Opcode::nop});
 }
 
-void Peer::review(Time now) {
-  const auto has_passed = [now](std::optional<Time> deadline) {
-    return deadline && now >= *deadline;
-  };
-  for (auto& [link, flight] : flights_) {
-    if (!has_passed(flight.doubted_until)) continue;
-    flight.sent.reset();
-    flight.doubted_until.reset();
+void Peer::review() {
+  const Time now = common_.now;
+  const Time timeout = common_.options.timeout;
+  watch_replies();
+  if (outbox.queued_commands() > max_queued_commands || board.circuits().size() > max_circuits) {
+    common_.report(Severity::warning, address, "asks for more than can be answered, and is reset");
+    break_off(Failure::no_room);
+    reset();
   }
-  if (has_passed(reply_deadline())) {
-    lose_replies();
-    fail(now, common_.has_heard_imp ? Failure::no_reply : Failure::no_imp, true);
-  }
-  if (commands_.size() > max_queued_commands || board.circuits().size() > max_circuits) {
-    common_.warn(address, "asks for more than can be answered, and is reset");
-    fail(now, Failure::no_room, true);
-  }
-  if (is_resetting() && now >= reset_deadline_) {
+  reset_wait_.update(now);
+  if (is_resetting() && now >= reset_wait_.end_even_if_stuck(timeout)) {
+    fail_sessions(blame(reset_wait_));
     standing_ = Standing::unknown;
-    std::erase(commands_, ncp::Command{Opcode::rst});
+    outbox.withdraw(is_obsolete_after_reset);
   }
-  if (!pings_.empty() && now >= pings_.front().asked + common_.options.timeout) {
-    end_ping(now, silence());
+  ping_wait_.update(now);
+  if (!pings_.empty() && now >= ping_wait_.end_even_if_stuck(timeout)) end_ping(blame(ping_wait_));
+  if (now >= outbox.next_repeat()) {
+    outbox.repeat_due(now);
+    common_.senders.push(turn_);
   }
-  std::vector<Switchboard::Handle> due;
-  for (const auto& [key, circuit] : board.circuits()) {
-    if (has_passed(circuit->deadline) || (!circuit->owner && circuit->peer_closed())) {
-      due.push_back(circuit);
-    }
+  while (const auto flight = outbox.take_void()) {
+    wake_sender(*flight);
+    common_.senders.push(turn_);
   }
-  for (const Switchboard::Handle& circuit : due) {
-    if (circuit->we_closed()) {
-      board.abandon(*circuit);
-      ++late_closes_;
-    } else {
-      circuit->deadline = now + common_.options.timeout;
-      say(circuit->closing());
-    }
+  for (auto orphan = orphans_.begin(); orphan != orphans_.end();) {
+    orphan = review(*orphan) ? std::next(orphan) : orphans_.erase(orphan);
   }
-  if (has_passed(probe_time())) probe();
+  hand_out_links();
+  if (now >= probe_time()) probe();
+
+  common_.busy_peers -= is_counted_busy_ ? 1 : 0;
+  is_counted_busy_ = !is_idle();
+  common_.busy_peers += is_counted_busy_ ? 1 : 0;
+  entry_.set_deadline(next_deadline());
 }
 
-std::optional<Time> Peer::next_deadline() const {
-  std::optional<Time> next = reply_deadline();
-  bring_forward(next, probe_time());
-  for (const auto& [link, flight] : flights_) bring_forward(next, flight.doubted_until);
-  if (is_resetting()) bring_forward(next, reset_deadline_);
-  if (!pings_.empty()) bring_forward(next, pings_.front().asked + common_.options.timeout);
-  for (const auto& [key, circuit] : board.circuits()) bring_forward(next, circuit->deadline);
+Time Peer::next_deadline() const noexcept {
+  const Time timeout = common_.options.timeout;
+  Time next = std::min({reply_deadline(), nudge_time(), probe_time(), outbox.next_repeat()});
+  if (is_resetting()) next = std::min(next, reset_wait_.end_even_if_stuck(timeout));
+  if (!pings_.empty()) next = std::min(next, ping_wait_.end_even_if_stuck(timeout));
+  for (const Orphan& orphan : orphans_) {
+    if (orphan.stage != Orphan::Stage::unwanted) next = std::min(next, orphan.wait.end(timeout));
+  }
   return next;
 }
 
 bool Peer::is_idle() const noexcept {
-  return board.circuits().empty() && commands_.empty() && flights_.empty() && pings_.empty();
+  return sessions_.empty() && orphans_.empty() && outbox.empty() && pings_.empty();
 }
 
 }  // namespace imp::host

@@ -1,121 +1,163 @@
-// All that a host keeps of one other: the circuits, what waits for the control link, the messages
-// that await their RFNM, and echoes.
+// All that a host keeps of one other host. peer.cpp has resets, sending and echoes;
+// peer_circuits.cpp has links and closing; peer_input.cpp has what comes from the peer.
 #pragma once
 
-#include <deque>
-#include <vector>
+#include <set>
 
-#include "imp/host/host.hpp"
-#include "imp/host/switchboard.hpp"
+#include "common.hpp"
+#include "wait.hpp"
 
 namespace imp::host {
 
-/// What a host's parts share.
-struct Common {
-  Options options;
-  /// Whether anything has come from the IMP since it was last down.
-  bool has_heard_imp = false;
-  std::deque<Echo> echoes{};
-
-  void warn(const std::string& cause) const;
-  void warn(HostAddress peer, const std::string& cause) const;
-};
-
-constexpr void bring_forward(std::optional<Time>& deadline, std::optional<Time> other) noexcept {
-  if (other && (!deadline || *other < *deadline)) deadline = other;
-}
+/// How a connection is closed. NCP has only the CLS, which a peer takes for the proper end. So a
+/// break is marked ahead of it, with RFC 636's NXS or NXR. A host that does not know those ignores
+/// them or answers with an ERR, and in either case obeys the CLS.
+enum class Closing : std::uint8_t { plain, marked };
 
 class Peer {
  public:
-  struct Text {
-    std::uint8_t link;
-    BitView bits;
-  };
+  Peer(HostAddress own_address, Common& common);
+  Peer(const Peer&) = delete;
+  Peer& operator=(const Peer&) = delete;
+  ~Peer();
 
-  Peer(HostAddress own_address, Common& common) : address(own_address), common_(common) {}
+  // For sessions.
 
+  /// A session counts from its start until it is over.
+  void join(SessionId session);
+  void leave(SessionId session);
   /// False, with an RST on its way, until the two hosts are known to agree on their connections.
-  bool make_ready(Time now);
-  /// Queues a command, and returns its circuit.
-  Switchboard::Handle say(const ncp::Command& command);
-  /// Sends our CLS, unless data still awaits its RFNM.
-  void close(Time now, Circuit& circuit);
-  /// Ends a session's circuits in a way that no peer can take for a proper end.
-  void cut(Time now, std::uint64_t owner);
-  /// Whether data may go: the STR has arrived, and the last message has its RFNM.
-  [[nodiscard]] bool can_send(const Circuit& circuit) const;
-  [[nodiscard]] bool awaits_reply(const Circuit& circuit) const;
-  Text send_data(Time now, Circuit& circuit, BitView data);
-  /// A command, or a message that must go again. Valid until the next call.
-  std::optional<Text> next_text(Time now);
+  /// The sessions are then woken, or they fail.
+  bool make_ready();
+  [[nodiscard]] bool is_resetting() const noexcept { return standing_ == Standing::resetting; }
+  /// Queues a command. The `speaker` is woken when it has arrived.
+  Ticket say(const ncp::Command& command, std::optional<SessionId> speaker = {});
+  /// A link for an RTS. If none is free, the session is woken when one is.
+  std::optional<std::uint8_t> find_link(SessionId session, bool goes_first);
+  /// The session is woken whenever an earlier connection at its sockets may have ended.
+  void wait_for_sockets(SessionId session) { socket_waiters_.insert(session); }
+  /// Data that comes on this link after its connection has ended is charged to this session.
+  void set_reader(std::uint8_t link, SessionId session) { last_readers_[link] = session; }
+  /// `Session::take_turn` will be called when its turn comes.
+  void give_turn(SessionId session, bool goes_first);
+  /// Whether the circuit's last data still awaits its reply.
+  [[nodiscard]] bool awaits_reply(const Circuit& circuit) const noexcept;
+  /// Queues our CLS. Nothing if that has been done, or must wait for the reply to data.
+  std::optional<Ticket> close(const Circuit& circuit, Closing closing,
+                              std::optional<SessionId> speaker = {});
+  /// Takes a circuit from its session, and sees to its closing.
+  void dispose_of(const Switchboard::Handle& circuit);
+  /// Stops waiting for the peer's CLS. Its link stays taken until that comes after all.
+  void stop_awaiting(Circuit& circuit);
+  /// Ends a circuit that the peer is known not to have.
+  void drop(Circuit& circuit);
+  [[nodiscard]] Wait start_wait() const noexcept { return {outbox, load_, common_.now}; }
+  /// Whose silence is to blame for a wait that has run out.
+  [[nodiscard]] Failure blame(const Wait& wait) const noexcept;
 
-  /// Returns the circuit, if the command is a legal one for it.
-  Switchboard::Handle hear(Time now, const ncp::Command& command);
-  /// The circuit is null for data that is of no use.
-  Switchboard::Taken hear_data(Time now, const Leader& leader, const ncp::Text& text);
-  void hear_reply(Time now, const Leader& reply);
+  // For the host.
+
+  /// Call it for each message, ahead of `hear` or `hear_data`.
+  void count_message(std::size_t bit_count, bool is_control);
+  /// Returns the circuit of a request that no session has asked for yet. It is refused, unless
+  /// one does before the next review or it names a session's socket.
+  Switchboard::Handle hear(const ncp::Command& command);
+  void hear_data(const Leader& leader, const ncp::Text& text);
+  /// A message on this link has to be dropped.
+  void hear_unusable(std::uint8_t link, Failure failure);
+  void hear_reply(const Leader& reply);
   /// Sends an ERR that quotes the start of `cause`.
   void complain(unsigned code, BitView cause, const std::string& what);
+  void ping(std::uint64_t number);
+  void take(ImpSide::Effect effect);
+  std::optional<BitString> next_message();
 
-  void ping(Time now, std::uint64_t number);
-  /// Ends every circuit and echo. With `tells`, an RST ends the peer's side of the circuits.
-  void fail(Time now, Failure failure, bool tells);
-  void lose_replies() noexcept { flights_.clear(); }
-  /// An IMP that was starting may have missed what awaits its reply: that goes again at this time.
-  void doubt_until(Time time);
-  /// Why the sessions with it have failed, once.
-  Failure take_failure() noexcept { return std::exchange(failure_, Failure::none); }
-  /// Whose silence is to blame for a time-out.
-  [[nodiscard]] Failure silence() const noexcept;
-
-  void review(Time now);
-  [[nodiscard]] std::optional<Time> next_deadline() const;
+  void wake() noexcept { entry_.wake(); }
+  void review();
   [[nodiscard]] bool is_idle() const noexcept;
-  [[nodiscard]] bool is_resetting() const noexcept { return standing_ == Standing::resetting; }
 
   const HostAddress address;
   Switchboard board;
+  Outbox outbox;
 
  private:
   enum class Standing : std::uint8_t { unknown, resetting, known };
 
-  struct Flight {
-    BitString text;
-    /// Not set while it waits to go again.
-    std::optional<Time> sent{};
-    std::optional<ncp::Command> command{};
-    unsigned tries = 0;
-    /// Its connection is gone, so only its link still waits.
-    bool is_void = false;
-    std::optional<Time> doubted_until{};
+  /// A circuit that no session has.
+  struct Orphan {
+    enum class Stage : std::uint8_t { awaits_session, unwanted, awaits_cls };
+
+    Switchboard::Handle circuit;
+    Stage stage;
+    Wait wait;
   };
 
   struct Ping {
     std::uint64_t number;
-    Time asked;
     std::optional<Time> sent{};
   };
 
-  void forget(Failure failure);
-  void reset(Time now);
-  void hear_error(const ncp::Command& error);
-  void reject(Time now, unsigned code, BitView cause, const std::string& what);
-  void start_ping(Time now);
-  void end_ping(Time now, Failure failure);
+  // peer.cpp
+  void reset();
+  void agree();
+  void break_off(Failure failure);
+  void fail_sessions(Failure failure);
+  void watch_replies();
   void probe();
-  [[nodiscard]] std::optional<Time> reply_deadline() const;
-  [[nodiscard]] std::optional<Time> probe_time() const;
+  void start_ping();
+  void end_ping(Failure failure);
+  void wake_owner(const Switchboard::Handle& circuit);
+  void wake_sender(const Outbox::Flight& flight);
+  [[nodiscard]] Session* owner_of(const Switchboard::Handle& circuit) const;
+  [[nodiscard]] Time reply_deadline() const noexcept;
+  [[nodiscard]] Time nudge_time() const noexcept;
+  [[nodiscard]] Time probe_time() const noexcept;
+  [[nodiscard]] Time next_deadline() const noexcept;
+
+  // peer_circuits.cpp
+  [[nodiscard]] std::optional<ncp::Command> mark_for(const Circuit& circuit) const;
+  /// False once nothing is left to do for it.
+  bool review(Orphan& orphan);
+  void hand_out_links();
+
+  // peer_input.cpp
+  /// False if the command is to be ignored.
+  bool update_standing(const ncp::Command& command);
+  Switchboard::Handle hear_of_connection(const ncp::Command& command);
+  void evict(const Switchboard::Handle& circuit);
+  void hear_denial(const Switchboard::Handle& circuit);
+  void hear_error(const ncp::Command& error);
+  void reject(unsigned code, BitView cause, const std::string& what);
 
   Common& common_;
+  Agenda<Peer>::Entry entry_{common_.peer_agenda, this};
+  WorkQueue<Peer>::Place turn_{this};
+  bool is_counted_busy_ = false;
+  Load load_;
+  Time last_traffic_{};
+  Time last_nudge_ = Time::min();
+
   Standing standing_ = Standing::unknown;
-  Time reset_deadline_{};
-  Time last_stir_{};
-  Failure failure_ = Failure::none;
-  std::deque<ncp::Command> commands_;
-  std::map<std::uint8_t, Flight> flights_;
-  std::deque<Ping> pings_;
-  /// CLSs of ours that were given up, and whose answers are no fault if they do come.
+  Ticket reset_ticket_{};
+  Wait reset_wait_ = start_wait();
+  /// After connections were lost: the marks and CLSs that end them at the peer too. They go
+  /// ahead of an RST whenever there is a new chance, until the peer has confirmed that.
+  std::optional<std::vector<ncp::Command>> farewell_;
+
+  std::set<SessionId> sessions_;
+  std::deque<SessionId> data_turns_;
+  std::deque<SessionId> link_turns_;
+  std::set<SessionId> socket_waiters_;
+  std::vector<Orphan> orphans_;
+  std::map<std::uint8_t, SessionId> last_readers_;
+  /// Links on which the peer sends for a connection from before our start.
+  Links stray_links_;
+  /// CLSs of ours whose circuits are gone, and whose answers are no fault if they do come.
   std::uint64_t late_closes_ = 0;
+  std::uint8_t last_probed_ = 0;
+
+  std::deque<Ping> pings_;
+  Wait ping_wait_ = start_wait();
   std::uint8_t echo_data_ = 0;
 };
 

@@ -97,11 +97,11 @@ Switchboard::Handle Switchboard::on_link(Side ours, std::uint32_t link) const {
   return found == by_link_.end() ? nullptr : found->second;
 }
 
-std::optional<std::uint8_t> Switchboard::free_link() const {
+std::optional<std::uint8_t> Switchboard::free_link(const Links& barred) const {
   std::uint8_t link = last_asked_;
   for (unsigned tried = first_link; tried <= last_link; ++tried) {
-    link = link >= last_link || link < first_link ? first_link : link + 1;
-    if (!by_link_.contains({Side::receiver, link})) return link;
+    link = next_link(link);
+    if (!barred[link] && !by_link_.contains({Side::receiver, link})) return link;
   }
   return std::nullopt;
 }

@@ -13,6 +13,11 @@ namespace imp::host {
 inline constexpr std::uint8_t first_link = 2;
 inline constexpr std::uint8_t last_link = 71;
 
+/// Links take turns in this order.
+constexpr std::uint8_t next_link(std::uint8_t link) noexcept {
+  return link >= last_link || link < first_link ? first_link : static_cast<std::uint8_t>(link + 1);
+}
+
 enum class Side : std::uint8_t { sender, receiver };
 
 constexpr Side other(Side side) noexcept {

@@ -16,12 +16,13 @@ enum class Failure : std::uint8_t {
   no_answer,        ///< The peer took our message, and did not answer in time.
   refused,          ///< It answered a request with a CLS.
   peer_reset,       ///< It sent an RST.
-  forgotten,        ///< It showed that it no longer has the connection.
+  forgotten,        ///< It broke the connection off, or showed that it no longer has it.
   undelivered,      ///< The IMP could not deliver a message, however often it was sent.
   interface_reset,  ///< Our IMP restarted or dropped its line, or a message from it was lost.
   broken_rules,     ///< The peer sent what a connection does not allow.
   cut_message,      ///< Its data was short of its count.
   no_room,          ///< One of this host's limits, or no free link or socket.
+  misplaced_data,   ///< Data came before its connection was open, or after a CLS.
 };
 
 /// A clause, as in "the host is not up".

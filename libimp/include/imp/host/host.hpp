@@ -21,6 +21,10 @@ inline constexpr std::size_t max_circuits = 512;
 /// Of hosts that are dealt with at once, and of echoes that are under way or unread.
 inline constexpr std::size_t max_peers = 4096;
 
+/// An allocation within which any host's message passes SIMH's H316. That takes 441 words of text,
+/// which hold NCP's header and up to one word of the sender's fill too.
+inline constexpr std::size_t h316_allocation_bits = std::size_t{441} * 16 - ncp::header_bits - 64;
+
 struct Options {
   /// Every message is filled with zeros to whole words of this size.
   WordSize word_size = imp_word_size;
@@ -32,19 +36,29 @@ struct Options {
   /// What a session holds each way; at least 1,024. No more is allocated to the peer.
   std::size_t buffer_bits = std::size_t{8} << 16;
   std::size_t max_sessions = 256;
-  /// For each answer: to an RST, a request, an ECO or a CLS.
+  /// For each answer: to an RST, a request, an ECO, an RAS or a CLS. It runs from the command's
+  /// arrival, and not while the peer's other messages may be filling the line. For any of these
+  /// times, `Time::max()` means never.
   Time timeout = std::chrono::seconds(30);
-  /// For an RFNM, from an IMP that has been heard. An IMP itself gives up after 45 s.
+  /// For an RFNM, from an IMP that has been heard. An IMP itself gives up after 45 s. Also how
+  /// long a session waits for an allocation after its `close`.
   Time reply_timeout = std::chrono::seconds(120);
-  /// After so long a silence, an empty ALL asks whether a connection's peer is still there.
+  /// After so long a silence, an empty ALL asks whether a connection's peer is still there. A wait
+  /// for an RFNM or an allocation that lasts so long is reported, as a note.
   std::optional<Time> probe_after = std::chrono::seconds(10);
   /// How often a message is sent, while the IMP reports that it was not delivered.
   unsigned tries = 8;
   /// False for a subnet that may lose an RFNM: there "lost" does not mean "not delivered".
   bool resends_lost = true;
-  /// Told of what is ignored or answered with an ERR, and of the peers' ERRs. It must not call the
-  /// host.
+  /// Told of what is ignored or answered with an ERR, of the peers' ERRs, and of long waits. It
+  /// must not call the host.
   Reporter reporter{};
+  /// The most that a peer may have outstanding on one connection, and so the longest message that
+  /// it can send. It is rounded to whole bytes. By default, and at most, it is `buffer_bits`.
+  std::optional<std::size_t> allocation_bits{};
+  /// Picks the first link and the first socket. A peer may still hold those of an earlier run, so
+  /// give each run its own. Without one they are link 2 and socket 1024.
+  std::optional<std::uint32_t> seed{};
 };
 
 struct ListenOptions {
@@ -71,7 +85,7 @@ struct Status {
   unsigned output_byte_size = 0;
   std::size_t readable_bits = 0;
   std::size_t writable_bits = 0;
-  /// The peer has closed its sending half, so what is readable is the last.
+  /// The peer has closed its sending half, and nothing was lost: what is readable is the last.
   bool is_input_ended = false;
   /// Either end has closed the other half, or is about to.
   bool is_output_ended = false;
@@ -79,7 +93,7 @@ struct Status {
   bool has_met_silence = false;
   std::uint64_t received_bits = 0;
   std::uint64_t written_bits = 0;
-  /// Of those, what has no RFNM yet. When it is over, what the peer did not get.
+  /// Of those, what has no RFNM yet. When it is over, what the peer may not have got.
   std::uint64_t undelivered_bits = 0;
   /// How many INS and INR commands the peer has sent.
   std::uint64_t sender_interrupts = 0;
@@ -110,7 +124,7 @@ class Host {
   std::optional<BitString> next_message(Time now);
   [[nodiscard]] std::optional<Time> next_deadline() const;
   void advance(Time now);
-  /// No connection exists, and no message is owed or awaits its RFNM.
+  /// Every session is over, no CLS is awaited, and no message is owed or awaits its RFNM.
   [[nodiscard]] bool is_idle() const;
 
   // These three throw `Error` for a socket of the wrong gender, or a byte size not from 1 to 255.
@@ -122,7 +136,7 @@ class Host {
   SessionId open(Time now, HostAddress peer, Side ours, Sockets sockets, unsigned byte_size = 8);
   /// Answers ICP at an odd socket.
   void listen(std::uint32_t socket, const ListenOptions& options = {});
-  /// Ends the sessions that have not been accepted, too.
+  /// Cuts the sessions that have not been accepted, too.
   void stop_listening(Time now, std::uint32_t socket);
   [[nodiscard]] bool is_listening(std::uint32_t socket) const;
   std::optional<SessionId> accept(std::uint32_t socket);
@@ -144,18 +158,22 @@ class Host {
 
   /// Closes the sending half once all that was written has its RFNM.
   void shut_output(Time now, SessionId session);
-  /// The same, but not until the peer has closed or has been silent for `quiet`, since many hosts
-  /// drop both halves at the first CLS. After another such silence it closes the other half.
+  /// Ends the output, but closes it only when the peer has closed or has been silent for `quiet`,
+  /// since many hosts drop both halves at the first CLS. After another such silence it closes the
+  /// other half. Silence counts only while the peer has an allocation and can be reached.
   void finish(Time now, SessionId session, Time quiet);
-  /// Closes both halves at once. What was written and not sent is dropped.
+  /// Closes both halves at once. If that drops anything that was written, it is a `cut`.
   void abort(Time now, SessionId session);
-  /// The same, so that the peer sees a break: by an RST, or if it has other sessions by RFC 636's
-  /// NXS and NXR. A session that fails ends so too.
+  /// Closes both halves at once, and marks the break ahead of each CLS with RFC 636's NXS or NXR.
+  /// The peer's session then fails, if it knows those. A session that fails ends so too.
   void cut(Time now, SessionId session);
-  /// Gives the session up. What was written is still sent; input is dropped.
+  /// Gives the session up. What was written is still sent. Input is dropped, and a peer that is
+  /// still sending when ours has gone is shown a break.
   void close(Time now, SessionId session);
   /// Stops listening, and aborts every session.
   void abort_all(Time now);
+  /// Stops listening, and cuts every session.
+  void cut_all(Time now);
 
   /// Sends an ECO, after any earlier one to that peer has its outcome. Throws `Error` past
   /// `max_peers`.

@@ -1,6 +1,7 @@
 // The connections between one host and one other, found by their sockets or their link.
 #pragma once
 
+#include <bitset>
 #include <cstdint>
 #include <map>
 #include <memory>
@@ -42,8 +43,15 @@ struct Circuit {
 
 enum class From : std::uint8_t { us, peer };
 
+/// A set of links, by their numbers.
+using Links = std::bitset<last_link + 1>;
+
 class Switchboard {
  public:
+  Switchboard() = default;
+  /// `free_link` starts at this one.
+  explicit Switchboard(std::uint8_t first) : last_asked_(static_cast<std::uint8_t>(first - 1)) {}
+
   /// A circuit leaves the switchboard when it is over; a handle keeps its last state.
   using Handle = std::shared_ptr<Circuit>;
 
@@ -67,7 +75,7 @@ class Switchboard {
   [[nodiscard]] Handle find(Side ours, Sockets sockets) const;
   [[nodiscard]] Handle on_link(Side ours, std::uint32_t link) const;
   /// For our next RTS. Links take turns, so that late data finds no new connection.
-  [[nodiscard]] std::optional<std::uint8_t> free_link() const;
+  [[nodiscard]] std::optional<std::uint8_t> free_link(const Links& barred = {}) const;
   [[nodiscard]] const auto& circuits() const noexcept { return by_sockets_; }
 
  private:
