@@ -1,6 +1,6 @@
 #include "bridge.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <boost/asio/ip/tcp.hpp>
 #include <list>

@@ -1,7 +1,7 @@
 #include "station.hpp"
 
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "cli/options.hpp"
 #include "imp/host/icp.hpp"

@@ -1,7 +1,7 @@
 // Files and terminals cannot be read or written without blocking, so each way has a thread.
 #include "terminal.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <atomic>
 #include <condition_variable>

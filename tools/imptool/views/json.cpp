@@ -1,5 +1,5 @@
 // `dump --json`. The names and strings written here without `escape` are our own, and plain.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <utility>

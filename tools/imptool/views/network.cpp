@@ -1,5 +1,5 @@
 // Who is on a capture's links, and which IMPs, lines and hosts were last known to be up.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "analysis.hpp"
 

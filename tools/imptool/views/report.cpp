@@ -1,5 +1,5 @@
 // The IMP's reports, in a line and in JSON.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <numeric>
 
