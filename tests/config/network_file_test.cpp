@@ -14,6 +14,15 @@ NetworkFile network_of(std::string_view text, NetworkUse use = NetworkUse::simul
   return read_network_file(input, use);
 }
 
+constexpr auto of_line = [](const link::Line& line) {
+  return std::tuple(line.from, line.to, line.bits_per_second, line.delay);
+};
+
+constexpr auto of_host = [](const Attachment& host) {
+  return std::tuple(host.address, host.port, host.is_tcp, host.bits_per_second,
+                    host.addresses.local_port, host.addresses.peer_host, host.addresses.peer_port);
+};
+
 }  // namespace
 
 // Every release must read this file, so it is never edited.
@@ -56,6 +65,46 @@ BOOST_AUTO_TEST_CASE(the_fields_that_95f707f_added_read_whole) {
   BOOST_CHECK(!silent.bits_per_second && file.notes.empty());
 }
 
+// `serve` had these lines, era, window and reports in a network file, and attached 2=26002::27002,
+// 1/62=26062::27062, 3=26003::27003,pad,rate=9600,long, 4=26004::27004 and 5=26005::0,tcp. The
+// first host then sent a short NOP, and the second a long one that asked for 5 words of padding.
+BOOST_AUTO_TEST_CASE(what_deb32de_remembered_reads_whole) {
+  using enum link::Known;
+  constexpr auto short_form = LeaderFormat::short_form;
+  constexpr auto long_form = LeaderFormat::long_form;
+  const NetworkFile file =
+      network_of(read_data("network/remembered-deb32de.textproto"), NetworkUse::part_of_server);
+  const std::vector<Attachment> hosts{
+      {{0, 2},
+       {.local_port = 26002, .peer_port = 27002},
+       false,
+       {short_form, 0, Padding::none, all, true}},
+      {{1, 62},
+       {.local_port = 26062, .peer_port = 27062},
+       false,
+       {long_form, 5, Padding::none, all, true}},
+      {{0, 3},
+       {.local_port = 26003, .peer_port = 27003},
+       false,
+       {long_form, 0, Padding::hardware, format},
+       9600},
+      {{0, 4},
+       {.local_port = 26004, .peer_port = 27004},
+       false,
+       {short_form, 0, Padding::none, nothing}},
+      {{0, 5}, {.local_port = 26005}, true, {short_form, 0, Padding::hardware, nothing}}};
+  BOOST_TEST(std::ranges::equal(file.attachments, hosts, {}, of_host, of_host));
+  const link::NetworkOptions& subnet = file.scenario.network;
+  const std::vector<link::Line> lines{{2, 62, 230400, 1500us}, {2, 3}, {3, 4}, {4, 5}};
+  BOOST_TEST(std::ranges::equal(subnet.lines, lines, {}, of_line, of_line));
+  BOOST_TEST(file.imps == (std::vector<std::uint16_t>{2, 3, 4, 5, 62}));
+  BOOST_CHECK(subnet.imp.era == Era::of_1974);
+  BOOST_TEST(subnet.imp.window == 4U);
+  BOOST_CHECK(file.reports.value().destination == (HostAddress{0, 2}));
+  BOOST_CHECK(file.reports->interval == 90s);
+  BOOST_TEST(file.notes.empty());
+}
+
 BOOST_AUTO_TEST_CASE(what_a_server_uses_is_written_and_read_back) {
   for (const char* name : {"network/version1.textproto", "network/version1-95f707f.textproto"}) {
     const NetworkFile file = network_of(read_data(name), NetworkUse::server);
@@ -65,14 +114,6 @@ BOOST_AUTO_TEST_CASE(what_a_server_uses_is_written_and_read_back) {
       const auto reports = one.reports.value_or(link::ReportOptions{});
       return std::tuple(one.imps, subnet.imp.era, subnet.imp.window, subnet.delay,
                         subnet.bits_per_second, reports.destination, reports.interval);
-    };
-    const auto of_line = [](const link::Line& line) {
-      return std::tuple(line.from, line.to, line.bits_per_second, line.delay);
-    };
-    const auto of_host = [](const Attachment& host) {
-      return std::tuple(host.address, host.port, host.is_tcp, host.bits_per_second,
-                        host.addresses.local_port, host.addresses.peer_host,
-                        host.addresses.peer_port);
     };
     BOOST_CHECK(of_subnet(file) == of_subnet(again));
     BOOST_CHECK(std::ranges::equal(file.scenario.network.lines, again.scenario.network.lines, {},
@@ -111,4 +152,13 @@ BOOST_AUTO_TEST_CASE(the_example_for_serve_of_95f707f_still_reads) {
   const NetworkFile file =
       network_of(read_data("../released/95f707f/two-hosts.textproto"), NetworkUse::server);
   BOOST_TEST(file.attachments.size() == 2U);
+}
+
+BOOST_AUTO_TEST_CASE(each_releases_example_for_serve_reads) {
+  for (const std::string release : {"95f707f", "deb32de"}) {
+    const NetworkFile file = network_of(
+        read_data("../released/" + release + "/two-hosts.textproto"), NetworkUse::server);
+    BOOST_TEST(file.attachments.at(0).addresses.local_port == 22001);
+    BOOST_CHECK(file.attachments.at(1).port.padding == Padding::hardware);
+  }
 }
