@@ -37,13 +37,21 @@ install(FILES tools/wireshark/imp1822.lua DESTINATION "${CMAKE_INSTALL_DATADIR}/
 install(FILES README.md LICENSE DESTINATION "${CMAKE_INSTALL_DATADIR}/doc/libimp")
 install(DIRECTORY docs DESTINATION "${CMAKE_INSTALL_DATADIR}/doc/libimp" PATTERN ".*" EXCLUDE)
 
+# What is compiled or linked in asks for its notice to go with it.
+set(noticed ${imp_linked_packages})
+if(IMP_SIMD)
+  list(APPEND noticed libhwy-dev)
+endif()
+if(IMP_TOOLS)
+  list(APPEND noticed libcli11-dev libfmt-dev)
+endif()
+foreach(package IN LISTS noticed)
+  install(FILES "/usr/share/doc/${package}/copyright" RENAME ${package}.copyright OPTIONAL
+    DESTINATION "${CMAKE_INSTALL_DATADIR}/doc/libimp")
+endforeach()
+
 if(IMP_TOOLS)
   install(TARGETS imptool)
-  # What is linked in asks for its notice to go with it.
-  foreach(package IN LISTS imp_linked_packages)
-    install(FILES "/usr/share/doc/${package}/copyright" RENAME ${package}.copyright OPTIONAL
-      DESTINATION "${CMAKE_INSTALL_DATADIR}/doc/libimp")
-  endforeach()
   install(FILES tools/imptool/completion.bash RENAME imptool
     DESTINATION "${CMAKE_INSTALL_DATADIR}/bash-completion/completions")
   if(NOT CMAKE_CROSSCOMPILING)

@@ -4,6 +4,7 @@ import os
 import shutil
 import unittest
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 from consumer import CODEC_SAYS, EXAMPLES, WORK, ConsumerTest
 from tool import BUILD, ECHO, setting
@@ -49,6 +50,14 @@ class Installed(ConsumerTest):
         for path in self.libraries.rglob("*.*"):
             if path.suffix in (".cmake", ".pc"):
                 self.assertNotIn(str(BUILD), path.read_text())
+
+    @unittest.skipUnless(Path("/usr/share/doc/libcli11-dev/copyright").exists(), "Debian's notices are not here")
+    def test_the_notices_of_what_is_compiled_in(self):
+        holders = {"libcli11-dev": "University of Cincinnati", "libfmt-dev": "Victor Zverovich"}
+        if setting("IMP_SIMD") == "ON" and Path(setting("IMP_HIGHWAY_INCLUDE_DIR"), "hwy").exists():
+            holders["libhwy-dev"] = "Google"
+        for package, holder in holders.items():
+            self.assertIn(holder, (self.prefix / f"share/doc/libimp/{package}.copyright").read_text())
 
     @unittest.skipUnless(shutil.which("dpkg-shlibdeps"), "dpkg-dev is not installed")
     def test_the_deb(self):
