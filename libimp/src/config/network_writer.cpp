@@ -2,6 +2,7 @@
 #include <google/protobuf/text_format.h>
 
 #include <algorithm>
+#include <tuple>
 
 #include "imp/config/network_file.hpp"
 #include "imp/v1/network.pb.h"
@@ -74,7 +75,8 @@ std::string to_network_text(const NetworkFile& file) {
     }
   }
   std::string text;
-  google::protobuf::TextFormat::PrintToString(network, &text);
+  // Only a write can fail, and one to a string does not.
+  std::ignore = google::protobuf::TextFormat::PrintToString(network, &text);
   return text;
 }
 
