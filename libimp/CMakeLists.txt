@@ -107,7 +107,7 @@ target_link_libraries(imp_replay PUBLIC imp::link imp::analysis imp::capture)
 imp_optimize(imp_replay -O1)
 
 imp_add_module(net
-  addresses.cpp attachment.cpp host.cpp host_engine.cpp link.cpp pair.cpp player.cpp server.cpp
+  addresses.cpp attachment.cpp error_code.cpp host.cpp host_engine.cpp link.cpp pair.cpp player.cpp server.cpp
   session.cpp tcp.cpp transport.cpp udp.cpp udp_pacing.cpp ../system/clock.cpp ../system/tcp.cpp ../system/udp_queue.cpp)
 set_source_files_properties(src/net/../system/clock.cpp PROPERTIES COMPILE_DEFINITIONS _TIME_BITS=64)
 target_link_libraries(imp_net PUBLIC imp::config imp::replay Boost::headers Threads::Threads)

@@ -3,6 +3,7 @@
 
 #include "imp/net/link.hpp"
 
+#include <atomic>
 #include <boost/asio/io_context.hpp>
 #include <boost/asio/ip/udp.hpp>
 
@@ -19,6 +20,21 @@ inline Udp::endpoint loopback(std::uint16_t port = 0) {
 
 enum class Over { pair, udp, tcp };
 inline constexpr std::array all_transports{Over::pair, Over::udp, Over::tcp};
+
+template <class Value>
+struct Result {
+  std::function<void(imp::net::ErrorCode, Value)> handler() {
+    return [this](imp::net::ErrorCode own_error, Value own_value) {
+      error = own_error;
+      value = std::move(own_value);
+      has_come = true;
+    };
+  }
+
+  imp::net::ErrorCode error;
+  Value value{};
+  std::atomic<bool> has_come = false;
+};
 
 struct Loopback {
   boost::asio::io_context io;
@@ -50,6 +66,12 @@ struct Loopback {
       io.run_one_for(10ms);
     }
     BOOST_REQUIRE(condition());
+  }
+
+  template <class Value>
+  imp::net::ErrorCode wait(Result<Value>& result) {
+    run_until([&] { return result.has_come.load(); });
+    return result.error;
   }
 
   template <class Message>

@@ -106,3 +106,65 @@ BOOST_FIXTURE_TEST_CASE(check_names_the_first_difference, Loopback) {
   BOOST_TEST(outcome({}).starts_with("message 2 of the link never came"));
   BOOST_TEST(outcome({"00030700beef", "00030700"}).starts_with("the peer sent a message that"));
 }
+
+BOOST_FIXTURE_TEST_CASE(a_feeds_error_ends_the_replay_with_its_code, Loopback) {
+  const auto outcome = [&](std::error_code code, const char* cause, bool adapts) {
+    auto [player, host] = connect(Over::pair, {.ready = false});
+    Result<ReplayReport> result;
+    async_replay(
+        player, [=](Record& /*record*/) -> bool { throw Error(code, cause); }, {.adapt = adapts},
+        result.handler());
+    wait(result);
+    return std::pair(result.error, result.value.cause);
+  };
+  for (const bool adapts : {false, true}) {
+    BOOST_TEST(outcome(Errc::cut_short, "", adapts).first == net::error_code(Errc::cut_short));
+    BOOST_TEST(outcome(Errc::cut_short, "", adapts).second == "the input is cut short");
+    BOOST_TEST(outcome(Errc::cut_short, "no more tape", adapts).second == "no more tape");
+    BOOST_TEST(outcome(make_error_code(std::errc::io_error), "", adapts).first.value() == EIO);
+    BOOST_TEST(outcome({}, "", adapts).first.failed());
+  }
+}
+
+BOOST_FIXTURE_TEST_CASE(a_replay_with_no_time_limit_waits_for_a_late_peer, Loopback) {
+  auto [player, host] = connect(Over::pair, {.ready = false});
+  Result<ReplayReport> result;
+  async_replay(player,
+               feed_of({{.direction = Direction::to_host, .bits = hex("00030700")},
+                        {.direction = Direction::to_imp, .bits = hex("00030700beef")}}),
+               {.check = true, .timeout = Time::max()}, result.handler());
+  BOOST_TEST(to_hex(receive(host).second.bits) == "00030700");
+  io.poll();
+  send(host, hex("00030700beef"));
+  BOOST_TEST(!wait(result));
+  BOOST_TEST(result.value.matched == 1U);
+}
+
+BOOST_FIXTURE_TEST_CASE(a_servers_longest_times_never_come, Loopback) {
+  constexpr Time never = Time::max();
+  const link::ImpOptions patient{
+      .window = 1, .tardy_timeout = never, .blocked_timeout = never, .lost_timeout = never};
+  const std::vector<std::string> expected{"00010700aaaa", "05010700"};
+  for (const link::NetworkOptions& network :
+       {link::NetworkOptions{patient, never}, {.imp = patient, .lines = {{1, 2, 0, never}}}}) {
+    Server server(io.get_executor(), {.network = network, .reports = {{{0, 1}, never}}});
+    auto [port, host] = connect(Over::pair, {.ready = false});
+    server.attach({0, 1}, std::move(port), {.padding = Padding::none, .is_up = true});
+    server.add_imp(2);
+    // The third blocks the interface, since the second is neither delivered nor answered.
+    for (const char* message : {"00010700aaaa", "00020700bbbb", "00020700cccc"})
+      send(host, hex(message));
+    std::vector<std::string> heard;
+    for (bool has_come = true; has_come;) {
+      Result<Received> next;
+      host.async_receive(next.handler());
+      io.restart();
+      io.poll();
+      host.cancel();
+      has_come = !wait(next);
+      const std::string message = to_hex(next.value.bits);
+      if (has_come && message != "04000000") heard.push_back(message);
+    }
+    BOOST_TEST(heard == expected, boost::test_tools::per_element());
+  }
+}

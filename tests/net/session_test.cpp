@@ -1,11 +1,8 @@
-#include "imp/net/host.hpp"
+#include "net/two_hosts.hpp"
 
 #include <boost/asio/read.hpp>
 #include <boost/asio/write.hpp>
 #include <thread>
-
-#include "imp/net/server.hpp"
-#include "net/loopback.hpp"
 
 #ifdef IMP_HAS_CANCELLATION_SLOTS
 #include <boost/asio/bind_cancellation_slot.hpp>
@@ -17,57 +14,6 @@ using namespace imp;
 using namespace imp::net;
 using namespace testing;
 namespace asio = boost::asio;
-
-template <class Value>
-struct Result {
-  std::function<void(ErrorCode, Value)> handler() {
-    return [this](ErrorCode own_error, Value own_value) {
-      error = own_error;
-      value = std::move(own_value);
-      has_come = true;
-    };
-  }
-
-  ErrorCode error;
-  Value value{};
-  std::atomic<bool> has_come = false;
-};
-
-/// Host 1 has 36-bit words, and host 2, which listens at socket 7, has 48.
-struct TwoHosts : Loopback {
-  explicit TwoHosts(Over over = Over::pair) : one(attach(1, 36, over)), two(attach(2, 48, over)) {
-    two.listen(7);
-    Result<Time> echo;
-    two.async_ping({0, 2}, echo.handler());
-    BOOST_TEST(!wait(echo));
-  }
-
-  Host attach(std::uint16_t number, unsigned bits, Over over) {
-    auto [port, link] = connect(over, {.ready = false}, {.ready = false});
-    server.attach({0, number}, std::move(port));
-    return Host(std::move(link),
-                {{.word_size = WordSize(bits), .buffer_bits = 20'000}, Padding::hardware});
-  }
-
-  template <class Value>
-  ErrorCode wait(Result<Value>& result) {
-    run_until([&] { return result.has_come.load(); });
-    return result.error;
-  }
-
-  std::pair<Session, Session> open(unsigned byte_size) {
-    Result<Session> caller;
-    Result<Session> callee;
-    one.async_connect({0, 2}, 7, byte_size, caller.handler());
-    two.async_accept(7, callee.handler());
-    BOOST_REQUIRE((!wait(caller) && !wait(callee)));
-    return {std::move(caller.value), std::move(callee.value)};
-  }
-
-  Server server{io.get_executor(), {}};
-  Host one;
-  Host two;
-};
 
 BOOST_AUTO_TEST_CASE(asios_algorithms_work_on_a_session_on_several_threads) {
   std::mt19937_64 random(3);
@@ -151,6 +97,54 @@ BOOST_FIXTURE_TEST_CASE(errors_interrupts_and_cancellation, TwoHosts) {
   BOOST_TEST(wait(reads[3]) == asio::error::bad_descriptor);
 }
 
+BOOST_FIXTURE_TEST_CASE(an_accept_needs_a_socket_that_listens, TwoHosts) {
+  Result<Session> deaf;
+  two.async_accept(9, deaf.handler());
+  BOOST_TEST(wait(deaf) == net::error_code(Errc::invalid_argument));
+
+  two.listen(9);
+  std::array<Result<Session>, 3> results;
+  two.async_accept(7, results[0].handler());
+  two.async_accept(7, results[1].handler());
+  two.async_accept(9, results[2].handler());
+  two.stop_listening(7);
+  two.listen(7);
+  BOOST_TEST(wait(results[0]) == asio::error::operation_aborted);
+  BOOST_TEST(wait(results[1]) == asio::error::operation_aborted);
+  BOOST_TEST(!results[2].has_come);
+  two.abort_all();
+  BOOST_TEST(wait(results[2]) == asio::error::operation_aborted);
+}
+
+BOOST_FIXTURE_TEST_CASE(a_wait_tells_of_an_earlier_interrupt_once, TwoHosts) {
+  auto [caller, callee] = open(8);
+  caller.interrupt(host::Side::sender);
+  // The ECO follows the INS on the control link.
+  Result<Time> echo;
+  one.async_ping({0, 2}, echo.handler());
+  BOOST_TEST(!wait(echo));
+  std::array<Result<host::Status>, 3> waits;
+  for (auto& result : waits) callee.async_wait(Session::Until::interrupt, result.handler());
+  BOOST_TEST(!wait(waits[0]));
+  BOOST_TEST(waits[0].value.sender_interrupts == 1U);
+  caller.interrupt(host::Side::receiver);
+  for (const std::size_t later : {1, 2}) {
+    BOOST_TEST(!wait(waits[later]));
+    BOOST_TEST(waits[later].value.receiver_interrupts == 1U);
+  }
+}
+
+BOOST_AUTO_TEST_CASE(a_hosts_own_calls_wake_its_operations) {
+  Loopback loopback;
+  auto [silent, link] = loopback.connect(Over::pair);
+  Host lonely(std::move(link), {{.timeout = 1h}});
+  Result<Session> call;
+  lonely.async_connect({0, 2}, 7, 8, call.handler());
+  loopback.io.poll();
+  lonely.abort_all();
+  BOOST_TEST(loopback.wait(call) == asio::error::operation_aborted);
+}
+
 #ifdef IMP_HAS_CANCELLATION_SLOTS
 BOOST_FIXTURE_TEST_CASE(a_slot_cancels_its_own_read_alone, TwoHosts) {
   auto [caller, callee] = open(8);
@@ -174,6 +168,7 @@ BOOST_AUTO_TEST_CASE(a_handler_that_owns_its_host_goes_with_the_context) {
     auto [port, link] = loopback.connect(Over::pair);
     const auto host = std::make_shared<Host>(std::move(link));
     watched = host;
+    host->listen(7);
     host->async_accept(7, [host](ErrorCode /*error*/, const Session& /*session*/) {});
     loopback.io.poll();
   }

@@ -1,5 +1,7 @@
 #include "imp/codec/error.hpp"
 
+#include <array>
+#include <atomic>
 #include <cerrno>
 
 #include "text/digits.hpp"
@@ -20,9 +22,18 @@ std::string with_position(const Position& where, const std::string& cause) {
 
 }  // namespace
 
+const std::error_category& detail::settle_category(CodeFamily family,
+                                                   const std::error_category& offered) noexcept {
+  static constinit std::array<std::atomic<const std::error_category*>, 2> settled{};
+  const std::error_category* first = nullptr;
+  settled[static_cast<std::size_t>(family)].compare_exchange_strong(first, &offered);
+  return first != nullptr ? *first : offered;
+}
+
 const std::error_category& error_category() noexcept {
-  static const Category category;
-  return category;
+  static const Category own;
+  static const auto& settled = detail::settle_category(detail::CodeFamily::errc, own);
+  return settled;
 }
 
 const char* error_text(int code) noexcept {

@@ -2,6 +2,132 @@
 
 namespace imp::net {
 
+namespace asio = boost::asio;
+
+/// Ends with a session. One that did not open is closed, and has the host's executor.
+class Opening : public OperationWith<Session> {
+ public:
+  Opening(Completion<ErrorCode, Session> done, Executor executor) noexcept
+      : OperationWith(std::move(done)), executor_(std::move(executor)) {}
+
+  void fail(ErrorCode error) final { end(error, {{}, executor_, {}, {}}); }
+
+ protected:
+  void hand_over(HostEngine& engine, host::SessionId id) {
+    engine.told_interrupts.emplace(id, 0);
+    end({}, {engine.weak_from_this(), executor_, id, engine.ncp.status(id)});
+  }
+
+ private:
+  Executor executor_;
+};
+
+namespace {
+
+class Accepting final : public Opening {
+ public:
+  Accepting(Completion<ErrorCode, Session> done, Executor executor, std::uint32_t socket) noexcept
+      : Opening(std::move(done), std::move(executor)), socket_(socket) {}
+
+  ErrorCode begin(HostEngine& engine) override {
+    topic = {Topic::Kind::caller, socket_};
+    return engine.ncp.is_listening(socket_) ? ErrorCode() : error_code(Errc::invalid_argument);
+  }
+
+  bool attempt(HostEngine& engine) override {
+    if (!engine.ncp.is_listening(socket_)) {
+      fail(asio::error::operation_aborted);
+      return true;
+    }
+    const auto id = engine.ncp.accept(socket_);
+    if (id) hand_over(engine, *id);
+    return id.has_value();
+  }
+
+ private:
+  std::uint32_t socket_;
+};
+
+class Pinging final : public OperationWith<Time> {
+ public:
+  Pinging(Completion<ErrorCode, Time> done, HostAddress peer) noexcept
+      : OperationWith(std::move(done)), peer_(peer) {}
+
+  ErrorCode begin(HostEngine& engine) override try {
+    topic = {Topic::Kind::echo, engine.ncp.ping(now(), peer_)};
+    return {};
+  } catch (const Error&) {
+    return error_code(host::Failure::no_room);
+  }
+
+  bool attempt(HostEngine& engine) override {
+    const std::optional<host::Echo>& echo = engine.last_echo;
+    if (!echo || echo->number != topic.number) return false;
+    end(error_code(echo->failure), echo->round_trip);
+    return true;
+  }
+
+  void fail(ErrorCode error) override { end(error, {}); }
+  [[nodiscard]] bool is_undoable() const noexcept override { return false; }
+
+ private:
+  HostAddress peer_;
+};
+
+class Draining final : public OperationWith<> {
+ public:
+  using OperationWith::OperationWith;
+
+  ErrorCode begin(HostEngine& /*engine*/) override {
+    topic = {Topic::Kind::idleness};
+    return {};
+  }
+
+  bool attempt(HostEngine& engine) override {
+    if (!engine.ncp.is_idle()) return false;
+    end({});
+    return true;
+  }
+
+  void fail(ErrorCode error) override { end(error); }
+};
+
+}  // namespace
+
+class Host::Calling final : public Opening {
+ public:
+  Calling(Completion<ErrorCode, Session> done, Executor executor, const Call& call) noexcept
+      : Opening(std::move(done), std::move(executor)), call_(call) {}
+
+  ErrorCode begin(HostEngine& engine) override try {
+    const auto& [peer, sockets, only_side, byte_size] = call_;
+    topic = Topic::of(only_side ? engine.ncp.open(now(), peer, *only_side, sockets, byte_size)
+                                : engine.ncp.connect(now(), peer, sockets.send, byte_size));
+    return {};
+  } catch (const Error&) {
+    return error_code(Errc::invalid_argument);
+  }
+
+  bool attempt(HostEngine& engine) override {
+    const host::Status status = engine.ncp.status(topic.session());
+    if (status.was_opened) {
+      hand_over(engine, topic.session());
+      return true;
+    }
+    if (!status.is_output_ended) return false;
+    withdraw(engine);
+    fail(status.failure != host::Failure::none ? error_code(status.failure)
+                                               : ErrorCode(asio::error::operation_aborted));
+    return true;
+  }
+
+  void withdraw(HostEngine& engine) override { engine.ncp.close(now(), topic.session()); }
+  [[nodiscard]] bool is_undoable() const noexcept override { return false; }
+
+ private:
+  Call call_;
+};
+
 Host::Host(Link link, HostOptions options) : executor_(link.get_executor()) {
   const auto engine = std::make_shared<HostEngine>(std::move(link), std::move(options));
   engine_ = engine;
@@ -11,7 +137,7 @@ Host::Host(Link link, HostOptions options) : executor_(link.get_executor()) {
 Host& Host::operator=(Host&& other) noexcept {
   const Host old(std::move(*this));
   engine_ = std::move(other.engine_);
-  executor_ = std::move(other.executor_);
+  executor_ = other.executor_;
   return *this;
 }
 
@@ -29,82 +155,38 @@ void Host::listen(std::uint32_t socket, const host::ListenOptions& options) {
 }
 
 void Host::stop_listening(std::uint32_t socket) {
-  HostEngine::act(engine_,
-                  [=](HostEngine& self) { self.ncp.stop_listening(HostEngine::now(), socket); });
+  HostEngine::act(engine_, [=](HostEngine& self) {
+    self.ncp.stop_listening(now(), socket);
+    self.wake({Topic::Kind::caller, socket});
+  });
 }
 
 void Host::abort_all() {
-  HostEngine::act(engine_, [](HostEngine& self) { self.ncp.abort_all(HostEngine::now()); });
+  HostEngine::act(engine_, [](HostEngine& self) {
+    self.ncp.abort_all(now());
+    self.wake_all(Topic::Kind::caller);
+    self.wake_all(Topic::Kind::session);
+  });
 }
 
-void Host::close() { HostEngine::act(engine_, &HostEngine::close); }
+void Host::close() {
+  HostEngine::act(engine_, [](HostEngine& self) { self.close(asio::error::operation_aborted); });
+}
 
 void Host::begin(const Handle& handle, const Call& call, Completion<ErrorCode, Session> done) {
-  HostEngine::await(
-      handle.engine, {}, false, std::move(done),
-      [handle, call, id = std::optional<host::SessionId>()](HostEngine* self, ErrorCode error,
-                                                            auto& end) mutable {
-        const Time now = HostEngine::now();
-        try {
-          if (!error && !id) {
-            id = call.only_side
-                     ? self->ncp.open(now, call.peer, *call.only_side, call.sockets, call.byte_size)
-                     : self->ncp.connect(now, call.peer, call.sockets.send, call.byte_size);
-          }
-        } catch (const Error&) {
-          error = error_code(Errc::invalid_argument);
-        }
-        if (!error) {
-          const host::Status status = self->ncp.status(*id);
-          if (status.was_opened) {
-            end({}, {handle.engine, handle.executor, *id, status});
-            return true;
-          }
-          if (!status.is_output_ended) return false;
-          error = status.failure != host::Failure::none
-                      ? error_code(status.failure)
-                      : ErrorCode(boost::asio::error::operation_aborted);
-        }
-        if (id) self->ncp.close(now, *id);
-        end(error, {});
-        return true;
-      });
+  HostEngine::await<Calling>(handle.engine, std::move(done), handle.executor, call);
 }
 
 void Host::begin(const Handle& handle, std::uint32_t socket, Completion<ErrorCode, Session> done) {
-  HostEngine::await(handle.engine, {}, true, std::move(done),
-                    [handle, socket](HostEngine* self, ErrorCode error, auto& end) {
-                      const auto id = error ? std::nullopt : self->ncp.accept(socket);
-                      if (id) end({}, {handle.engine, handle.executor, *id, self->ncp.status(*id)});
-                      if (error) end(error, {});
-                      return id || error;
-                    });
+  HostEngine::await<Accepting>(handle.engine, std::move(done), handle.executor, socket);
 }
 
 void Host::begin(const Handle& handle, HostAddress peer, Completion<ErrorCode, Time> done) {
-  HostEngine::await(
-      handle.engine, {}, false, std::move(done),
-      [peer, number = std::uint64_t{0}](HostEngine* self, ErrorCode error, auto& end) mutable {
-        try {
-          if (!error && number == 0) number = self->ncp.ping(HostEngine::now(), peer);
-        } catch (const Error&) {
-          error = error_code(host::Failure::no_room);
-        }
-        if (!error && !self->echoes[number]) return false;
-        const host::Echo echo = error ? host::Echo{} : *self->echoes[number];
-        if (self != nullptr) self->echoes.erase(number);
-        end(error ? error : error_code(echo.failure), echo.round_trip);
-        return true;
-      });
+  HostEngine::await<Pinging>(handle.engine, std::move(done), peer);
 }
 
 void Host::begin(const Handle& handle, Drain /*drain*/, Completion<ErrorCode> done) {
-  HostEngine::await(handle.engine, {}, true, std::move(done),
-                    [](const HostEngine* self, ErrorCode error, auto& end) {
-                      if (!error && !self->ncp.is_idle()) return false;
-                      end(error);
-                      return true;
-                    });
+  HostEngine::await<Draining>(handle.engine, std::move(done));
 }
 
 }  // namespace imp::net

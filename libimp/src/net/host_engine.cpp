@@ -1,5 +1,7 @@
 #include "host_engine.hpp"
 
+#include <algorithm>
+
 #include "imp/link/lane.hpp"
 #include "system/clock.hpp"
 
@@ -35,42 +37,71 @@ void HostEngine::act(const std::weak_ptr<HostEngine>& engine, Action action) {
 void HostEngine::act_on(const std::weak_ptr<HostEngine>& engine, host::SessionId session,
                         Action action) {
   act(engine, [session, own = std::move(action)](HostEngine& self) {
-    if (self.ncp.has(session)) own(self);
+    if (!self.ncp.has(session)) return;
+    own(self);
+    self.wake(Topic::of(session));
   });
 }
 
-void HostEngine::add(const std::weak_ptr<HostEngine>& engine, Waiter waiter) {
-  const auto self = engine.lock();
-  if (!self) return static_cast<void>(waiter.attempt(nullptr, asio::error::bad_descriptor));
-  act(self, [own = std::move(waiter)](HostEngine& alive) mutable {
-    if (alive.is_closed_ || (own.session && !alive.ncp.has(*own.session))) {
-      own.attempt(nullptr, asio::error::bad_descriptor);
+void HostEngine::add(const std::weak_ptr<HostEngine>& engine,
+                     const std::shared_ptr<Operation>& operation) {
+  const auto alive = engine.lock();
+  if (!alive) return operation->fail(asio::error::bad_descriptor);
+  act(alive, [operation](HostEngine& self) {
+    if (self.is_closed_) return operation->fail(asio::error::bad_descriptor);
+    if (const ErrorCode error = operation->begin(self)) return operation->fail(error);
+    self.waiting_.emplace(operation->topic, operation);
+    self.wake(operation->topic);
+  });
+}
+
+void HostEngine::wake(Topic topic) {
+  auto at = waiting_.lower_bound(topic);
+  while (at != waiting_.end() && at->first == topic) {
+    if (at->second->attempt(*this)) {
+      // What it did may let an older one end.
+      waiting_.erase(at);
+      at = waiting_.lower_bound(topic);
     } else {
-      alive.waiters_.push_back(std::move(own));
+      ++at;
     }
+  }
+}
+
+void HostEngine::wake_all(Topic::Kind kind) {
+  auto at = waiting_.lower_bound({kind});
+  while (at != waiting_.end() && at->first.kind == kind) {
+    const Topic topic = at->first;
+    wake(topic);
+    at = waiting_.upper_bound(topic);
+  }
+}
+
+HostEngine::Waiting::iterator HostEngine::stop(Waiting::iterator waiting, ErrorCode error) {
+  waiting->second->withdraw(*this);
+  waiting->second->fail(error);
+  return waiting_.erase(waiting);
+}
+
+void HostEngine::Canceller::operator()(bool allows_effects) const {
+  if (!allows_effects && !is_undoable) return;
+  act(engine, [weak = operation](HostEngine& self) {
+    const auto meant = weak.lock();
+    if (!meant) return;
+    const auto [first, last] = self.waiting_.equal_range(meant->topic);
+    const auto found = std::ranges::find(first, last, meant, &Waiting::value_type::second);
+    if (found != last) self.stop(found, asio::error::operation_aborted);
   });
 }
 
-void HostEngine::cancel_one(const std::weak_ptr<HostEngine>& engine,
-                            const std::weak_ptr<void>& key) {
-  act(engine, [key](HostEngine& self) {
-    self.cancel_if([&key](const Waiter& waiter) { return waiter.key == key.lock().get(); });
-  });
+void HostEngine::cancel(Topic topic) {
+  auto [at, last] = waiting_.equal_range(topic);
+  while (at != last) at = stop(at, asio::error::operation_aborted);
 }
 
-void HostEngine::cancel(host::SessionId session) {
-  cancel_if([session](const Waiter& waiter) { return waiter.session == session; });
-}
-
-void HostEngine::cancel_if(const std::function<bool(const Waiter&)>& is_meant) {
-  waiters_.remove_if([&](const Waiter& waiter) {
-    return is_meant(waiter) && waiter.attempt(this, asio::error::operation_aborted);
-  });
-}
-
-void HostEngine::close() {
+void HostEngine::close(ErrorCode error) {
   if (std::exchange(is_closed_, true)) return;
-  cancel_if([](const Waiter& /*waiter*/) { return true; });
+  while (!waiting_.empty()) stop(waiting_.begin(), error);
   timer_.cancel();
   link_.close();
   if (Record down{.ready = false}; has_shown_ready_) show(down, Direction::to_imp);
@@ -80,16 +111,13 @@ void HostEngine::start() { receive(); }
 
 void HostEngine::run() {
   if (is_closed_) return;
-  for (bool goes_on = true; goes_on;) {
-    waiters_.remove_if([this](const Waiter& waiter) { return waiter.attempt(this, {}); });
-    goes_on = false;
-    while (const auto echo = ncp.next_echo()) {
-      if (const auto awaited = echoes.find(echo->number); awaited != echoes.end()) {
-        awaited->second = echo;
-        goes_on = true;
-      }
-    }
+  while (const auto id = ncp.next_changed()) {
+    wake(Topic::of(*id));
+    // One that nobody owns may be a caller's, and does not say at which socket.
+    if (!told_interrupts.contains(*id)) wake_all(Topic::Kind::caller);
   }
+  while ((last_echo = ncp.next_echo())) wake({Topic::Kind::echo, last_echo->number});
+  wake({Topic::Kind::idleness});
   send();
   set_timer();
 }
@@ -98,9 +126,10 @@ void HostEngine::receive() {
   link_.async_receive_record(
       asio::bind_executor(strand, [self = shared_from_this()](ErrorCode error, Record record) {
         if (self->is_closed_) return;
+        if (error == asio::error::bad_descriptor) return self->close(error);
         self->take(error, record);
         self->run();
-        if (error == asio::error::eof) return self->close();
+        if (error == asio::error::eof) return self->close(asio::error::operation_aborted);
         self->receive();
       }));
 }

@@ -4,9 +4,10 @@
 #include "imp/net/host.hpp"
 
 #include <boost/asio/steady_timer.hpp>
-#include <list>
 #include <map>
 
+#include "operation.hpp"
+#include "steady_time.hpp"
 #include "transport.hpp"
 
 namespace imp::net {
@@ -15,55 +16,51 @@ namespace imp::net {
 class HostEngine : public std::enable_shared_from_this<HostEngine> {
  public:
   using Action = std::function<void(HostEngine&)>;
-  /// Tries an operation, and returns true if that has ended. With an error, it must end.
-  using Attempt = std::function<bool(HostEngine*, ErrorCode)>;
 
   HostEngine(Link link, HostOptions options);
-
-  static Time now() noexcept { return std::chrono::steady_clock::now().time_since_epoch(); }
 
   // These three may be called from any thread, and with an engine that is gone.
 
   static void act(const std::weak_ptr<HostEngine>& engine, Action action);
-  /// Of no effect once the session is closed.
+  /// Then wakes the session's operations. Of no effect once the session is closed.
   static void act_on(const std::weak_ptr<HostEngine>& engine, host::SessionId session,
                      Action action);
 
-  /// `attempt` gets the completion too. Without `is_undoable`, a cancellation that allows no
-  /// effects is ignored.
-  template <class Done, class Try>
-  static void await(const std::weak_ptr<HostEngine>& engine, std::optional<host::SessionId> session,
-                    bool is_undoable, Done done, Try attempt) {
-    const auto shared = std::make_shared<Done>(std::move(done));
-    shared->on_cancellation(
-        [engine, is_undoable, key = std::weak_ptr<void>(shared)](bool allows_effects) {
-          if (allows_effects || is_undoable) cancel_one(engine, key);
-        });
-    add(engine, {shared.get(), session,
-                 [shared, own = std::move(attempt)](HostEngine* self, ErrorCode stop) mutable {
-                   return own(self, stop, *shared);
-                 }});
+  template <class Work, class... Arguments>
+  static void await(const std::weak_ptr<HostEngine>& engine, Arguments&&... arguments) {
+    const auto operation = std::make_shared<Work>(std::forward<Arguments>(arguments)...);
+    operation->end.on_cancellation(Canceller{engine, operation, operation->is_undoable()});
+    add(engine, operation);
   }
 
   void start();
-  void cancel(host::SessionId session);
-  void close();
+  /// Tries the topic's operations, oldest first. Call it after changing what they wait for.
+  void wake(Topic topic);
+  void wake_all(Topic::Kind kind);
+  void cancel(Topic topic);
+  /// Waiting operations end with the error.
+  void close(ErrorCode error);
 
   const Strand strand;
   host::Host ncp;
-  /// The echoes that are awaited, by number, and their outcomes.
-  std::map<std::uint64_t, std::optional<host::Echo>> echoes;
+  /// For each session that a `Session` owns: how many of the peer's interrupts a wait has told of.
+  std::map<host::SessionId, std::uint64_t> told_interrupts;
+  std::optional<host::Echo> last_echo;
 
  private:
-  struct Waiter {
-    const void* key;
-    std::optional<host::SessionId> session;
-    Attempt attempt;
+  using Waiting = std::multimap<Topic, std::shared_ptr<Operation>>;
+
+  struct Canceller {
+    void operator()(bool allows_effects) const;
+
+    std::weak_ptr<HostEngine> engine;
+    std::weak_ptr<Operation> operation;
+    bool is_undoable;
   };
 
-  static void add(const std::weak_ptr<HostEngine>& engine, Waiter waiter);
-  static void cancel_one(const std::weak_ptr<HostEngine>& engine, const std::weak_ptr<void>& key);
-  void cancel_if(const std::function<bool(const Waiter&)>& is_meant);
+  static void add(const std::weak_ptr<HostEngine>& engine,
+                  const std::shared_ptr<Operation>& operation);
+  Waiting::iterator stop(Waiting::iterator waiting, ErrorCode error);
   void run();
   void receive();
   void take(ErrorCode error, Record& record);
@@ -77,7 +74,7 @@ class HostEngine : public std::enable_shared_from_this<HostEngine> {
   HostOptions options_;
   boost::asio::steady_timer timer_;
   std::optional<Time> timer_due_;
-  std::list<Waiter> waiters_;
+  Waiting waiting_;
   std::optional<Record> outgoing_;
   bool is_writing_ = false;
   std::optional<Time> retry_at_;

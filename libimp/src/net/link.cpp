@@ -7,31 +7,11 @@
 #include <boost/asio/query.hpp>
 #include <mutex>
 
-#include "imp/net/session.hpp"
-
 namespace imp::net {
 
 namespace asio = boost::asio;
 
 namespace {
-
-// Boost's base class has a protected destructor that is not virtual.
-#pragma GCC diagnostic push
-#pragma GCC diagnostic ignored "-Wnon-virtual-dtor"
-class Category final : public boost::system::error_category {
- public:
-  [[nodiscard]] const char* name() const noexcept override { return "imp"; }
-  [[nodiscard]] std::string message(int code) const override { return error_text(code); }
-};
-
-class FailureCategory final : public boost::system::error_category {
- public:
-  [[nodiscard]] const char* name() const noexcept override { return "imp.host"; }
-  [[nodiscard]] std::string message(int code) const override {
-    return std::string(describe(static_cast<host::Failure>(code)));
-  }
-};
-#pragma GCC diagnostic pop
 
 /// A waiting handler often owns its link, so nothing else would free the two when their context
 /// is destroyed.
@@ -63,6 +43,7 @@ class Transports final : public asio::execution_context::service {
 
 template <class Action>
 void on_strand(const std::shared_ptr<Transport>& transport, Action action) {
+  if (!transport) return;
   asio::dispatch(transport->strand,
                  [transport, act = std::move(action)]() mutable { act(*transport); });
 }
@@ -80,7 +61,8 @@ Transport::Ticket make_cancellable(const std::shared_ptr<Transport>& transport, 
 }
 
 template <class Done>
-void start_receive(const std::shared_ptr<Transport>& transport, Done done) {
+void queue_receive(const std::shared_ptr<Transport>& transport, Done done) {
+  if (!transport) return done(asio::error::bad_descriptor, {});
   const Transport::Ticket ticket = make_cancellable(transport, done);
   on_strand(transport, [own = std::move(done), ticket](Transport& self) mutable {
     self.receive(std::move(own), ticket);
@@ -88,17 +70,6 @@ void start_receive(const std::shared_ptr<Transport>& transport, Done done) {
 }
 
 }  // namespace
-
-ErrorCode error_code(Errc code) noexcept {
-  static const Category category;
-  return {static_cast<int>(code), category};
-}
-
-ErrorCode error_code(host::Failure failure) noexcept {
-  static const FailureCategory category;
-  return failure == host::Failure::none ? ErrorCode()
-                                        : ErrorCode(static_cast<int>(failure), category);
-}
 
 Link make_link(std::shared_ptr<Transport> transport) {
   auto& context = asio::query(transport->strand.get_inner_executor(), asio::execution::context);
@@ -109,30 +80,32 @@ Link make_link(std::shared_ptr<Transport> transport) {
   return link;
 }
 
-Link::Link(std::shared_ptr<Transport> transport) noexcept : transport_(std::move(transport)) {}
+Link::Link(std::shared_ptr<Transport> transport) noexcept
+    : transport_(std::move(transport)),
+      executor_(transport_ ? transport_->strand.get_inner_executor() : Executor()) {}
 
 Link& Link::operator=(Link&& other) noexcept {
   const Link old(std::exchange(transport_, std::exchange(other.transport_, nullptr)));
+  executor_ = other.executor_;
   return *this;
 }
 
 Link::~Link() {
   try {
-    if (transport_) close();
+    close();
   } catch (...) {
     // With no memory to post the closing, the socket closes when its last owner lets go.
   }
 }
 
-Executor Link::get_executor() const noexcept { return transport_->strand.get_inner_executor(); }
+std::uint16_t Link::local_port() const noexcept { return transport_ ? transport_->local_port : 0; }
 
-std::uint16_t Link::local_port() const noexcept { return transport_->local_port; }
+bool Link::peer_ready() const noexcept { return transport_ && transport_->peer_ready; }
 
-bool Link::peer_ready() const noexcept { return transport_->peer_ready; }
-
-bool Link::has_heard_peer() const noexcept { return transport_->has_heard_peer; }
+bool Link::has_heard_peer() const noexcept { return transport_ && transport_->has_heard_peer; }
 
 Link::Prepared Link::prepare(std::span<const Word> words) const {
+  if (!transport_) return {};
   try {
     return prepare(pack(transport_->options.word_size, words).view());
   } catch (const Error&) {
@@ -141,6 +114,7 @@ Link::Prepared Link::prepare(std::span<const Word> words) const {
 }
 
 Link::Prepared Link::prepare(BitView message) const {
+  if (!transport_) return {};
   const LinkOptions& options = transport_->options;
   Record record{
       .word_size = options.word_size, .bits = BitString(message), .padding = options.padding};
@@ -150,6 +124,7 @@ Link::Prepared Link::prepare(BitView message) const {
 
 void Link::send(const std::shared_ptr<Transport>& transport, Prepared message,
                 Completion<ErrorCode> done) {
+  if (!transport) return done(asio::error::bad_descriptor);
   if (message.record.bits.bit_count() > max_record_bits) message.error = error_code(Errc::too_long);
   if (message.error) return done(message.error);
   const Transport::Ticket ticket = make_cancellable(transport, done);
@@ -160,12 +135,12 @@ void Link::send(const std::shared_ptr<Transport>& transport, Prepared message,
 
 void Link::receive(const std::shared_ptr<Transport>& transport,
                    Completion<ErrorCode, Received> done) {
-  start_receive(transport, std::move(done));
+  queue_receive(transport, std::move(done));
 }
 
 void Link::receive(const std::shared_ptr<Transport>& transport,
                    Completion<ErrorCode, Record> done) {
-  start_receive(transport, std::move(done));
+  queue_receive(transport, std::move(done));
 }
 
 void Link::set_ready(bool ready) {

@@ -8,6 +8,7 @@
 #include "imp/net/replay.hpp"
 #include "imp/replay/director.hpp"
 #include "peer_queue.hpp"
+#include "steady_time.hpp"
 #include "system/clock.hpp"
 #include "transport.hpp"
 
@@ -20,8 +21,6 @@ using Clock = std::chrono::steady_clock;
 
 constexpr Time retry_delay = 20ms;
 constexpr unsigned messages_between_busy_checks = 8;
-
-Time now() noexcept { return Clock::now().time_since_epoch(); }
 
 std::string explain(ErrorCode error, std::uint64_t number) {
   if (error == asio::error::connection_refused) return "nothing listens at the peer's port";
@@ -44,6 +43,7 @@ class Player : public std::enable_shared_from_this<Player> {
         done_(std::move(done)),
         timer_(links_.front().link->get_executor()),
         has_set_line_(links_.size()) {
+    make_addable(options_.timeout);
     for (const ReplayLink& link : links_) production_.channels.push_back(link.channel);
     parting_ = watch_for_parting(production_);
   }
@@ -89,6 +89,7 @@ class Player : public std::enable_shared_from_this<Player> {
 
   /// Goes on until it has to wait.
   void run() {
+    if (is_over_) return;
     try {
       if (options_.is_stopped && options_.is_stopped()) {
         part(asio::error::operation_aborted, "it was cancelled");
@@ -103,10 +104,12 @@ class Player : public std::enable_shared_from_this<Player> {
         finish(asio::error::timed_out, "the peer is absent, or has stopped reading");
       }
     } catch (const Error& error) {
+      // An `Error` that has no code must not pass for success.
+      const ErrorCode code = error.code() ? error_code(error.code()) : error_code(Errc::bad_syntax);
       if (is_parting_) {
-        finish(error_code(Errc::bad_syntax), error.what());
+        finish(code, error.what());
       } else {
-        part(error_code(Errc::bad_syntax), error.what());
+        part(code, error.what());
         asio::post(then([] {}));
       }
     }
@@ -118,8 +121,10 @@ class Player : public std::enable_shared_from_this<Player> {
     if (const auto* wait = std::get_if<replay::Wait>(&next)) return reached(wait->until);
     if (auto* end = std::get_if<replay::End>(&next)) {
       if (is_parting_) return finish({}, {});
-      const bool went_well = end->difference.empty() && report_.differences.empty();
-      part(went_well ? ErrorCode() : error_code(Errc::damaged), std::move(end->difference));
+      std::string& cause = end->difference;
+      if (cause.empty() && !report_.differences.empty()) cause = report_.differences.front();
+      const ErrorCode error = cause.empty() ? ErrorCode() : error_code(Errc::damaged);
+      part(error, std::move(cause));
       return true;
     }
     cue_ = std::move(std::get<replay::Cue>(next));
@@ -240,7 +245,7 @@ class Player : public std::enable_shared_from_this<Player> {
   void part(ErrorCode error, std::string cause) {
     if (std::exchange(is_parting_, true)) return;
     error_ = error;
-    report_.cause = cause.empty() && error ? report_.differences.front() : std::move(cause);
+    report_.cause = cause.empty() && error ? error.message() : std::move(cause);
     if (!is_sending_) cue_.reset();
     parting_->begin(now(), !error);
   }
@@ -279,7 +284,13 @@ class Player : public std::enable_shared_from_this<Player> {
   bool is_over_ = false;
 };
 
-void start(const std::shared_ptr<Player>& player) {
+void start(std::vector<ReplayLink> links, bool takes_all, RecordFeed feed, ReplayOptions options,
+           Completion<ErrorCode, ReplayReport> done) {
+  if (!feed || links.empty() || std::ranges::count(links, nullptr, &ReplayLink::link) != 0) {
+    return done(error_code(Errc::invalid_argument), {.cause = "a replay needs a link and a feed"});
+  }
+  const auto player = std::make_shared<Player>(std::move(links), takes_all, std::move(feed),
+                                               std::move(options), std::move(done));
   player->heed_cancellation();
   asio::dispatch(player->strand, [player] { player->start(); });
 }
@@ -288,15 +299,12 @@ void start(const std::shared_ptr<Player>& player) {
 
 void start_replay(Link& link, RecordFeed feed, ReplayOptions options,
                   Completion<ErrorCode, ReplayReport> done) {
-  start(std::make_shared<Player>(std::vector{ReplayLink{&link}}, true, std::move(feed),
-                                 std::move(options), std::move(done)));
+  start({ReplayLink{&link}}, true, std::move(feed), std::move(options), std::move(done));
 }
 
 void start_replay(std::vector<ReplayLink> links, RecordFeed feed, ReplayOptions options,
                   Completion<ErrorCode, ReplayReport> done) {
-  if (links.empty()) throw Error(Errc::invalid_argument, "a replay needs a link");
-  start(std::make_shared<Player>(std::move(links), false, std::move(feed), std::move(options),
-                                 std::move(done)));
+  start(std::move(links), false, std::move(feed), std::move(options), std::move(done));
 }
 
 }  // namespace imp::net

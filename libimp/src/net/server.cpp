@@ -8,6 +8,7 @@
 #include <mutex>
 #include <set>
 
+#include "steady_time.hpp"
 #include "system/clock.hpp"
 #include "transport.hpp"
 
@@ -23,13 +24,24 @@ constexpr Time give_up_after = std::chrono::milliseconds(650);
 constexpr Time close_after = std::chrono::milliseconds(800);
 constexpr Time finishing_tick = std::chrono::milliseconds(10);
 
+ServerOptions with_addable_times(ServerOptions options) {
+  link::NetworkOptions& network = options.network;
+  for (Time* wait : {&network.delay, &network.imp.tardy_timeout, &network.imp.blocked_timeout,
+                     &network.imp.lost_timeout}) {
+    make_addable(*wait);
+  }
+  for (link::Line& line : network.lines) make_addable(line.delay);
+  if (options.reports) make_addable(options.reports->interval);
+  return options;
+}
+
 }  // namespace
 
 class Server::State : public std::enable_shared_from_this<State> {
  public:
   State(const Executor& executor, ServerOptions options)
       : strand(executor),
-        options_(std::move(options)),
+        options_(with_addable_times(std::move(options))),
         network_(options_.network),
         timer_(executor),
         finishing_timer_(executor) {
@@ -102,8 +114,6 @@ class Server::State : public std::enable_shared_from_this<State> {
     /// Received as the interface blocked.
     std::optional<Record> held{};
   };
-
-  static Time now() { return std::chrono::steady_clock::now().time_since_epoch(); }
 
   /// Runs the handler on the strand, and then whatever it made possible.
   template <class Handler>
@@ -215,7 +225,11 @@ class Server::State : public std::enable_shared_from_this<State> {
     }
     if (port.held || !is_taking_ || std::exchange(port.is_receiving, true)) return;
     port.link.async_receive_record(then([this, &port](ErrorCode error, Record record) {
-      if (error == asio::error::eof) return;  // For good: the port stays as if receiving.
+      // These two are for good, so the port stays as if receiving.
+      if (error == asio::error::eof) return;
+      if (error == asio::error::bad_descriptor) {
+        return notice(port, Errc::not_ready, "was attached on a link that is closed");
+      }
       port.is_receiving = false;
       has_heard_ = true;
       if (error == error_code(Errc::bad_syntax)) {

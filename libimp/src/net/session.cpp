@@ -6,29 +6,89 @@ namespace imp::net {
 
 namespace asio = boost::asio;
 
-/// One read or write under way.
-class Session::Mover {
+template <class Result>
+class SessionOperation : public OperationWith<Result> {
  public:
-  Mover(host::SessionId id, Transfer transfer) noexcept : id_(id), transfer_(transfer) {}
+  SessionOperation(Completion<ErrorCode, Result> done, host::SessionId session) noexcept
+      : OperationWith<Result>(std::move(done)), id(session) {}
 
-  bool operator()(HostEngine* engine, ErrorCode stop, Completion<ErrorCode, std::size_t>& end) {
-    std::optional<ErrorCode> result = stop;
-    if (!stop && transfer_.count != 0) {
-      host::Host& ncp = engine->ncp;
-      const host::Status status = ncp.status(id_);
-      const bool reads = transfer_.to != nullptr;
-      const unsigned byte_size = reads ? status.input_byte_size : status.output_byte_size;
-      if (transfer_.unit == Unit::word && byte_size > WordSize::max_bits) {
-        result = error_code(Errc::bad_word_size);
-      } else {
-        result = reads ? read(ncp, status) : write(ncp, status);
-      }
-    }
+  ErrorCode begin(HostEngine& engine) override {
+    this->topic = Topic::of(id);
+    return engine.ncp.has(id) ? ErrorCode() : asio::error::bad_descriptor;
+  }
+
+ protected:
+  const host::SessionId id;
+};
+
+namespace {
+
+class Watcher final : public SessionOperation<host::Status> {
+ public:
+  Watcher(Completion<ErrorCode, host::Status> done, host::SessionId session,
+          Session::Until until) noexcept
+      : SessionOperation(std::move(done), session), until_(until) {}
+
+  bool attempt(HostEngine& engine) override {
+    const host::Status status = engine.ncp.status(id);
+    ErrorCode error = error_code(status.failure);
+    if (!error && status.is_over && status.undelivered_bits != 0) error = asio::error::broken_pipe;
+    const bool is_interrupted =
+        until_ == Session::Until::interrupt && take_interrupts(engine, status);
+    if (!error && !status.is_over && !is_interrupted) return false;
+    end(error, status);
+    return true;
+  }
+
+  void fail(ErrorCode error) override { end(error, {}); }
+
+ private:
+  /// Each wait keeps the count that it started from, so that one interrupt ends all that wait.
+  bool take_interrupts(HostEngine& engine, const host::Status& status) {
+    std::uint64_t& told = engine.told_interrupts.at(id);
+    known_ = known_.value_or(told);
+    told = status.sender_interrupts + status.receiver_interrupts;
+    return told != known_;
+  }
+
+  Session::Until until_;
+  std::optional<std::uint64_t> known_;
+};
+
+}  // namespace
+
+/// One read or write under way.
+class Session::Mover final : public SessionOperation<std::size_t> {
+ public:
+  Mover(Completion<ErrorCode, std::size_t> done, host::SessionId session,
+        Transfer transfer) noexcept
+      : SessionOperation(std::move(done), session), transfer_(transfer) {}
+
+  bool attempt(HostEngine& engine) override {
+    const std::optional<ErrorCode> result = step(engine.ncp);
     if (result) end(*result, done_);
     return result.has_value();
   }
 
+  void fail(ErrorCode error) override { end(error, done_); }
+
+  [[nodiscard]] bool is_undoable() const noexcept override {
+    return transfer_.to != nullptr || transfer_.unit == Unit::octet;
+  }
+
  private:
+  /// Nothing while it has to wait.
+  std::optional<ErrorCode> step(host::Host& ncp) {
+    if (transfer_.count == 0) return ErrorCode();
+    const host::Status status = ncp.status(id);
+    const bool reads = transfer_.to != nullptr;
+    const unsigned byte_size = reads ? status.input_byte_size : status.output_byte_size;
+    if (transfer_.unit == Unit::word && byte_size > WordSize::max_bits) {
+      return error_code(Errc::bad_word_size);
+    }
+    return reads ? read(ncp, status) : write(ncp, status);
+  }
+
   [[nodiscard]] unsigned bits_in_unit(unsigned byte_size) const noexcept {
     return transfer_.unit == Unit::bit     ? 1
            : transfer_.unit == Unit::octet ? 8
@@ -40,7 +100,7 @@ class Session::Mover {
     const std::size_t with_fill = status.readable_bits + (status.is_input_ended ? unit - 1 : 0);
     done_ = std::min(transfer_.count, with_fill / unit);
     if (done_ != 0) {
-      const BitString data = ncp.read(HostEngine::now(), id_, done_ * unit);
+      const BitString data = ncp.read(now(), id, done_ * unit);
       if (transfer_.unit != Unit::word) {
         std::memcpy(transfer_.to, data.bytes().data(), data.bytes().size());
       } else {
@@ -61,23 +121,23 @@ class Session::Mover {
     // In whole octets, so that the rest starts at one.
     const std::size_t count =
         std::min(transfer_.count - done_, status.writable_bits / 8 * 8 / unit);
+    if (count == 0) return std::nullopt;
     if (transfer_.unit != Unit::word) {
       const auto* start = static_cast<const std::uint8_t*>(transfer_.from) + done_ * unit / 8;
-      ncp.write(id_, {start, count * unit});
+      ncp.write(id, {start, count * unit});
     } else {
       const std::span words(static_cast<const Word*>(transfer_.from) + done_, count);
       const WordSize size(unit);
       if (!std::ranges::all_of(words, [size](Word word) { return size.holds(word); })) {
         return error_code(Errc::word_too_wide);
       }
-      ncp.write(id_, pack(size, words));
+      ncp.write(id, pack(size, words));
     }
     done_ += count;
     const bool is_done = transfer_.unit == Unit::octet ? done_ != 0 : done_ == transfer_.count;
     return is_done ? std::optional(ErrorCode()) : std::nullopt;
   }
 
-  host::SessionId id_;
   Transfer transfer_;
   std::size_t done_ = 0;
 };
@@ -89,7 +149,7 @@ Session::Session(std::weak_ptr<HostEngine> engine, Executor executor, host::Sess
 Session& Session::operator=(Session&& other) noexcept {
   const Session old(std::move(*this));
   engine_ = std::move(other.engine_);
-  executor_ = std::move(other.executor_);
+  executor_ = other.executor_;
   id_ = other.id_;
   opened_ = other.opened_;
   return *this;
@@ -105,29 +165,11 @@ Session::~Session() {
 
 void Session::move(const Handle& handle, Transfer transfer,
                    Completion<ErrorCode, std::size_t> done) {
-  HostEngine::await(handle.engine, handle.id,
-                    transfer.to != nullptr || transfer.unit == Unit::octet, std::move(done),
-                    Mover(handle.id, transfer));
+  HostEngine::await<Mover>(handle.engine, std::move(done), handle.id, transfer);
 }
 
 void Session::wait(const Handle& handle, Until until, Completion<ErrorCode, host::Status> done) {
-  HostEngine::await(
-      handle.engine, handle.id, true, std::move(done),
-      [id = handle.id, until, first = std::optional<std::uint64_t>()](
-          const HostEngine* self, ErrorCode error, auto& end) mutable {
-        const host::Status status = error ? host::Status{} : self->ncp.status(id);
-        const std::uint64_t interrupts = status.sender_interrupts + status.receiver_interrupts;
-        first = first.value_or(interrupts);
-        if (!error) error = error_code(status.failure);
-        if (!error && status.is_over && status.undelivered_bits != 0) {
-          error = asio::error::broken_pipe;
-        }
-        if (!error && !status.is_over && (until == Until::end || interrupts == first)) {
-          return false;
-        }
-        end(error, status);
-        return true;
-      });
+  HostEngine::await<Watcher>(handle.engine, std::move(done), handle.id, until);
 }
 
 void Session::interrupt(host::Side ours) {
@@ -137,33 +179,31 @@ void Session::interrupt(host::Side ours) {
 
 void Session::shut_output() {
   HostEngine::act_on(engine_, id_,
-                     [id = id_](HostEngine& self) { self.ncp.shut_output(HostEngine::now(), id); });
+                     [id = id_](HostEngine& self) { self.ncp.shut_output(now(), id); });
 }
 
 void Session::finish(Time quiet) {
-  HostEngine::act_on(engine_, id_, [id = id_, quiet](HostEngine& self) {
-    self.ncp.finish(HostEngine::now(), id, quiet);
-  });
+  HostEngine::act_on(engine_, id_,
+                     [id = id_, quiet](HostEngine& self) { self.ncp.finish(now(), id, quiet); });
 }
 
 void Session::abort() {
-  HostEngine::act_on(engine_, id_,
-                     [id = id_](HostEngine& self) { self.ncp.abort(HostEngine::now(), id); });
+  HostEngine::act_on(engine_, id_, [id = id_](HostEngine& self) { self.ncp.abort(now(), id); });
 }
 
 void Session::cut() {
-  HostEngine::act_on(engine_, id_,
-                     [id = id_](HostEngine& self) { self.ncp.cut(HostEngine::now(), id); });
+  HostEngine::act_on(engine_, id_, [id = id_](HostEngine& self) { self.ncp.cut(now(), id); });
 }
 
 void Session::cancel() {
-  HostEngine::act(engine_, [id = id_](HostEngine& self) { self.cancel(id); });
+  HostEngine::act(engine_, [id = id_](HostEngine& self) { self.cancel(Topic::of(id)); });
 }
 
 void Session::close() {
   HostEngine::act_on(engine_, id_, [id = id_](HostEngine& self) {
-    self.cancel(id);
-    self.ncp.close(HostEngine::now(), id);
+    self.cancel(Topic::of(id));
+    self.told_interrupts.erase(id);
+    self.ncp.close(now(), id);
   });
 }
 

@@ -135,7 +135,7 @@ class UdpTransport final : public Transport {
     if (record.ready) {
       encoder_.set_ready(*record.ready, keep);
     } else if (const auto refusal = encoder_.encode(record.bits, keep, record.damage)) {
-      finish_send(error_code(static_cast<Errc>(refusal.value())));
+      finish_send(error_code(refusal));
       return true;
     }
     const auto leader = parse_leader(record.bits);

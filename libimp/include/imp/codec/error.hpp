@@ -31,6 +31,18 @@ enum class Errc {
 
 const std::error_category& error_category() noexcept;
 
+namespace detail {
+
+enum class CodeFamily : std::uint8_t { errc, host_failure };
+
+/// The first category that was offered for the family. `std::error_code` compares categories by
+/// address, and Boost makes a `std` twin of each of its own, so `imp::net` offers those twins
+/// before `main` starts.
+const std::error_category& settle_category(CodeFamily family,
+                                           const std::error_category& offered) noexcept;
+
+}  // namespace detail
+
 /// A static description of an `Errc` value, or of 0.
 const char* error_text(int code) noexcept;
 

@@ -4,6 +4,8 @@
 #include <cstdint>
 #include <string_view>
 
+#include "imp/codec/error.hpp"
+
 namespace imp::host {
 
 enum class Failure : std::uint8_t {
@@ -28,4 +30,26 @@ enum class Failure : std::uint8_t {
 /// A clause, as in "the host is not up".
 std::string_view describe(Failure failure) noexcept;
 
+inline const std::error_category& failure_category() noexcept {
+  class Category final : public std::error_category {
+   public:
+    [[nodiscard]] const char* name() const noexcept override { return "imp.host"; }
+    [[nodiscard]] std::string message(int code) const override {
+      return std::string(describe(static_cast<Failure>(code)));
+    }
+  };
+  static const Category own;
+  static const auto& settled = detail::settle_category(detail::CodeFamily::host_failure, own);
+  return settled;
+}
+
+/// `none` gives no error.
+inline std::error_code make_error_code(Failure failure) noexcept {
+  if (failure == Failure::none) return {};
+  return {static_cast<int>(failure), failure_category()};
+}
+
 }  // namespace imp::host
+
+template <>
+struct std::is_error_code_enum<imp::host::Failure> : std::true_type {};

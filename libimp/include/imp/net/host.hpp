@@ -16,7 +16,7 @@ struct HostOptions {
 
 /// The rules of `Link` for threads, handlers and cancellation hold. Errors are `host::Failure`s;
 /// `invalid_argument` for a socket of the wrong gender or a wrong byte size; and `bad_descriptor`
-/// once it is closed.
+/// once it is closed or moved from.
 class Host {
  public:
   using executor_type = Executor;
@@ -29,7 +29,7 @@ class Host {
   /// Closes.
   ~Host();
 
-  [[nodiscard]] executor_type get_executor() const noexcept { return executor_; }
+  [[nodiscard]] executor_type get_executor() const noexcept { return executor_.get(); }
 
   /// ICP. Completes with `(ErrorCode, Session)`.
   template <class Token>
@@ -48,7 +48,8 @@ class Host {
   void listen(std::uint32_t socket, const host::ListenOptions& options = {});
   void stop_listening(std::uint32_t socket);
 
-  /// Completes with `(ErrorCode, Session)` for the next caller at a socket that listens.
+  /// Completes with `(ErrorCode, Session)` for the next caller. The error is `invalid_argument` if
+  /// the socket does not listen, and `operation_aborted` if it stops.
   template <class Token>
   auto async_accept(std::uint32_t socket, Token&& token) {
     return start<Session>(socket, std::forward<Token>(token));
@@ -84,15 +85,16 @@ class Host {
     unsigned byte_size;
   };
 
+  class Calling;
   struct Drain {};
 
   template <class... Results, class What, class Token>
   auto start(What what, Token&& token) {
-    return boost::asio::async_initiate<Token, void(ErrorCode, Results...)>(
-        [own = Handle{engine_, executor_}, what](auto handler) {
-          begin(own, what, Completion<ErrorCode, Results...>(std::move(handler), own.executor));
-        },
-        token);
+    return initiate<Results...>(
+        get_executor(), std::forward<Token>(token),
+        [own = Handle{engine_, get_executor()}, what](Completion<ErrorCode, Results...> done) {
+          begin(own, what, std::move(done));
+        });
   }
 
   static void begin(const Handle& handle, const Call& call, Completion<ErrorCode, Session> done);
@@ -102,7 +104,7 @@ class Host {
   static void begin(const Handle& handle, Drain drain, Completion<ErrorCode> done);
 
   std::weak_ptr<HostEngine> engine_;
-  Executor executor_;
+  KeptExecutor executor_;
 };
 
 }  // namespace imp::net

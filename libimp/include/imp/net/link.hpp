@@ -41,7 +41,8 @@ class Transport;
 
 /// Any thread may call a link. Sends complete in order, and so do receives. A handler never runs
 /// inside the call that starts it, and runs on its own executor or else the link's. From Boost
-/// 1.77 on, a handler's cancellation slot cancels that one operation.
+/// 1.77 on, a handler's cancellation slot cancels that one operation. A link that has been moved
+/// from is closed.
 class Link {
  public:
   using executor_type = Executor;
@@ -53,7 +54,7 @@ class Link {
   /// Closes.
   ~Link();
 
-  [[nodiscard]] executor_type get_executor() const noexcept;
+  [[nodiscard]] executor_type get_executor() const noexcept { return executor_.get(); }
   /// For a socket, the port that it is bound to; else 0.
   [[nodiscard]] std::uint16_t local_port() const noexcept;
   /// As of the last thing received.
@@ -79,11 +80,7 @@ class Link {
   /// peer that left. The link is usable after these. `eof`: an in-process peer has closed.
   template <class Token>
   auto async_receive(Token&& token) {
-    return boost::asio::async_initiate<Token, void(ErrorCode, Received)>(
-        [transport = transport_, executor = get_executor()](auto handler) {
-          receive(transport, Completion<ErrorCode, Received>(std::move(handler), executor));
-        },
-        token);
+    return start_receive<Received>(std::forward<Token>(token));
   }
 
   /// The level below: sends a message or a ready-line change as it is.
@@ -96,11 +93,7 @@ class Link {
   /// with `bad_syntax` for rubbish from the peer.
   template <class Token>
   auto async_receive_record(Token&& token) {
-    return boost::asio::async_initiate<Token, void(ErrorCode, Record)>(
-        [transport = transport_, executor = get_executor()](auto handler) {
-          receive(transport, Completion<ErrorCode, Record>(std::move(handler), executor));
-        },
-        token);
+    return start_receive<Record>(std::forward<Token>(token));
   }
 
   /// Changes this end's ready line, after what is already being sent.
@@ -120,11 +113,20 @@ class Link {
 
   template <class Token>
   auto start_send(Prepared prepared, Token&& token) {
-    return boost::asio::async_initiate<Token, void(ErrorCode)>(
-        [transport = transport_, executor = get_executor()](auto handler, Prepared message) {
-          send(transport, std::move(message), Completion<ErrorCode>(std::move(handler), executor));
+    return initiate<>(
+        get_executor(), std::forward<Token>(token),
+        [transport = transport_](Completion<ErrorCode> done, Prepared message) {
+          send(transport, std::move(message), std::move(done));
         },
-        token, std::move(prepared));
+        std::move(prepared));
+  }
+
+  template <class Result, class Token>
+  auto start_receive(Token&& token) {
+    return initiate<Result>(get_executor(), std::forward<Token>(token),
+                            [transport = transport_](Completion<ErrorCode, Result> done) {
+                              receive(transport, std::move(done));
+                            });
   }
 
   [[nodiscard]] Prepared prepare(std::span<const Word> words) const;
@@ -137,6 +139,7 @@ class Link {
                       Completion<ErrorCode, Record> done);
 
   std::shared_ptr<Transport> transport_;
+  KeptExecutor executor_;
 };
 
 /// Two ends in one process. A send waits while 16 messages are unread.

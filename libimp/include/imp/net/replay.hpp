@@ -26,18 +26,20 @@ void start_replay(std::vector<ReplayLink> links, RecordFeed feed, ReplayOptions 
 void start_replay(Link& link, RecordFeed feed, ReplayOptions options,
                   Completion<ErrorCode, ReplayReport> done);
 
-/// Completes with `(ErrorCode, ReplayReport)`; a difference is `damaged`. The link must outlive
-/// the replay, and is best opened with its ready line down. However the replay
-/// ends, it first answers what it took and closes the connections that are open, within 2 s.
-/// Closing a link ends it at once.
+/// Completes with `(ErrorCode, ReplayReport)`. A difference is `damaged`, an `Error` from the feed
+/// keeps its code, and a missing link or feed is `invalid_argument`. The link must outlive the
+/// replay, and is best opened with its ready line down. However the replay ends, it first answers
+/// what it took and closes the connections that are open, within 2 s. Closing a link ends it at
+/// once.
 template <class Token>
 auto async_replay(Link& link, RecordFeed feed, ReplayOptions options, Token&& token) {
-  return boost::asio::async_initiate<Token, void(ErrorCode, ReplayReport)>(
-      [&link](auto handler, RecordFeed own_feed, ReplayOptions own_options) {
-        start_replay(link, std::move(own_feed), std::move(own_options),
-                     {std::move(handler), link.get_executor()});
+  return initiate<ReplayReport>(
+      link.get_executor(), std::forward<Token>(token),
+      [&link](Completion<ErrorCode, ReplayReport> done, RecordFeed own_feed,
+              ReplayOptions own_options) {
+        start_replay(link, std::move(own_feed), std::move(own_options), std::move(done));
       },
-      token, std::move(feed), std::move(options));
+      std::move(feed), std::move(options));
 }
 
 /// The same for one or more links, which keep the recorded order among them. Records of other
@@ -46,14 +48,15 @@ auto async_replay(Link& link, RecordFeed feed, ReplayOptions options, Token&& to
 template <class Token>
 auto async_replay(std::vector<ReplayLink> links, RecordFeed feed, ReplayOptions options,
                   Token&& token) {
-  return boost::asio::async_initiate<Token, void(ErrorCode, ReplayReport)>(
-      [](auto handler, std::vector<ReplayLink> own_links, RecordFeed own_feed,
-         ReplayOptions own_options) {
-        const Executor executor = own_links.at(0).link->get_executor();
+  const Link* first = links.empty() ? nullptr : links.front().link;
+  return initiate<ReplayReport>(
+      first != nullptr ? first->get_executor() : KeptExecutor().get(), std::forward<Token>(token),
+      [](Completion<ErrorCode, ReplayReport> done, std::vector<ReplayLink> own_links,
+         RecordFeed own_feed, ReplayOptions own_options) {
         start_replay(std::move(own_links), std::move(own_feed), std::move(own_options),
-                     {std::move(handler), executor});
+                     std::move(done));
       },
-      token, std::move(links), std::move(feed), std::move(options));
+      std::move(links), std::move(feed), std::move(options));
 }
 
 /// Sets `peer_is_busy` where the system shows the peer's receive queue (Linux, on loopback), and

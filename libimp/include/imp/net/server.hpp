@@ -11,7 +11,8 @@
 
 namespace imp::net {
 
-/// The callbacks run one at a time, and each may be left empty.
+/// The callbacks run one at a time, and each may be left empty. Any timeout, delay or interval
+/// may be `Time::max()`, for never.
 struct ServerOptions {
   link::NetworkOptions network{};
   /// Every message and ready-line change. The channel is the host's address.

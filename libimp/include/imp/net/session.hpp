@@ -10,9 +10,6 @@
 
 namespace imp::net {
 
-/// As in `error == net::error_code(host::Failure::refused)`.
-ErrorCode error_code(host::Failure failure) noexcept;
-
 class HostEngine;
 
 /// `asio::async_read` and `async_write` work on it. The rules of `Link` for threads, handlers and
@@ -20,11 +17,13 @@ class HostEngine;
 ///
 /// A read gives all that came before it ends with `eof` or a `host::Failure`. A write ends with
 /// `broken_pipe` once that half is closed. Each completes with `(ErrorCode, std::size_t count)`.
+/// Operations end with `bad_descriptor` if it is closed, did not open, or has been moved from.
 class Session {
  public:
   using executor_type = Executor;
+  using lowest_layer_type = Session;
 
-  /// One that is closed. `Host` makes the others.
+  /// One that is closed, with Asio's system executor. `Host` makes the others.
   Session() = default;
   Session(std::weak_ptr<HostEngine> engine, Executor executor, host::SessionId id,
           const host::Status& status) noexcept;
@@ -33,7 +32,10 @@ class Session {
   /// Closes.
   ~Session();
 
-  [[nodiscard]] executor_type get_executor() const noexcept { return executor_; }
+  [[nodiscard]] executor_type get_executor() const noexcept { return executor_.get(); }
+  /// For Asio's layered streams.
+  [[nodiscard]] Session& lowest_layer() noexcept { return *this; }
+  [[nodiscard]] const Session& lowest_layer() const noexcept { return *this; }
   [[nodiscard]] HostAddress peer() const noexcept { return opened_.peer; }
   [[nodiscard]] unsigned input_byte_size() const noexcept { return opened_.input_byte_size; }
   [[nodiscard]] unsigned output_byte_size() const noexcept { return opened_.output_byte_size; }
@@ -76,7 +78,7 @@ class Session {
   }
 
   enum class Until : std::uint8_t {
-    interrupt,  ///< The peer's next INS or INR, or else the end.
+    interrupt,  ///< An INS or INR that no earlier such wait has told of, or else the end.
     end,
   };
 
@@ -84,11 +86,11 @@ class Session {
   /// `broken_pipe` if the peer did not take all that was written.
   template <class Token>
   auto async_wait(Until until, Token&& token) {
-    return boost::asio::async_initiate<Token, void(ErrorCode, host::Status)>(
-        [own = handle(), until](auto handler) {
-          wait(own, until, {std::move(handler), own.executor});
-        },
-        token);
+    return initiate<host::Status>(
+        get_executor(), std::forward<Token>(token),
+        [own = handle(), until](Completion<ErrorCode, host::Status> done) {
+          wait(own, until, std::move(done));
+        });
   }
 
   // As `host::Host` has them.
@@ -115,7 +117,6 @@ class Session {
 
   struct Handle {
     std::weak_ptr<HostEngine> engine;
-    Executor executor;
     host::SessionId id;
   };
 
@@ -130,21 +131,21 @@ class Session {
 
   template <class Token>
   auto start(Transfer transfer, Token&& token) {
-    return boost::asio::async_initiate<Token, void(ErrorCode, std::size_t)>(
-        [own = handle(), transfer](auto handler) {
-          move(own, transfer, {std::move(handler), own.executor});
-        },
-        token);
+    return initiate<std::size_t>(
+        get_executor(), std::forward<Token>(token),
+        [own = handle(), transfer](Completion<ErrorCode, std::size_t> done) {
+          move(own, transfer, std::move(done));
+        });
   }
 
-  [[nodiscard]] Handle handle() const { return {engine_, executor_, id_}; }
+  [[nodiscard]] Handle handle() const { return {engine_, id_}; }
   static void move(const Handle& handle, Transfer transfer,
                    Completion<ErrorCode, std::size_t> done);
   static void wait(const Handle& handle, Until until, Completion<ErrorCode, host::Status> done);
   class Mover;
 
   std::weak_ptr<HostEngine> engine_;
-  Executor executor_;
+  KeptExecutor executor_;
   host::SessionId id_{};
   host::Status opened_;
 };

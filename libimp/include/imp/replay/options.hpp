@@ -25,7 +25,7 @@ struct ReplayOptions {
   /// Compare what the peer sends with the recording. NOPs and resets are left out: how many
   /// there are depends on who started first.
   bool check = false;
-  /// How long the peer may be absent, busy or late.
+  /// How long the peer may be absent, busy or late; `Time::max()` for no limit.
   Time timeout = std::chrono::seconds(5);
   /// Never faster than this, if it is not 0: for a transport with no flow control.
   std::uint64_t bits_per_second = 0;
