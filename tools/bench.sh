@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Prints the benchmarks' ratios. Arguments pick parts: codec start words captures sim serve echo.
+# Prints the benchmarks' ratios. Arguments pick parts: codec start words captures sim serve host echo.
 # `strip` is compared with cat36 if that is on the PATH, or CAT36 names it; and `imp_strip` with
 # TurboPFor if TURBOPFOR names a shared library of it.
 set -euo pipefail

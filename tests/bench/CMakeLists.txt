@@ -7,10 +7,14 @@ target_link_libraries(codec_bench PRIVATE imp::codec benchmark::benchmark "${IMP
 imp_add_program(serve_bench serve_bench.cpp)
 target_link_libraries(serve_bench PRIVATE imp::message Threads::Threads)
 
+imp_add_program(host_bench host_bench.cpp)
+target_link_libraries(host_bench PRIVATE imp::net)
+imp_optimize(host_bench -O1)
+
 imp_add_program(traffic traffic.cpp)
 target_include_directories(traffic PRIVATE ..)
 target_link_libraries(traffic PRIVATE imp::capture)
 imp_optimize(traffic -Og)
 
 add_custom_target(benchmarks)
-add_dependencies(benchmarks codec_bench serve_bench traffic imptool)
+add_dependencies(benchmarks codec_bench host_bench serve_bench traffic imptool)

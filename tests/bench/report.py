@@ -63,10 +63,15 @@ def codec(bin_dir: Path) -> None:
             print(f"{f'{name}: time / {base}':58}{best[name] / best[group + base]:7.2f}")
 
 
+def host(bin_dir: Path) -> None:
+    print(flush=True)
+    subprocess.run([bin_dir / "host_bench"], check=True)
+
+
 def main() -> None:
     parts: dict[str, Callable[[Path], None]] = {
         "codec": codec, "start": commands.start, "words": commands.words, "captures": commands.captures,
-        "sim": commands.sim, "serve": commands.serve, "echo": commands.echo}
+        "sim": commands.sim, "serve": commands.serve, "host": host, "echo": commands.echo}
     chosen = sys.argv[2:] or list(parts)
     if unknown := set(chosen) - set(parts):
         sys.exit(f"no benchmark is called {', '.join(unknown)}; there are {', '.join(parts)}")
