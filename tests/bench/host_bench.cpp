@@ -101,8 +101,9 @@ class NetRig {
       settle(1);
     }
     for (unsigned i = 0; i < crowd.sessions / 2U; ++i) open(peer(2 + i));
-    for (net::Session& idle : sessions_)
+    for (net::Session& idle : sessions_) {
       idle.async_read_some(boost::asio::buffer(room_), Outcome{this});
+    }
     open(peer(1));
   }
 
@@ -119,8 +120,9 @@ class NetRig {
     template <class Result>
     void operator()(net::ErrorCode error, Result result) const {
       require(!error, "an operation failed");
-      if constexpr (std::is_same_v<Result, net::Session>)
+      if constexpr (std::is_same_v<Result, net::Session>) {
         rig->sessions_.push_back(std::move(result));
+      }
       ++rig->ended_;
     }
 

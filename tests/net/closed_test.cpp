@@ -91,8 +91,9 @@ BOOST_FIXTURE_TEST_CASE(a_link_that_was_moved_from, Loopback) {
 BOOST_FIXTURE_TEST_CASE(a_host_and_a_server_give_up_a_link_that_is_closed, Loopback) {
   for (const bool is_moved_from : {false, true}) {
     auto [one, other] = connect(Over::pair);
-    for (Link* link : {&one, &other})
+    for (Link* link : {&one, &other}) {
       (is_moved_from ? Link(std::move(*link)).close() : link->close());
+    }
     Host host(std::move(one));
     Result<Time> echo;
     host.async_ping({0, 2}, echo.handler());

@@ -152,8 +152,9 @@ BOOST_FIXTURE_TEST_CASE(a_servers_longest_times_never_come, Loopback) {
     server.attach({0, 1}, std::move(port), {.padding = Padding::none, .is_up = true});
     server.add_imp(2);
     // The third blocks the interface, since the second is neither delivered nor answered.
-    for (const char* message : {"00010700aaaa", "00020700bbbb", "00020700cccc"})
+    for (const char* message : {"00010700aaaa", "00020700bbbb", "00020700cccc"}) {
       send(host, hex(message));
+    }
     std::vector<std::string> heard;
     for (bool has_come = true; has_come;) {
       Result<Received> next;
