@@ -63,6 +63,8 @@ foreach(name IN ITEMS words captures containers hosts logs pasted files connecti
 endforeach()
 # It waits for the IMP's 30 s, so it starts first.
 imp_add_script(cli flow COST 100)
+# It waits for the host's 10 s several times.
+imp_add_script(cli endings COST 90)
 # It tests a Lua script.
 imp_add_script(cli wireshark LABELS unsanitized)
 # A sanitizer's own memory does not fit under the limit that these set.

@@ -10,7 +10,6 @@ from peer import RECORDED, PeerTest
 from tool import free_port
 
 DATA = random.Random(1822).randbytes(300_000)
-PIPES = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
 
 
 class Sessions(PeerTest):
@@ -44,10 +43,7 @@ class Sessions(PeerTest):
         self.assertEqual((self.folder / "out").read_bytes(), DATA)
 
     def foreign(self, **options):
-        host, port = self.host(), free_port()
-        self.server = self.serve({"3": host}, f"--attach=2=0::{port}")
-        attach = f"--attach={port}::" + re.search(rb"port (\d+)", self.server.stderr.readline())[1].decode()
-        host.come_up(3)
+        host, attach = self.foreign_port()
         return self.peer(host, **options), attach
 
     def test_a_foreign_server(self):
@@ -71,22 +67,6 @@ class Sessions(PeerTest):
         self.assertTrue(peer.has_heard_all.wait(20))
         self.assertEqual(peer.heard, peer.says)
         self.assertNotIn("warning", self.stop(listener))
-
-    def talking(self, *arguments):
-        far, near = self.network(h3="", h2="")
-        listener = self.listen(99, far, **PIPES)
-        caller = self.start("connect", 3, 99, near, *arguments, **PIPES)
-        caller.stdin.write(b"LO")
-        caller.stdin.flush()
-        self.assertEqual(listener.stdout.read(2), b"LO")
-        return far, listener, caller
-
-    def test_sigint_closes_both_connections(self):
-        _, listener, caller = self.talking("--capture=near.impcap")
-        caller.send_signal(signal.SIGINT)
-        self.assertEqual((caller.wait(20), listener.wait(20)), (130, 0))
-        self.assert_healthy("near.impcap")
-        self.assertEqual(self.tool("connections", "near.impcap").out.count("closed by"), 3)
 
     def test_a_peer_that_dies_or_restarts_is_a_break(self):
         for restarts, cause in ((False, "the host is dead"), (True, "RST")):

@@ -3,6 +3,7 @@
 import re
 import socket
 import struct
+import subprocess
 import threading
 
 from made import RRP, all_, cls, ncp, rts, str_
@@ -10,6 +11,7 @@ from tool import USES_LINUX, ToolTest, free_port
 
 LAYOUTS = {0: "", 1: "IIB", 2: "IIB", 3: "II", 4: "BHI", 9: "B", 10: "B", 12: "", 13: ""}
 RECORDED = 220
+PIPES = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
 
 
 class Peer(threading.Thread):
@@ -153,6 +155,23 @@ class PeerTest(ToolTest):
         listener = self.start("listen", *arguments, **options)
         self.await_line(self.server, b"%03o is up" % address)
         return listener
+
+    def foreign_port(self):
+        """Starts serve. Returns the link of host 3, and the --attach for host 2."""
+        host, port = self.host(), free_port()
+        self.server = self.serve({"3": host}, f"--attach=2=0::{port}")
+        attach = f"--attach={port}::" + re.search(rb"port (\d+)", self.server.stderr.readline())[1].decode()
+        host.come_up(3)
+        return host, attach
+
+    def talking(self, *arguments):
+        far, near = self.network(h3="", h2="")
+        listener = self.listen(99, far, **PIPES)
+        caller = self.start("connect", 3, 99, near, *arguments, **PIPES)
+        caller.stdin.write(b"LO")
+        caller.stdin.flush()
+        self.assertEqual(listener.stdout.read(2), b"LO")
+        return far, listener, caller
 
     def await_line(self, process, words):
         for line in process.stderr:

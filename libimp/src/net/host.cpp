@@ -165,7 +165,13 @@ void Host::abort_all() {
   HostEngine::act(engine_, [](HostEngine& self) {
     self.ncp.abort_all(now());
     self.wake_all(Topic::Kind::caller);
-    self.wake_all(Topic::Kind::session);
+  });
+}
+
+void Host::cut_all() {
+  HostEngine::act(engine_, [](HostEngine& self) {
+    self.ncp.cut_all(now());
+    self.wake_all(Topic::Kind::caller);
   });
 }
 

@@ -1,6 +1,7 @@
 #include "host_engine.hpp"
 
 #include <algorithm>
+#include <random>
 
 #include "imp/link/lane.hpp"
 #include "system/clock.hpp"
@@ -15,11 +16,16 @@ constexpr Time absent_imp_delay = std::chrono::milliseconds(50);
 /// An IMP that was started together with its host may need this many tries.
 constexpr unsigned quiet_refusals = 20;
 
+host::Options with_seed(host::Options options) {
+  if (!options.seed) options.seed = std::random_device()();
+  return options;
+}
+
 }  // namespace
 
 HostEngine::HostEngine(Link link, HostOptions options)
     : strand(link.get_executor()),
-      ncp(options.ncp),
+      ncp(with_seed(options.ncp)),
       link_(std::move(link)),
       options_(std::move(options)),
       timer_(link_.get_executor()) {}

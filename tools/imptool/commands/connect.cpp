@@ -38,10 +38,11 @@ class Connect final : public Command {
       station.host.async_connect(peer_, socket_, terminal_.byte_size.value_or(8), std::move(then));
     };
     const std::string whom = "host " + to_string(peer_) + ", socket " + std::to_string(socket_);
-    if (!tcp_port_) return run_terminal(station, terminal_, console, open, whom);
+    if (!tcp_port_) return run_terminal(station, terminal_, console, open, whom, peer_);
     Bridge bridge(station, *terminal_.wait);
-    console.say("ready: TCP at " + bridge.take_callers(station_.local_host, *tcp_port_, open) +
-                " leads to " + whom);
+    console.say("ready: TCP at " +
+                bridge.take_callers(station_.local_host, *tcp_port_, peer_, open) + " leads to " +
+                whom);
     station.run();
   }
 

@@ -34,8 +34,9 @@ class Sink : public std::enable_shared_from_this<Sink> {
   void end(ErrorCode error) {
     if (error == asio::error::eof || station_.is_stopping()) return;
     station_.warn("the session with host " + to_string(session_.peer()) +
-                  (error == asio::error::broken_pipe ? " was closed before its echo was whole"
-                                                     : " broke: " + explain(error)));
+                  (error == asio::error::broken_pipe
+                       ? " was closed before its echo was whole"
+                       : " broke: " + station_.explain(error, session_.peer())));
   }
 
   Station& station_;

@@ -127,7 +127,7 @@ class Ping final : public Command {
     out << "host " << for_terminal(naming_.spell(host)) << ": ";
     if (result.error) {
       const bool is_new = advised_.insert(result.error.value()).second;
-      out << (is_new ? explain(result.error) : result.error.message()) << '\n';
+      out << (is_new ? station_->explain(result.error, host) : result.error.message()) << '\n';
     } else {
       out << fmt::format("up, round trip {:.3f} ms\n", milliseconds(result.round_trip));
       up_.insert(host);

@@ -11,9 +11,9 @@ class Bridge {
   Bridge(Station& station, imp::Time wait);
   ~Bridge();
 
-  /// Opens a session for each TCP caller. Returns the address and port that it listens at.
-  /// These two throw `imp::Error` for an address that cannot be used.
-  std::string take_callers(const std::string& local_host, std::uint16_t port,
+  /// Opens a session with `peer` for each TCP caller. Returns the address and port that it listens
+  /// at. These two throw `imp::Error` for an address that cannot be used.
+  std::string take_callers(const std::string& local_host, std::uint16_t port, imp::HostAddress peer,
                            std::function<void(Then<imp::net::Session>)> open);
   /// Where `forward` calls.
   void aim(const std::string& host, std::uint16_t port);

@@ -7,6 +7,45 @@
 #include "imp/host/icp.hpp"
 
 namespace imptool {
+namespace {
+
+std::string_view advice_for(ErrorCode error, bool has_just_answered) {
+  using enum imp::host::Failure;
+  if (error.category() != imp::net::error_code(refused).category()) return {};
+  switch (static_cast<imp::host::Failure>(error.value())) {
+    case no_imp:
+      return "see that it runs, and that --attach has its two ports the other way round; an H316 "
+             "needs up to 45 s to start";
+    case no_reply: return "that host may have stopped taking messages, or a line may be down";
+    case imp_dead: return "check the address (a leading 0 makes it octal) and the IMPs' lines";
+    case host_dead: return "start it, or check the address; its IMP must see its ready line";
+    case unreachable: return "both need long leaders for that: attach with ,long=0";
+    case no_answer:
+      if (has_just_answered) {
+        return "it has just answered other messages, so it may have no server at that socket, or "
+               "be slow (--timeout)";
+      }
+      return "its NCP may be off or slow (--timeout), or its IMP may give it the wrong leader "
+             "style or leader padding";
+    case refused: return "nothing may be listening at that socket, or it may be busy";
+    case cut_message: return "a KA10 drops bits so; and ,pad is only for an IMP that pads";
+    default: return {};
+  }
+}
+
+/// Emulators that add no padding are behind an H316 more often than not.
+std::optional<std::size_t> default_allocation(const imp::net::Attachment& attachment) {
+  if (attachment.is_tcp || attachment.port.padding == imp::Padding::hardware) return std::nullopt;
+  return imp::host::h316_allocation_bits;
+}
+
+/// As under nohup.
+bool is_ignored(int number) {
+  struct sigaction action {};
+  return sigaction(number, nullptr, &action) == 0 && action.sa_handler == SIG_IGN;
+}
+
+}  // namespace
 
 void StationOptions::add_options(Syntax& syntax) {
   syntax
@@ -26,6 +65,13 @@ void StationOptions::add_options(Syntax& syntax) {
   syntax.text("--capture", "FILE", "Record the link; an old FILE is kept as FILE.1", capture_path);
   add_seconds(syntax, "--timeout",
               fmt::format("How long an answer may take (default {})", timeout / 1s), timeout);
+  syntax.option("--allocation", "BITS",
+                fmt::format("The most that a peer may have outstanding (default {}, which an H316 "
+                            "carries; with ,pad or ,tcp, {})",
+                            imp::host::h316_allocation_bits, imp::host::Options().buffer_bits),
+                [this](const std::string& value) {
+                  allocation_bits = static_cast<std::size_t>(parse_count(value, 1, UINT32_MAX));
+                });
   add_bind(syntax, local_host);
 }
 
@@ -40,31 +86,6 @@ std::uint32_t parse_socket(const std::string& text) {
   return socket;
 }
 
-std::string_view advice_for(ErrorCode error) {
-  using enum imp::host::Failure;
-  if (error.category() != imp::net::error_code(refused).category()) return {};
-  switch (static_cast<imp::host::Failure>(error.value())) {
-    case no_imp:
-      return "see that it runs, and that --attach has its two ports the other way round; an H316 "
-             "needs up to 45 s to start";
-    case no_reply: return "that host may have stopped taking messages, or a line may be down";
-    case imp_dead: return "check the address (a leading 0 makes it octal) and the IMPs' lines";
-    case host_dead: return "start it, or check the address; its IMP must see its ready line";
-    case unreachable: return "both need long leaders for that: attach with ,long=0";
-    case no_answer:
-      return "its NCP may be off or slow (--timeout), or its IMP may give it the wrong leader "
-             "style or leader padding";
-    case refused: return "nothing may be listening at that socket, or it may be busy";
-    case cut_message: return "a KA10 drops bits so; and ,pad is only for an IMP that pads";
-    default: return {};
-  }
-}
-
-std::string explain(ErrorCode error) {
-  const std::string_view advice = advice_for(error);
-  return advice.empty() ? error.message() : fmt::format("{}; {}", error.message(), advice);
-}
-
 StandardDescriptors::StandardDescriptors() noexcept {
   for (const int descriptor : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) {
     // The wrong way round, so that its use is still an error.
@@ -75,7 +96,7 @@ StandardDescriptors::StandardDescriptors() noexcept {
 }
 
 Station::Station(const StationOptions& options, Console& console)
-    : notices_(console), host(start_host(options, console)) {}
+    : notices_(console), timeout_(options.timeout), host(start_host(options, console)) {}
 
 imp::net::Host Station::start_host(const StationOptions& options, Console& console) {
   imp::net::Addresses addresses = options.attachment.addresses;
@@ -92,41 +113,88 @@ imp::net::Host Station::start_host(const StationOptions& options, Console& conso
        .leader_format = port.leader_format,
        .leader_padding = port.leader_padding,
        .timeout = options.timeout,
-       .reporter = [this](const imp::Diagnostic& notice) { warn(notice.cause); }},
+       .reporter =
+           [this](const imp::Diagnostic& notice) { notices_.post(notice.severity, notice.cause); },
+       .allocation_bits = options.allocation_bits ? options.allocation_bits
+                                                  : default_allocation(options.attachment)},
       port.padding};
   if (!options.capture_path.empty()) {
     if (options.capture_path == "-") throw UsageError("--capture needs a file here");
     recorder_.emplace(io, options.capture_path, std::vector<std::string>(), console);
-    own.on_record = [this, channel = fmt::format("{}-{}", addresses.peer_port, link.local_port()),
-                     is_pcap =
-                         CaptureOutput::names_pcap(options.capture_path)](imp::Record& record) {
-      record.channel = channel;
-      if (is_pcap) record.word_size.reset();  // Or every such capture would end with a warning.
-      recorder_->write(record);
-    };
   }
+  own.on_record = [this, channel = fmt::format("{}-{}", addresses.peer_port, link.local_port()),
+                   is_pcap = CaptureOutput::names_pcap(options.capture_path)](imp::Record& record) {
+    if (record.direction == imp::Direction::to_host) note_arrival(record);
+    if (!recorder_) return;
+    record.channel = channel;
+    if (is_pcap) record.word_size.reset();  // Or every such capture would end with a warning.
+    recorder_->write(record);
+  };
+  own.ncp.buffer_bits = std::max(own.ncp.buffer_bits, options.allocation_bits.value_or(0));
   return imp::net::Host(std::move(link), std::move(own));
 }
 
+void Station::note_arrival(const imp::Record& record) {
+  ++arrivals_;
+  const auto leader = parse_leader(record.bits);
+  if (leader && leader->type == imp::MessageType::regular) {
+    if (last_heard_.size() > imp::host::max_peers) last_heard_.clear();
+    last_heard_[leader->address] = std::chrono::steady_clock::now();
+  }
+}
+
+/// A time-out comes up to twice its length after the last answer: it starts again at the RFNM.
+bool Station::has_just_answered(imp::HostAddress peer) const {
+  const auto heard = last_heard_.find(peer);
+  return heard != last_heard_.end() &&
+         std::chrono::steady_clock::now() - heard->second < 2 * timeout_ + 1s;
+}
+
+std::string Station::explain(ErrorCode error, imp::HostAddress peer) const {
+  const std::string_view advice = advice_for(error, has_just_answered(peer));
+  return advice.empty() ? error.message() : fmt::format("{}; {}", error.message(), advice);
+}
+
 void Station::run() {
-  signals_.async_wait([this](ErrorCode cancelled, int number) {
-    if (cancelled) return;
-    signal_ = number;
-    stop();
-  });
+  if (!is_ignored(SIGHUP)) signals_.add(SIGHUP);
+  await_signal();
   io.run();
   if (recorder_) recorder_->finish();
   notices_.tell_withheld();
 }
 
+/// A signal that comes while it is stopping ends the wait for the peers' answers.
+void Station::await_signal() {
+  signals_.async_wait([this](ErrorCode cancelled, int number) {
+    if (cancelled) return;
+    if (signal_ == 0 && !is_stopping_) signal_ = number;
+    if (is_stopping_) return host.close();
+    stop();
+    await_signal();
+  });
+}
+
 void Station::stop() {
+  constexpr unsigned most_rounds = 15;
   if (std::exchange(is_stopping_, true)) return;
-  signals_.cancel();
   if (on_stop) on_stop();
-  host.abort_all();
+  host.cut_all();
+  await_answers(most_rounds);
+  host.async_drain(Then<>([this](ErrorCode /*closed*/) {
+    patience_.cancel();
+    signals_.cancel();
+    host.close();
+  }));
+}
+
+/// Many sessions on a slow line take long to close, so it waits for as long as messages come.
+void Station::await_answers(unsigned rounds_left) {
   patience_.expires_after(2s);
-  patience_.async_wait(Then<>([this](ErrorCode /*drained*/) { host.close(); }));
-  host.async_drain(Then<>([this](ErrorCode /*closed*/) { patience_.cancel(); }));
+  patience_.async_wait(Then<>([this, rounds_left, before = arrivals_](ErrorCode drained) {
+    if (drained) return;
+    if (arrivals_ == before || rounds_left == 1) return host.close();
+    await_answers(rounds_left - 1);
+  }));
 }
 
 }  // namespace imptool

@@ -4,6 +4,7 @@
 #include "imp/net/host.hpp"
 
 #include <boost/asio/signal_set.hpp>
+#include <map>
 
 #include "cli/command.hpp"
 #include "imp/config/network_file.hpp"
@@ -24,15 +25,11 @@ struct StationOptions {
   std::string local_host{};
   std::string capture_path{};
   imp::Time timeout{};
+  std::optional<std::size_t> allocation_bits{};
 };
 
 /// A number, or a service's name. Throws `UsageError`.
 std::uint32_t parse_socket(const std::string& text);
-
-/// What happened, and what to try.
-std::string explain(ErrorCode error);
-/// The second part alone; empty if there is none.
-std::string_view advice_for(ErrorCode error);
 
 /// Takes the place of a standard descriptor that is closed, before a socket can.
 struct StandardDescriptors {
@@ -43,13 +40,15 @@ class Station : StandardDescriptors {
  public:
   Station(const StationOptions& options, Console& console);
 
-  /// Returns after `stop`, or after SIGINT or SIGTERM.
+  /// Returns after `stop`, or after SIGINT, SIGTERM or SIGHUP.
   void run();
-  /// Closes every connection, waits a little for the answers, and drops the ready line.
+  /// Cuts the sessions that are not over, waits for the peers' answers, and drops the ready line.
   void stop();
   [[nodiscard]] bool is_stopping() const noexcept { return is_stopping_; }
   /// The signal that stopped it, or 0.
   [[nodiscard]] int signal() const noexcept { return signal_; }
+  /// What went wrong with that peer, and what to try.
+  [[nodiscard]] std::string explain(ErrorCode error, imp::HostAddress peer) const;
   void note(const std::string& text) { notices_.post(imp::Severity::note, text); }
   void warn(const std::string& text) { notices_.post(imp::Severity::warning, text); }
 
@@ -59,11 +58,18 @@ class Station : StandardDescriptors {
 
  private:
   imp::net::Host start_host(const StationOptions& options, Console& console);
+  void await_signal();
+  void await_answers(unsigned rounds_left);
+  void note_arrival(const imp::Record& record);
+  [[nodiscard]] bool has_just_answered(imp::HostAddress peer) const;
 
   NoticeBoard notices_;
   std::optional<Recorder> recorder_;
   asio::signal_set signals_{io, SIGINT, SIGTERM};
   asio::steady_timer patience_{io};
+  imp::Time timeout_;
+  std::map<imp::HostAddress, std::chrono::steady_clock::time_point> last_heard_;
+  std::uint64_t arrivals_ = 0;
   bool is_stopping_ = false;
   int signal_ = 0;
 

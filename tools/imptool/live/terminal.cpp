@@ -103,17 +103,27 @@ class Terminal {
       was_cut_off_ = true;
     } catch (const ClosedPipe&) {
       is_aborted_ = true;
-      session_.abort();
+      session_.cut();
     } catch (const std::exception& error) {
       if (is_over_) return;
       const bool is_input = work == &Terminal::send;
       tell([this, text = (is_input ? "standard input: " : "") + std::string(error.what())] {
         console_.error(text);
       });
-      if (is_input) return session_.finish(options_.wait.value_or(default_wait));
+      if (is_input) return tell([this] { cut_soon(); });
       is_aborted_ = true;
       session_.cut();
     }
+  }
+
+  /// What came before the bad input gets a moment to go and be answered. The peer must then see a
+  /// break, and no end of file.
+  void cut_soon() {
+    grace_.expires_after(std::min<imp::Time>(options_.wait.value_or(default_wait), 1s));
+    grace_.async_wait(Then<>([this](ErrorCode /*cancelled*/) {
+      is_aborted_ = true;
+      session_.cut();
+    }));
   }
 
   void send() {
@@ -151,7 +161,7 @@ class Terminal {
         input.consume(bytes.size());
       }
     }
-    session_.finish(options_.wait.value_or(24h * 365));
+    session_.finish(options_.wait.value_or(imp::Time::max()));
     has_sent_all_ = true;
     finish_if_answered();
   }
@@ -222,18 +232,21 @@ class Terminal {
     if (station_.is_stopping() || is_aborted_) {
       // Whoever stopped it knows.
     } else if (status.failure != imp::host::Failure::none) {
-      console_.error("the session with " + host + " broke: " + explain(error));
+      console_.error("the session with " + host +
+                     " broke: " + station_.explain(error, session_.peer()));
     } else if (error || was_cut_off_) {
       console_.error(fmt::format(
-          "{} closed before it had all of the input; it got {}", host,
+          "{} closed before it had all of the input; it got at least {}", host,
           counted((status.written_bits - status.undelivered_bits) / status.output_byte_size,
                   "byte")));
     } else if (is_echo_short()) {
       console_.error(fmt::format("the echo from {} is short: {} bits of {}", host,
                                  received_bits_.load(), sent_bits_.load()));
     } else if (status.has_met_silence && !is_answered_) {
-      console_.say("note: closed, since " + host + " had fallen silent; --wait waits longer");
+      console_.say(fmt::format("note: closed, since {} had {}; --wait waits longer", host,
+                               status.received_bits == 0 ? "sent nothing" : "fallen silent"));
     }
+    grace_.cancel();
     work_.reset();
     station_.stop();
   }
@@ -242,6 +255,7 @@ class Terminal {
   const TerminalOptions& options_;
   Console& console_;
   Session session_;
+  asio::steady_timer grace_{station_.io};
   std::array<int, 2> wake_{};
   std::optional<imp::net::Executor> work_;
   std::thread sender_;
@@ -284,12 +298,13 @@ void TerminalOptions::check(bool is_unused) const {
 }
 
 void run_terminal(Station& station, const TerminalOptions& options, Console& console,
-                  const std::function<void(Then<Session>)>& open, const std::string& whom) {
+                  const std::function<void(Then<Session>)>& open, const std::string& whom,
+                  imp::HostAddress peer) {
   Terminal terminal(station, options, console);
   open([&](ErrorCode error, Session session) {
     if (station.is_stopping()) return;
     if (!error) return terminal.start(std::move(session));
-    console.error("cannot open a session with " + whom + ": " + explain(error));
+    console.error("cannot open a session with " + whom + ": " + station.explain(error, peer));
     station.stop();
   });
   station.on_stop = [&terminal] { terminal.give_up(); };

@@ -31,7 +31,7 @@ inline constexpr imp::Time default_wait = std::chrono::seconds(3);
 /// Runs the station until the session that `open` gives has ended, and tells what went wrong.
 /// After a signal it ends the process, with the status that a shell would give.
 void run_terminal(Station& station, const TerminalOptions& options, Console& console,
-                  const std::function<void(Then<imp::net::Session>)>& open,
-                  const std::string& whom);
+                  const std::function<void(Then<imp::net::Session>)>& open, const std::string& whom,
+                  imp::HostAddress peer = {});
 
 }  // namespace imptool

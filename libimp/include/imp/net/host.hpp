@@ -7,6 +7,7 @@
 namespace imp::net {
 
 struct HostOptions {
+  /// Without a `seed`, one is drawn at random.
   host::Options ncp{};
   /// Whether the IMP pads what it delivers, for UDP, which does not tell.
   Padding padding = Padding::none;
@@ -67,8 +68,9 @@ class Host {
     return start<>(Drain{}, std::forward<Token>(token));
   }
 
-  /// Stops listening, and sends a CLS for every connection.
+  /// These two stop listening, and end every session as `Session::abort` or `Session::cut` does.
   void abort_all();
+  void cut_all();
   /// Drops the ready line at once. Waiting operations end with `operation_aborted`.
   void close();
 

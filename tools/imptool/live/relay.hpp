@@ -1,0 +1,64 @@
+// One session joined to one TCP connection. A break in either breaks the other.
+#pragma once
+
+#include "station.hpp"
+
+#include <boost/asio/ip/tcp.hpp>
+
+namespace imptool {
+
+/// Its waiting operations keep it alive.
+class Relay : public std::enable_shared_from_this<Relay> {
+ public:
+  /// A server's end of file ends its answer. A client's may come before it has had one.
+  enum class TcpRole : std::uint8_t { client, server };
+
+  /// `wait` is for `Session::finish`, when the TCP peer has sent its last.
+  Relay(Station& station, imp::Time wait);
+
+  /// Once `socket` and `session` are open.
+  void start(TcpRole role);
+  /// Tells the cause, cuts the session, and resets the TCP connection.
+  void fail(const std::string& cause);
+  /// Resets the TCP connection at once.
+  void stop();
+
+  asio::ip::tcp::socket socket;
+  imp::net::Session session;
+  /// For messages.
+  std::string name;
+
+ private:
+  enum class Stage : std::uint8_t {
+    copying,
+    session_over,  ///< The TCP peer closes when it likes: closing first could take data back.
+    resetting,     ///< As soon as the TCP peer has what came before the break.
+    closed,
+  };
+
+  /// What has become of the TCP peer's data.
+  enum class Upload : std::uint8_t { copying, ended, lost };
+
+  Then<std::size_t> then(void (Relay::*next)(ErrorCode, std::size_t));
+  void read_tcp();
+  void took_tcp(ErrorCode error, std::size_t count);
+  void gave_ncp(ErrorCode error, std::size_t count);
+  void read_ncp();
+  void took_ncp(ErrorCode error, std::size_t count);
+  void gave_tcp(ErrorCode error, std::size_t count);
+  void end_session(ErrorCode error);
+  void lose_upload();
+  void reset_when_delivered();
+
+  Station& station_;
+  imp::Time wait_;
+  asio::steady_timer timer_;
+  std::array<std::uint8_t, 16384> from_tcp_{};
+  std::array<std::uint8_t, 16384> from_ncp_{};
+  asio::const_buffer unsent_;
+  TcpRole role_ = TcpRole::client;
+  Stage stage_ = Stage::copying;
+  Upload upload_ = Upload::copying;
+};
+
+}  // namespace imptool
