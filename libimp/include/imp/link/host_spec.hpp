@@ -19,6 +19,8 @@ struct HostSpec {
   bool marking = false;
   /// How long it stops reading after each regular message.
   Time read_pause{};
+  /// It may end a message in the middle of a word. Otherwise it fills its last word with zeros.
+  bool any_length = false;
 };
 
 }  // namespace imp::link

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "imp/link/imp.hpp"
+#include "imp/link/outage.hpp"
 #include "imp/link/packets.hpp"
 #include "imp/link/subnet.hpp"
 
@@ -20,6 +21,8 @@ struct NetworkOptions {
   Time delay{};
   std::uint64_t bits_per_second = 0;
   std::vector<Line> lines{};
+  /// Those of hosts are left to whoever runs the hosts.
+  std::vector<Outage> outages{};
 };
 
 class Network final : public Subnet {

@@ -19,6 +19,10 @@ struct Outcome {
   std::uint64_t discarded = 0;
   /// Recorded messages whose turn never came.
   std::uint64_t unsent = 0;
+  /// Sent, and left without a reply since the sender or its IMP went down.
+  std::uint64_t unanswered = 0;
+  /// Never sent: the host's queue was full, the host was down, or the run's time was up.
+  std::uint64_t dropped = 0;
 };
 
 }  // namespace imp::link

@@ -14,6 +14,7 @@
 #include "imp/link/lane.hpp"
 #include "imp/link/network.hpp"
 #include "imp/link/playback.hpp"
+#include "imp/link/results.hpp"
 #include "imp/link/stream.hpp"
 
 namespace imp::link {
@@ -61,6 +62,8 @@ struct Scenario {
   /// More traffic; see `with_recording`.
   std::shared_ptr<const Recording> recording{};
   std::vector<Stream> streams{};
+  /// No message starts after this, though a stream that has begun goes on to its end.
+  std::optional<Time> duration{};
 };
 
 /// The first four hosts, each one hop from the others, and sending to each.
@@ -93,6 +96,8 @@ struct Delivery {
   std::span<const Word> received_words;
   /// The text arrived bit for bit, once, and in order.
   bool is_exact;
+  /// What the sender added to the text to make whole words: zeros after it, or marking before it.
+  std::size_t fill_bits = 0;
 };
 
 struct Failure {
@@ -112,6 +117,8 @@ struct Observer {
   std::function<bool(Time)> before{};
   /// At the end, for each stream. Its messages are in neither the other calls nor the counts.
   std::function<void(const Stream&, const StreamOutcome&)> on_stream{};
+  /// At the end, also of a run that `before` has ended. Without it no statistics are kept.
+  std::function<void(const Results&)> on_results{};
 };
 
 /// Runs until every message has its reply. Throws `Error` for an impossible scenario.
