@@ -1,3 +1,5 @@
+#include "imp/link/scenario.hpp"
+
 #include <algorithm>
 #include <array>
 #include <map>
@@ -6,7 +8,7 @@
 
 #include "imp/codec/error.hpp"
 #include "imp/link/arpanet.hpp"
-#include "imp/link/simulation.hpp"
+#include "imp/link/stream.hpp"
 #include "refuse.hpp"
 
 namespace imp::link {
