@@ -13,6 +13,19 @@ constexpr auto arrives_later = [](const auto& one, const auto& other) {
 
 }  // namespace
 
+void check_outage(const NetworkOptions& network, const Outage& outage) {
+  if (outage.end <= outage.start) {
+    throw Error(Errc::invalid_argument, "an outage must end after it starts");
+  }
+  const auto is_meant = [&outage](const Line& line) {
+    return std::minmax(line.from, line.to) == std::minmax(outage.imp, outage.other_imp);
+  };
+  if (outage.part == Outage::Part::line && std::ranges::none_of(network.lines, is_meant)) {
+    throw Error(Errc::invalid_argument, "no line joins IMPs " + std::to_string(outage.imp) +
+                                            " and " + std::to_string(outage.other_imp));
+  }
+}
+
 Network::Network(NetworkOptions options) : options_(std::move(options)) {
   for (const Line& line : options_.lines) {
     routes_.add_line(line.from, line.to);
@@ -24,6 +37,22 @@ Imp& Network::imp(std::uint16_t number) {
   const auto [node, is_new] = nodes_.try_emplace(number, number, *this);
   if (is_new) imps_.push_back(&node->second.imp);
   return node->second.imp;
+}
+
+std::optional<unsigned> Network::hops(std::uint16_t from, std::uint16_t to) const {
+  if (options_.lines.empty()) return from == to ? 0 : 1;
+  return routes_.hops(from, to);
+}
+
+std::vector<LineResult> Network::line_results(Time until) const {
+  std::vector<LineResult> results;
+  for (Routes::Way way = 0; way < queues_.size(); ++way) {
+    const Line& line = options_.lines[way / 2];
+    LineResult& result = results.emplace_back(queues_[way].result(until));
+    result.from = way % 2 == 0 ? line.from : line.to;
+    result.to = way % 2 == 0 ? line.to : line.from;
+  }
+  return results;
 }
 
 bool Network::connects(std::uint16_t from, std::uint16_t to) const {

@@ -1,6 +1,7 @@
 #include "imp/link/packets.hpp"
 
 #include <algorithm>
+#include <functional>
 
 #include "imp/link/lane.hpp"
 
@@ -9,7 +10,6 @@ namespace {
 
 /// Nothing answers an uncontrolled message, so only this bounds how many wait for a line.
 constexpr Time longest_uncontrolled_wait = std::chrono::seconds(1);
-constexpr Routes::Way no_way = UINT32_MAX;
 
 /// On a slower line they keep their share, rather than crowd all else out.
 constexpr Time routing_period_at(std::uint64_t bits_per_second) noexcept {
@@ -48,8 +48,8 @@ LineQueue::LineQueue(std::uint64_t bits_per_second) noexcept
       routing_period_(routing_period_at(bits_per_second)),
       next_routing_(routing_period_) {}
 
-std::optional<LineQueue::Slot> LineQueue::reserve(Time now, const Packet& packet) noexcept {
-  if (bits_per_second_ == 0) return Slot{now, now};
+/// Gives the line to each routing message that is due before a packet that comes now.
+void LineQueue::send_routing(Time now) noexcept {
   for (; next_routing_ <= std::max(now, free_); next_routing_ += routing_period_) {
     // Those that came and went on an idle line are passed over.
     if (free_ <= next_routing_) {
@@ -57,6 +57,25 @@ std::optional<LineQueue::Slot> LineQueue::reserve(Time now, const Packet& packet
     }
     free_ = std::max(free_, next_routing_) + routing_time_;
   }
+}
+
+void LineQueue::count_waiting(Time now, Time until) {
+  if (until <= now) return;
+  while (!waits_.empty() && waits_.front() <= now) {
+    std::ranges::pop_heap(waits_, std::greater());
+    waits_.pop_back();
+  }
+  waits_.push_back(until);
+  std::ranges::push_heap(waits_, std::greater());
+  max_queue_ = std::max(max_queue_, waits_.size());
+}
+
+std::optional<LineQueue::Slot> LineQueue::reserve(Time now, const Packet& packet) {
+  if (bits_per_second_ == 0) {
+    ++packets_;
+    return Slot{now, now};
+  }
+  send_routing(now);
   const Time start = std::max(now, free_);
   const Transit& transit = packet.transit;
   if (transit.type == MessageType::uncontrolled && start - now > longest_uncontrolled_wait) {
@@ -64,43 +83,24 @@ std::optional<LineQueue::Slot> LineQueue::reserve(Time now, const Packet& packet
   }
   if (transit.type == MessageType::regular && start >= transit.expiry) return std::nullopt;
   free_ = start + transfer_time(line_bits(packet), bits_per_second_);
+  packet_time_ += free_ - start;
+  ++packets_;
+  count_waiting(now, start);
   return Slot{start, free_};
 }
 
-std::uint32_t Routes::add_node(std::uint16_t imp) {
-  const auto [at, is_new] = nodes_.try_emplace(imp, static_cast<std::uint32_t>(nodes_.size()));
-  if (is_new) neighbours_.emplace_back();
-  return at->second;
-}
-
-void Routes::add_line(std::uint16_t from, std::uint16_t to) {
-  const std::uint32_t one = add_node(from);
-  const std::uint32_t other = add_node(to);
-  neighbours_[other].push_back({one, way_count_++});
-  neighbours_[one].push_back({other, way_count_++});
-  first_steps_.clear();
-}
-
-std::optional<Routes::Way> Routes::toward(std::uint16_t at, std::uint16_t destination) const {
-  const auto start = nodes_.find(at);
-  const auto goal = nodes_.find(destination);
-  if (start == nodes_.end() || goal == nodes_.end()) return std::nullopt;
-  first_steps_.resize(nodes_.size());
-  std::vector<Way>& steps = first_steps_[goal->second];
-  if (steps.empty()) {
-    // Breadth first, outward from the destination.
-    steps.assign(nodes_.size(), no_way);
-    std::vector<std::uint32_t> reached{goal->second};
-    for (std::size_t i = 0; i < reached.size(); ++i) {
-      for (const auto& [node, way_here] : neighbours_[reached[i]]) {
-        if (node == goal->second || steps[node] != no_way) continue;
-        steps[node] = way_here;
-        reached.push_back(node);
-      }
-    }
-  }
-  const Way way = steps[start->second];
-  return way == no_way ? std::nullopt : std::optional(way);
+LineResult LineQueue::result(Time until) const {
+  LineResult result{.packets = packets_, .max_queue = max_queue_};
+  if (bits_per_second_ == 0 || until <= Time(0)) return result;
+  LineQueue ended = *this;
+  ended.send_routing(until);
+  const Time::rep routing_messages = ended.next_routing_ / routing_period_ - 1;
+  // What is still to be sent follows `until` without a gap.
+  const Time busy =
+      packet_time_ + routing_messages * routing_time_ - (std::max(ended.free_, until) - until);
+  result.utilisation =
+      std::clamp(static_cast<double>(busy.count()) / static_cast<double>(until.count()), 0.0, 1.0);
+  return result;
 }
 
 }  // namespace imp::link

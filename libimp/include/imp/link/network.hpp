@@ -25,6 +25,9 @@ struct NetworkOptions {
   std::vector<Outage> outages{};
 };
 
+/// Throws `Error` if the outage is of a line that the network lacks, or does not last.
+void check_outage(const NetworkOptions& network, const Outage& outage);
+
 class Network final : public Subnet {
  public:
   explicit Network(NetworkOptions options = {});
@@ -43,6 +46,13 @@ class Network final : public Subnet {
   [[nodiscard]] std::optional<Time> next_event() const noexcept;
   /// Delivers what has arrived by `now`, and advances the IMPs.
   void advance(Time now);
+
+  /// The fewest lines between two IMPs, with all lines up; 1 in a network without lines. Nothing if
+  /// no path joins them. Many calls are quickest with one `to`.
+  [[nodiscard]] std::optional<unsigned> hops(std::uint16_t from, std::uint16_t to) const;
+  /// Each line in its own direction and then back, from time 0 to `until`, which is not before the
+  /// last packet was sent.
+  [[nodiscard]] std::vector<LineResult> line_results(Time until) const;
 
   [[nodiscard]] bool reaches(std::uint16_t imp) const override { return nodes_.contains(imp); }
   [[nodiscard]] bool connects(std::uint16_t from, std::uint16_t to) const override;

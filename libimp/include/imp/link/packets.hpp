@@ -9,6 +9,8 @@
 #include <optional>
 #include <vector>
 
+#include "imp/link/results.hpp"
+#include "imp/link/routes.hpp"
 #include "imp/link/subnet.hpp"
 
 namespace imp::link {
@@ -68,14 +70,23 @@ class LineQueue {
   explicit LineQueue(std::uint64_t bits_per_second = 0) noexcept;
 
   /// When the packet has the line. Nothing if it would wait until it is of no use.
-  std::optional<Slot> reserve(Time now, const Packet& packet) noexcept;
+  std::optional<Slot> reserve(Time now, const Packet& packet);
+  /// From time 0 to `until`, which is not before the last call. It names no IMPs.
+  [[nodiscard]] LineResult result(Time until) const;
 
  private:
+  void send_routing(Time now) noexcept;
+  void count_waiting(Time now, Time until);
+
   std::uint64_t bits_per_second_;
   Time routing_time_;
   Time routing_period_;
   Time next_routing_;
   Time free_ = Time::min();
+  Time packet_time_{};
+  std::uint64_t packets_ = 0;
+  std::size_t max_queue_ = 0;
+  std::vector<Time> waits_;  // When each waiting packet leaves: a heap, earliest first.
 };
 
 /// A two-way line.
@@ -85,31 +96,6 @@ struct Line {
   /// 0 for no limit.
   std::uint64_t bits_per_second = default_line_bits_per_second;
   Time delay{};
-};
-
-/// Paths of the fewest hops. Among equals, the order in which the lines were added decides.
-class Routes {
- public:
-  /// Line n is 2n in its own direction, and 2n + 1 back.
-  using Way = std::uint32_t;
-
-  void add_line(std::uint16_t from, std::uint16_t to);
-  /// The first step from one IMP toward another; nothing if no path joins them.
-  [[nodiscard]] std::optional<Way> toward(std::uint16_t at, std::uint16_t destination) const;
-
- private:
-  struct Neighbour {
-    std::uint32_t node;
-    Way way_here;
-  };
-
-  std::uint32_t add_node(std::uint16_t imp);
-
-  std::map<std::uint16_t, std::uint32_t> nodes_;
-  std::vector<std::vector<Neighbour>> neighbours_;
-  Way way_count_ = 0;
-  /// By destination, and worked out when it is first asked for.
-  mutable std::vector<std::vector<Way>> first_steps_;
 };
 
 }  // namespace imp::link
