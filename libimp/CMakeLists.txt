@@ -46,7 +46,10 @@ imp_optimize(imp_analysis -O2)
 imp_add_module(link
   routes.cpp
   arpanet.cpp end_to_end.cpp host_interface.cpp imp.cpp lane.cpp network.cpp packets.cpp
-  playback.cpp port.cpp port_notices.cpp reports.cpp scenario.cpp simulation.cpp stream.cpp)
+  playback.cpp port.cpp port_notices.cpp reports.cpp stream.cpp
+
+  arrivals.cpp histogram.cpp host_message.cpp outstanding.cpp scenario.cpp simulation.cpp statistics.cpp
+  traffic_sources.cpp workload.cpp)
 target_link_libraries(imp_link PUBLIC imp::host)
 imp_optimize(imp_link -O2)
 
@@ -96,7 +99,7 @@ if(IMP_PORTABLE AND CMAKE_SYSTEM_NAME STREQUAL "Linux")
 endif()
 
 imp_add_module(config
-  addresses.cpp attachment.cpp network_file.cpp network_writer.cpp text_places.cpp
+  addresses.cpp attachment.cpp network_file.cpp network_writer.cpp text_places.cpp workload_entries.cpp
   simh_condition.cpp simh_files.cpp simh_machine.cpp simh_script.cpp simh_variables.cpp simh_words.cpp)
 imp_add_schema(imp_config network)
 target_link_libraries(imp_config PUBLIC imp::link)

@@ -19,6 +19,10 @@ RFC_635 = {952: (39.0, 19.5, 13.0, 7.8, 5.6, 3.9), 1944: (40.1, 26.7, 20.0, 13.3
            2968: (40.5, 30.4, 24.3, 17.4, 13.5, 10.1), 3960: (40.7, 32.5, 27.1, 20.3, 16.3, 12.5),
            4984: (40.9, 34.0, 29.2, 22.7, 18.6, 14.6), 5976: (40.9, 35.1, 30.7, 24.5, 20.4, 16.3),
            7000: (41.0, 35.9, 31.9, 26.1, 22.1, 17.9), 7992: (41.0, 36.5, 32.8, 27.3, 23.4, 19.3)}
+# RFC 619, Table 1: August's mean round trips in ms, by hops from 0, and over all.
+RFC_619 = (27, 25, 70, 95, 102, 109, 175, 178, 222, 270, 331, 344)
+RFC_619_OVERALL = 93
+AUGUST_1973 = Path(__file__).resolve().parents[2] / "docs/examples/august-1973.textproto"
 START_MS = 100
 
 
@@ -83,7 +87,8 @@ def output_of(command: list[str], given: bytes) -> bytes:
 
 def simulate(imptool: str, route: Route, bits: int, window: int = 1, host: str = "") -> Run:
     count = 100
-    network = (route.network(f"word_bits: 32 {host}")
+    # The publications give the lengths of whole texts, so no fill is to be added.
+    network = (route.network(f"word_bits: 32 any_length: true {host}")
                + f"window: {window} traffic {{ {route.ends()} min_bits: {bits} count: {count} start_ms: {START_MS} }}")
     capture = output_of([imptool, "sim", "-", "--quiet", "-o", "/dev/null", "--capture", "-"], network.encode())
     records = [json.loads(line) for line in output_of([imptool, "dump", "--json"], capture).splitlines()]
@@ -136,6 +141,14 @@ def by_hops(imptool: str) -> dict[int, list[Figure]]:
             for bits, row in RFC_635.items()}
 
 
+def august(imptool: str) -> list[Figure]:
+    records = [json.loads(line) for line in output_of([imptool, "sim", "--json", str(AUGUST_1973)], b"").splitlines()]
+    rows = [one for one in records if one["kind"] == "hops"]
+    overall = sum(one["messages"] * one["round_trip_ms"]["mean"] for one in rows) / sum(one["messages"] for one in rows)
+    return [*(Figure(f"{one['hops']} hop{'s' * (one['hops'] != 1)}", RFC_619[one["hops"]], one["round_trip_ms"]["mean"])
+              for one in rows), Figure("all", RFC_619_OVERALL, overall)]
+
+
 def plot(table: dict[int, list[Figure]], path: Path) -> None:
     rows = "\n".join(f"{bits} " + " ".join(f"{one.published} {one.simulated:.2f}" for one in row) for bits, row in table.items())
     curves = ", ".join(f"$rates using 1:{2 * i + 2} with lines lc {i + 1} lw 1.5 title '{hops} hop{'s' * (hops > 1)}', "
@@ -155,6 +168,9 @@ def main() -> None:
         print(f"{one.name:32}{one.columns()}{other.columns()}")
     print(f"\n{'kbit/s':32}{'measured':>11}{'sim':>7}")
     for one in measured(sys.argv[1]):
+        print(f"{one.name:32}{one.columns()}")
+    print(f"\n{'round trip in August 1973, ms':32}{'RFC 619':>11}{'sim':>7}")
+    for one in august(sys.argv[1]):
         print(f"{one.name:32}{one.columns()}")
     table = by_hops(sys.argv[1])
     print("\nkbit/s, RFC 635 / sim\nbits" + "".join(f"{f'{hops} hop' + 's' * (hops > 1):>12}" for hops in HOPS))

@@ -1,5 +1,7 @@
 #include "imp/config/network_file.hpp"
 
+#include <cstring>
+
 #include "support/testing.hpp"
 
 using namespace imp;
@@ -160,5 +162,84 @@ BOOST_AUTO_TEST_CASE(each_releases_example_for_serve_reads) {
         read_data("../released/" + release + "/two-hosts.textproto"), NetworkUse::server);
     BOOST_TEST(file.attachments.at(0).addresses.local_port == 22001);
     BOOST_CHECK(file.attachments.at(1).port.padding == Padding::hardware);
+  }
+}
+
+BOOST_AUTO_TEST_CASE(a_study_reads_whole) {
+  const link::Scenario scenario = network_of(R"(
+      arpanet: "december-1969" duration_ms: 9000
+      host { address: "0/*" word_bits: 36 }
+      host { name: "own" address: "2" word_bits: 18 any_length: true }
+      traffic { from: "*" to: "*" hops: 1 per_second: 2.5 lengths: "rfc618" }
+      traffic { from: "*" to: "*" hops: 2 interval_ms: 10 length { min_bits: 8 } length { max_bits: 9 weight: 3 } }
+      traffic { from: "own" to: "*" }
+      traffic { from: "own" to: "004" }
+      outage { from: 2 to: 1 start_ms: 5 end_ms: 6 }
+      outage { imp: 4 }
+      outage { host: "003" start_ms: 7 })")
+                                      .scenario;
+  BOOST_REQUIRE(scenario.hosts.size() == 4);
+  BOOST_TEST(scenario.hosts[0].any_length);
+  BOOST_TEST(scenario.hosts[3].word_size.bits() == 36);
+  BOOST_TEST((scenario.duration == 9s));
+  const auto of_entry = [](const link::Traffic& one) {
+    return std::tuple(one.from, one.link, one.count, one.per_second, one.hops, one.lengths.size());
+  };
+  using Entry = decltype(of_entry({}));
+  const std::vector<Entry> entries{{link::any_host, 255, link::endless, 2.5, 1, 11},
+                                   {link::any_host, 255, link::endless, 0, 2, 2},
+                                   {0, 254, 1, 0, std::nullopt, 0},
+                                   {0, 2, 1, 0, std::nullopt, 0}};
+  BOOST_TEST(std::ranges::equal(scenario.traffic, entries, {}, of_entry));
+  BOOST_TEST(scenario.traffic[1].lengths[0].max_bits == 8);
+  BOOST_TEST(scenario.traffic[1].lengths[1].weight == 3);
+  const auto& outages = scenario.network.outages;
+  BOOST_TEST((outages.at(0).end == 6ms));
+  BOOST_TEST((outages.at(1).part == link::Outage::Part::imp));
+  BOOST_TEST((outages.at(2).host == HostAddress{0, 3}));
+  BOOST_TEST((outages[2].end == Time::max()));
+}
+
+BOOST_AUTO_TEST_CASE(a_host_that_is_named_with_a_star_is_that_host) {
+  const NetworkFile file =
+      network_of(R"(host { name: "*" address: "1" word_bits: 16 } traffic { from: "*" to: "*" })");
+  BOOST_TEST(file.scenario.traffic.at(0).to == 0);
+}
+
+BOOST_AUTO_TEST_CASE(a_bad_entry_of_a_study_has_its_line_and_cause) {
+  const std::string start = R"(line { from: 1 to: 2 } host { address: "0/*" word_bits: 16 })";
+  const std::string any = R"(traffic { from: "*" to: "*" )";
+  for (const auto& [entry, cause] : std::vector<std::pair<std::string, std::string>>{
+           {any + "per_second: 1 }", "never end"},
+           {any + "per_second: 0 }", "above 0"},
+           {any + "per_second: -1 count: 1 }", "per_second must be"},
+           {any + "per_second: nan count: 1 }", "per_second must be"},
+           {any + "per_second: 1 count: 1 interval_ms: 1 }", "not both"},
+           {any + "hops: 2 }", "2 hops apart"},
+           {any + R"(lengths: "rfc619" })", "names no lengths"},
+           {any + R"(lengths: "rfc618" min_bits: 1 })", "only one"},
+           {any + "length { min_bits: 8064 } }", "over the limit"},
+           {any + "length { weight: 0 } }", "add up"},
+           {any + "length { weight: -1 } }", "0 or more"},
+           {any + "start_ms: 2 } duration_ms: 1", "after the network's duration"},
+           {any + "link: 7 } " + any + "link: 7 }", "used twice"},
+           {any + R"(link: 7 } stream { from: "001" to: "002" bytes: 1 })", "takes links"},
+           {any + R"(} host { address: "0/64" word_bits: 16 })", "short leader"},
+           {"duration_ms: 0", "at least 1"},
+           {R"(host { name: "x" address: "1/*" word_bits: 16 })", "neither a name"},
+           {"outage { from: 1 }", "needs one of"},
+           {"outage { imp: 1 from: 1 to: 2 }", "needs one of"},
+           {"outage { imp: 3 }", "no IMP 3"},
+           {"outage { from: 1 to: 3 }", "line"},
+           {R"(outage { host: "x" })", "no host is named"},
+           {"outage { imp: 1 start_ms: 5 end_ms: 5 }", "after"}}) {
+    try {
+      network_of(start + '\n' + entry);
+      BOOST_ERROR(entry << " was taken");
+    } catch (const Error& error) {
+      BOOST_TEST(error.where().line == 2U, entry);
+      BOOST_TEST(std::strstr(error.cause(), cause.c_str()) != nullptr,
+                 entry << ": " << error.cause());
+    }
   }
 }

@@ -6,11 +6,11 @@
 #include <map>
 #include <set>
 
-#include "imp/codec/message_file.hpp"
+#include "field_checks.hpp"
 #include "imp/link/arpanet.hpp"
 #include "imp/v1/network.pb.h"
-#include "refuse.hpp"
 #include "text_places.hpp"
+#include "workload_entries.hpp"
 
 namespace imp::net {
 namespace {
@@ -19,15 +19,6 @@ namespace protobuf = google::protobuf;
 using std::chrono::milliseconds;
 
 constexpr std::uint32_t network_file_version = 1;
-
-template <class Small>
-Small within(std::uint64_t value, std::uint64_t least, std::uint64_t most, const char* field) {
-  if (value < least || value > most) {
-    refuse(std::string(field) + " must be from " + std::to_string(least) + " to " +
-           std::to_string(most) + ", not " + std::to_string(value));
-  }
-  return static_cast<Small>(value);
-}
 
 double probability(double value) {
   if (std::isnan(value) || value < 0 || value > 1) {
@@ -105,18 +96,18 @@ class Builder {
     if (network.has_reports()) at("reports", 0, [&] { set_reports(network.reports()); });
     for (int i = 0; i < network.imp_size(); ++i) at("imp", i, [&] { add_imp(network.imp(i)); });
     for (int i = 0; i < network.host_size(); ++i) {
+      if (is_on_every_imp(network.host(i))) continue;
       at("host", i, [&] { add_host(network.host(i), place("host", i)); });
     }
     if (!network.arpanet().empty()) at("arpanet", 0, [&] { add_arpanet(network.arpanet()); });
     for (int i = 0; i < network.line_size(); ++i) at("line", i, [&] { add_line(network.line(i)); });
+    for (int i = 0; i < network.host_size(); ++i) {
+      if (!is_on_every_imp(network.host(i))) continue;
+      at("host", i, [&] { add_host_on_every_imp(network.host(i), place("host", i)); });
+    }
     file_.imps.assign(imps_.begin(), imps_.end());
     scenario.imps = file_.imps;
-    for (int i = 0; i < network.stream_size(); ++i) {
-      at("stream", i, [&] { add_stream(network.stream(i)); });
-    }
-    for (int i = 0; i < network.traffic_size(); ++i) {
-      at("traffic", i, [&] { add_traffic(network.traffic(i)); });
-    }
+    add_workload(network);
 
     if (use_ == NetworkUse::server && file_.attachments.empty()) {
       refuse("no host has a port; give one, as in: udp { local_port: 22001 peer_port: 22002 }");
@@ -128,6 +119,26 @@ class Builder {
   }
 
  private:
+  void add_workload(const v1::Network& network) {
+    WorkloadEntries entries(file_.scenario, by_name_);
+    if (network.has_duration_ms()) {
+      at("duration_ms", 0, [&] { entries.set_duration(network.duration_ms()); });
+    }
+    for (int i = 0; i < network.stream_size(); ++i) {
+      at("stream", i, [&] { entries.add(network.stream(i)); });
+    }
+    for (int i = 0; i < network.traffic_size(); ++i) {
+      at("traffic", i, [&] { entries.add(network.traffic(i)); });
+    }
+    for (int i = 0; i < network.outage_size(); ++i) {
+      at("outage", i, [&] { entries.add(network.outage(i)); });
+    }
+    if (!is_served() || network.outage_size() == 0) return;
+    file_.scenario.network.outages.clear();
+    file_.notes.push_back({Severity::warning, Errc::not_ready, place("outage", 0),
+                           "outages are only simulated; a served network has none"});
+  }
+
   /// Gives whatever `action` throws the place of this field.
   template <class Action>
   void at(const char* field, int index, Action action) {
@@ -142,6 +153,17 @@ class Builder {
     return use_ == NetworkUse::server || use_ == NetworkUse::part_of_server;
   }
 
+  /// Call it before adding one.
+  void check_room(std::size_t count, const char* what) const {
+    const std::size_t most = is_served() ? max_channels : max_simulated_nodes;
+    if (count >= most) refuse("there are more than " + std::to_string(most) + ' ' + what);
+  }
+
+  void mention_imp(std::uint16_t number) {
+    if (!imps_.contains(number)) check_room(imps_.size(), "IMPs");
+    imps_.insert(number);
+  }
+
   Position place(const char* field, int index) {
     const std::vector<Position>& all = places_[field];
     return std::cmp_less(index, all.size()) ? all[static_cast<std::size_t>(index)] : Position{};
@@ -149,7 +171,7 @@ class Builder {
 
   void add_imp(const v1::Imp& stored) {
     if (!stored.has_number()) refuse("the IMP needs a number");
-    if (imps_.size() == max_channels) refuse("there are more than 4096 IMPs");
+    check_room(imps_.size(), "IMPs");
     if (!imps_.insert(within<std::uint16_t>(stored.number(), 0, 65535, "number")).second) {
       refuse("IMP " + std::to_string(stored.number()) + " is given twice");
     }
@@ -190,10 +212,9 @@ class Builder {
       refuse("IMPs " + std::to_string(line.from) + " and " + std::to_string(line.to) +
              " are joined twice");
     }
-    imps_.insert({line.from, line.to});
-    if (joined_.size() > max_lines || imps_.size() > max_channels) {
-      refuse("there are more than 16384 lines, or 4096 IMPs");
-    }
+    mention_imp(line.from);
+    mention_imp(line.to);
+    if (joined_.size() > max_lines) refuse("there are more than 65536 lines");
     file_.scenario.network.lines.push_back(line);
   }
 
@@ -205,6 +226,21 @@ class Builder {
         milliseconds(within<std::uint32_t>(stored.interval_ms(), 1, UINT32_MAX, "interval_ms"));
   }
 
+  static bool is_on_every_imp(const v1::Host& stored) { return stored.address().ends_with("/*"); }
+
+  void add_host_on_every_imp(v1::Host stored, const Position& where) {
+    if (!stored.name().empty() || stored.has_udp() || stored.has_tcp()) {
+      refuse("a host on every IMP can have neither a name nor a port");
+    }
+    if (imps_.empty()) refuse("there is no IMP to put it on; add lines, or imp entries");
+    const std::string start = stored.address().substr(0, stored.address().size() - 1);
+    for (const std::uint16_t number : imps_) {
+      const HostAddress address = parse_host_address(start + std::to_string(number));
+      stored.set_address(to_string(address));
+      if (!addresses_.contains(address)) add_host(stored, where);
+    }
+  }
+
   void add_host(const v1::Host& stored, const Position& where) {
     link::HostSpec host{
         .name = stored.name().empty() ? stored.address() : stored.name(),
@@ -213,7 +249,8 @@ class Builder {
         .leader_padding =
             within<unsigned>(stored.leader_padding(), 0, max_leader_padding, "leader_padding"),
         .marking = stored.marking(),
-        .read_pause = milliseconds(stored.read_pause_ms())};
+        .read_pause = milliseconds(stored.read_pause_ms()),
+        .any_length = stored.any_length()};
     if (stored.has_bits_per_second()) host.bits_per_second = stored.bits_per_second();
     if (stored.has_machine()) {
       host.word_size = parse_word_size(stored.machine());
@@ -225,13 +262,13 @@ class Builder {
     if (host.leader_padding != 0 && !stored.long_leader()) {
       refuse("leader_padding needs long_leader: true");
     }
-    if (addresses_.size() == max_channels) refuse("there are more than 4096 hosts");
+    check_room(addresses_.size(), "hosts");
     link::check_new_host(host.address, !addresses_.insert(host.address).second);
     if (!by_name_.emplace(host.name, file_.scenario.hosts.size()).second) {
       refuse("another host has the same name");
     }
 
-    imps_.insert(host.address.imp);
+    mention_imp(host.address.imp);
     if (stored.has_udp() || stored.has_tcp()) {
       file_.attachments.push_back(attachment_of(host, stored));
     } else if (is_served()) {
@@ -242,46 +279,6 @@ class Builder {
     file_.scenario.hosts.push_back(std::move(host));
   }
 
-  [[nodiscard]] std::size_t host_named(const std::string& name) const {
-    const auto found = by_name_.find(name);
-    if (found == by_name_.end()) refuse("no host is named " + excerpt(name));
-    return found->second;
-  }
-
-  void add_stream(const v1::Stream& stored) {
-    if (!stored.has_bytes()) refuse("the stream needs bytes, its length");
-    file_.scenario.streams.push_back({host_named(stored.from()), host_named(stored.to()),
-                                      stored.has_byte_size() ? stored.byte_size() : 8,
-                                      stored.bytes(), milliseconds(stored.start_ms())});
-    link::check_stream(file_.scenario, file_.scenario.streams.size() - 1);
-  }
-
-  void add_traffic(const v1::Traffic& stored) {
-    if (file_.scenario.traffic.size() == link::max_traffic_entries) {
-      refuse("there are more than 16384 traffic entries");
-    }
-    link::Traffic& traffic = file_.scenario.traffic.emplace_back();
-    traffic = {.from = host_named(stored.from()),
-               .to = host_named(stored.to()),
-               .min_bits = stored.min_bits(),
-               .max_bits = stored.has_max_bits() ? stored.max_bits() : stored.min_bits(),
-               .count = stored.has_count() ? stored.count() : 1,
-               .start = milliseconds(stored.start_ms()),
-               .interval = milliseconds(stored.interval_ms())};
-    std::set<unsigned>& used = links_[{traffic.from, traffic.to}];
-    const auto& hosts = file_.scenario.hosts;
-    const bool has_stream =
-        speak_ncp(file_.scenario, hosts[traffic.from].address, hosts[traffic.to].address);
-    unsigned number = stored.has_link() ? stored.link() : has_stream ? host::last_link + 1 : 2;
-    while (!stored.has_link() && used.contains(number)) ++number;
-    used.insert(traffic.link = within<std::uint8_t>(number, 0, 255, "link"));
-    if (stored.has_text()) {
-      if (traffic.max_bits != 0) refuse("give a text, or min_bits and max_bits, but not both");
-      traffic.text = parse_message(stored.text(), MessageFormat::raw);
-    }
-    link::check_traffic(file_.scenario, file_.scenario.traffic.size() - 1);
-  }
-
   NetworkUse use_;
   NetworkFile file_;
   std::map<std::string, std::vector<Position>> places_;
@@ -289,7 +286,6 @@ class Builder {
   std::set<std::pair<std::uint16_t, std::uint16_t>> joined_;
   std::map<std::string, std::size_t> by_name_;
   std::set<HostAddress> addresses_;
-  std::map<std::pair<std::size_t, std::size_t>, std::set<unsigned>> links_;
 };
 
 }  // namespace

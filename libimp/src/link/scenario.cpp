@@ -2,10 +2,12 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <map>
 #include <set>
 #include <tuple>
 
+#include "host_message.hpp"
 #include "imp/codec/error.hpp"
 #include "imp/link/arpanet.hpp"
 #include "imp/link/stream.hpp"
@@ -41,6 +43,87 @@ void check_link(const Scenario& scenario, HostAddress from, HostAddress to, std:
          " takes links 0 to 71, so other traffic cannot have link " + std::to_string(link));
 }
 
+std::span<const HostSpec> hosts_at(const Scenario& scenario, std::size_t end) {
+  return end == any_host ? scenario.hosts : std::span(scenario.hosts).subspan(end, 1);
+}
+
+void check_hops(const Scenario& scenario, const Traffic& traffic) {
+  const Network network({.lines = scenario.network.lines});
+  for (const HostSpec& receiver : hosts_at(scenario, traffic.to)) {
+    for (const HostSpec& sender : hosts_at(scenario, traffic.from)) {
+      if ((&sender != &receiver || !traffic.has_any_host()) &&
+          network.hops(sender.address.imp, receiver.address.imp) == traffic.hops) {
+        return;
+      }
+    }
+  }
+  refuse("no two of these hosts are " + std::to_string(*traffic.hops) + " hops apart");
+}
+
+void check_pairs(const Scenario& scenario, const Traffic& traffic) {
+  if (traffic.has_any_host() && scenario.hosts.size() < 2) {
+    refuse("a pair of hosts cannot be drawn from fewer than two");
+  }
+  const auto senders = hosts_at(scenario, traffic.from);
+  const auto short_one =
+      std::ranges::find(senders, LeaderFormat::short_form, &HostSpec::leader_format);
+  for (const HostSpec& receiver : hosts_at(scenario, traffic.to)) {
+    if (short_one != senders.end()) check_reach(*short_one, receiver.address);
+  }
+  for (const Stream& stream : scenario.streams) {
+    if (may_share_a_pair(traffic, {stream.from, stream.to}) ||
+        may_share_a_pair(traffic, {stream.to, stream.from})) {
+      check_link(scenario, scenario.hosts.at(stream.from).address,
+                 scenario.hosts.at(stream.to).address, traffic.link);
+    }
+  }
+  if (traffic.hops) check_hops(scenario, traffic);
+}
+
+void check_length(std::size_t min_bits, std::size_t max_bits, std::size_t room) {
+  if (min_bits > max_bits) refuse("min_bits is over max_bits");
+  if (max_bits <= room) return;
+  refuse("a text of " + std::to_string(max_bits) + " bits is over the limit of " +
+         std::to_string(room));
+}
+
+void check_lengths(const Scenario& scenario, const Traffic& traffic) {
+  if (!traffic.lengths.empty() && (traffic.text || traffic.max_bits != 0)) {
+    refuse("give the lengths, or a text, or min_bits and max_bits, but only one of those");
+  }
+  for (const HostSpec& sender : hosts_at(scenario, traffic.from)) {
+    check_length(traffic.min_bits, traffic.max_bits,
+                 traffic.text ? SIZE_MAX : longest_text(sender));
+    if (traffic.text) check_length(0, traffic.text->bit_count(), longest_text(sender));
+  }
+  double total = 0;
+  for (const LengthRange& range : traffic.lengths) {
+    check_length(range.min_bits, range.max_bits, max_text_bits);
+    if (!(range.weight >= 0)) refuse("a length's weight must be 0 or more");
+    total += range.weight;
+  }
+  if (!traffic.lengths.empty() && !std::isnormal(total)) {
+    refuse("the lengths' weights must add up to a number above 0");
+  }
+}
+
+void check_arrivals(const Scenario& scenario, const Traffic& traffic) {
+  constexpr double least_rate = 1e-6;
+  constexpr double most_rate = 1e6;
+  const double rate = traffic.per_second;
+  if (rate != 0 && !(rate >= least_rate && rate <= most_rate)) {
+    refuse("per_second must be from 0.000001 to 1000000");
+  }
+  if (rate != 0 && traffic.interval != Time())
+    refuse("give per_second or an interval, but not both");
+  if (rate != 0 && traffic.count == endless && !scenario.duration) {
+    refuse("this traffic would never end; give it a count, or the network a duration");
+  }
+  if (traffic.start > scenario.duration.value_or(Time::max())) {
+    refuse("the traffic would start after the network's duration");
+  }
+}
+
 /// The recorded addresses that the scenario's hosts are named for, and those hosts' own.
 std::map<HostAddress, HostAddress> find_stand_ins(const Scenario& scenario) {
   std::map<HostAddress, HostAddress> stand_ins;
@@ -55,6 +138,20 @@ std::map<HostAddress, HostAddress> find_stand_ins(const Scenario& scenario) {
 }
 
 }  // namespace
+
+std::vector<LengthRange> rfc618_lengths() {
+  return {{0, 0, 3},
+          {1, 15, 146'834},
+          {16, 31, 39'751},
+          {32, 63, 7'044},
+          {64, 127, 196'983},
+          {128, 255, 46'099},
+          {256, 511, 147'609},
+          {512, 1023, 534},
+          {1024, 2047, 1'820},
+          {2048, 4095, 1'152},
+          {4096, max_text_bits, 2'979}};
+}
 
 Scenario december_1969() {
   using namespace std::chrono_literals;
@@ -106,11 +203,19 @@ Scenario with_recording(Scenario scenario, Recording recording) {
       scenario.hosts.push_back(host);
     }
   }
-  std::set<std::tuple<HostAddress, HostAddress, std::uint8_t>> links;
+  std::set<std::tuple<std::size_t, std::size_t, std::uint8_t>> links;
   for (const Traffic& traffic : scenario.traffic) {
-    links.emplace(scenario.hosts.at(traffic.from).address, scenario.hosts.at(traffic.to).address,
-                  traffic.link);
+    links.emplace(traffic.from, traffic.to, traffic.link);
   }
+  const auto is_taken = [&](const RecordedMessage& message) {
+    if (!indices.contains(message.to)) return false;
+    for (const std::size_t from : {indices[message.from], any_host}) {
+      for (const std::size_t to : {indices[message.to], any_host}) {
+        if (links.contains({from, to, message.link})) return true;
+      }
+    }
+    return false;
+  };
   for (RecordedMessage& message : recording.messages) {
     message.from = moved(message.from);
     message.to = moved(message.to);
@@ -119,7 +224,7 @@ Scenario with_recording(Scenario scenario, Recording recording) {
     }
     check_reach(scenario.hosts[indices[message.from]], message.to);
     check_link(scenario, message.from, message.to, message.link);
-    if (links.contains({message.from, message.to, message.link})) {
+    if (is_taken(message)) {
       refuse("the recording uses link " + std::to_string(message.link) + " from " +
              to_string(message.from) + " to " + to_string(message.to) +
              "; give the other traffic there another link");
@@ -150,6 +255,9 @@ void check_stream(const Scenario& scenario, std::size_t index) {
   if (sender.marking || receiver.marking) refuse("a host that marks its texts speaks no NCP");
   if (stream.byte_size < 1 || stream.byte_size > 255) refuse("byte_size must be from 1 to 255");
   if (stream.bytes > std::uint64_t{1} << 48) refuse("a stream has at most 2^48 bytes");
+  if (stream.start > scenario.duration.value_or(Time::max())) {
+    refuse("the stream would start after the network's duration");
+  }
   const auto earlier =
       std::ranges::count_if(std::span(scenario.streams).first(index), [&](const Stream& other) {
         return std::minmax(other.from, other.to) == std::minmax(stream.from, stream.to);
@@ -157,26 +265,48 @@ void check_stream(const Scenario& scenario, std::size_t index) {
   if (earlier == max_streams_per_pair) refuse("two hosts have at most 32 streams between them");
 }
 
+bool may_share_a_pair(const Traffic& one, const Traffic& other) noexcept {
+  const auto meet = [](std::size_t own, std::size_t others) {
+    return own == others || own == any_host || others == any_host;
+  };
+  return meet(one.from, other.from) && meet(one.to, other.to) &&
+         (!one.hops || !other.hops || one.hops == other.hops);
+}
+
 void check_traffic(const Scenario& scenario, std::size_t index) {
   const Traffic& traffic = scenario.traffic.at(index);
-  if (traffic.from >= scenario.hosts.size() || traffic.to >= scenario.hosts.size()) {
-    refuse("the traffic names a host that does not exist");
+  for (const std::size_t end : {traffic.from, traffic.to}) {
+    if (end >= scenario.hosts.size() && end != any_host) {
+      refuse("the traffic names a host that does not exist");
+    }
   }
-  const HostSpec& sender = scenario.hosts[traffic.from];
-  check_reach(sender, scenario.hosts[traffic.to].address);
-  check_link(scenario, sender.address, scenario.hosts[traffic.to].address, traffic.link);
-  if (traffic.min_bits > traffic.max_bits) refuse("min_bits is over max_bits");
-  const std::size_t longest = traffic.text ? traffic.text->bit_count() : traffic.max_bits;
-  const std::size_t room = max_text_bits - (sender.marking ? sender.word_size.bits() : 0);
-  if (longest > room) {
-    refuse("a text of " + std::to_string(longest) + " bits is over the limit of " +
-           std::to_string(room));
-  }
-  for (std::size_t i = 0; i < index; ++i) {
-    const Traffic& other = scenario.traffic[i];
-    if (other.from == traffic.from && other.to == traffic.to && other.link == traffic.link) {
+  check_pairs(scenario, traffic);
+  check_lengths(scenario, traffic);
+  check_arrivals(scenario, traffic);
+  for (const Traffic& other : std::span(scenario.traffic).first(index)) {
+    if (other.link == traffic.link && may_share_a_pair(other, traffic)) {
       refuse("link " + std::to_string(traffic.link) + " is used twice between the same two hosts");
     }
+  }
+}
+
+void check_outage(const Scenario& scenario, std::size_t index) {
+  const Outage& outage = scenario.network.outages.at(index);
+  check_outage(scenario.network, outage);
+  const auto& hosts = scenario.hosts;
+  if (outage.part == Outage::Part::host &&
+      std::ranges::find(hosts, outage.host, &HostSpec::address) == hosts.end()) {
+    refuse("there is no host " + to_string(outage.host));
+  }
+  const auto is_on_it = [&outage](const HostSpec& host) { return host.address.imp == outage.imp; };
+  const auto leads_to_it = [&outage](const Line& line) {
+    return line.from == outage.imp || line.to == outage.imp;
+  };
+  if (outage.part == Outage::Part::imp &&
+      std::ranges::find(scenario.imps, outage.imp) == scenario.imps.end() &&
+      std::ranges::none_of(hosts, is_on_it) &&
+      std::ranges::none_of(scenario.network.lines, leads_to_it)) {
+    refuse("there is no IMP " + std::to_string(outage.imp));
   }
 }
 

@@ -1,41 +1,18 @@
+// The event loop: it joins each host's programs to its interface, and those to the network.
 #include "imp/link/simulation.hpp"
 
-#include <array>
 #include <deque>
-#include <map>
 #include <queue>
-#include <random>
-#include <unordered_map>
 #include <utility>
 
-#include "imp/codec/marking.hpp"
 #include "imp/link/host_interface.hpp"
+#include "imp/link/workload.hpp"
 #include "simulated_ncp.hpp"
 
 namespace imp::link {
 namespace {
 
-/// One `Traffic` under way. A message's id is its number modulo 16, and picks its slot.
-struct Flow {
-  struct Slot {
-    BitString message;
-    BitString text;
-    std::uint64_t number = 0;
-    bool awaits_reply = false;
-    bool awaits_delivery = false;  // A long message has its RFNM first.
-  };
-
-  const Traffic& traffic;
-  Time next_start;
-  std::uint64_t sent = 0;
-  std::uint64_t next_expected = 0;
-  unsigned unanswered = 0;
-  std::array<Slot, 16> slots{};
-};
-
-std::uint32_t flow_key(HostAddress peer, std::uint8_t link) noexcept {
-  return std::uint32_t{peer.imp} << 16 | peer.host << 8 | link;
-}
+constexpr unsigned greeting_nops = 3;
 
 struct Host {
   Host(const HostSpec& own_spec, Imp& imp, std::function<void()> wake)
@@ -49,12 +26,9 @@ struct Host {
 
   const HostSpec& spec;
   HostInterface interface;
-  std::vector<Flow*> sending;  // Those with messages left, served in turn.
-  std::size_t turn = 0;
-  std::unordered_map<std::uint32_t, Flow*> outgoing;
-  std::unordered_map<std::uint32_t, Flow*> incoming;
   std::unique_ptr<Ncp> ncp;
-  unsigned nops_left = 3;
+  unsigned nops_left = greeting_nops;
+  bool is_up = true;
   bool was_reset = false;
   Time reads_from{};
   Time scheduled = Time::max();
@@ -66,39 +40,26 @@ class Simulation {
       : scenario_(scenario),
         observer_(observer),
         network_(scenario.network),
-        random_(scenario.seed) {
+        workload_(
+            scenario, observer,
+            [this](std::uint16_t from, std::uint16_t to) { return network_.hops(from, to); },
+            [this](std::size_t index) { wake(index); }) {
     network_.limit_end_to_end();
     for (const HostSpec& spec : scenario.hosts) {
       const std::size_t index = hosts_.size();
       hosts_.emplace_back(spec, network_.imp(spec.address.imp), [this, index] { wake(index); });
       hosts_.back().interface.set_tap(observer.on_record);
-      by_address_[spec.address] = &spec;
     }
     for (const std::uint16_t number : scenario.imps) network_.imp(number);
     for (const Line& line : scenario.network.lines) {
       network_.imp(line.from);
       network_.imp(line.to);
     }
-    if (scenario.recording) {
-      playback_.emplace(scenario.recording);
-      for (std::size_t i = 0; i < hosts_.size(); ++i) {
-        playback_->set_wake(hosts_[i].spec.address, [this, i] { wake(i); });
-      }
-    }
     for (std::size_t i = 0; i < scenario.streams.size(); ++i) add_stream(i);
-    for (std::size_t i = 0; i < scenario.traffic.size(); ++i) {
-      check_traffic(scenario, i);
-      const Traffic& traffic = scenario.traffic[i];
-      Flow& flow = flows_.emplace_back(Flow{traffic, traffic.start});
-      Host& sender = hosts_[traffic.from];
-      Host& receiver = hosts_[traffic.to];
-      if (traffic.count != 0) sender.sending.push_back(&flow);
-      sender.outgoing[flow_key(receiver.spec.address, traffic.link)] = &flow;
-      receiver.incoming[flow_key(sender.spec.address, traffic.link)] = &flow;
-    }
     if (scenario.faults.lost_in_subnet > 0) {
       network_.set_loss([this](const Transit& transit) {
-        return transit.type == MessageType::regular && happens(scenario_.faults.lost_in_subnet);
+        return transit.type == MessageType::regular &&
+               workload_.happens(scenario_.faults.lost_in_subnet);
       });
     }
   }
@@ -108,28 +69,42 @@ class Simulation {
       hosts_[index].interface.set_host_ready(now_, true);
       wake(index);
     }
-    // With no host due and no reply owed, only stale deadlines are left.
-    while (has_agenda() || outcome_.sent > outcome_.rfnms + outcome_.failures) {
-      const Time for_network = network_.next_event().value_or(Time::max());
-      const Time next = std::min(for_network, agenda_.empty() ? Time::max() : agenda_.top().first);
-      if (next == Time::max()) break;
-      if (next > now_ && observer_.before && !observer_.before(next)) break;
-      now_ = std::max(now_, next);
-      if (for_network <= now_) network_.advance(now_);
-      while (!agenda_.empty() && agenda_.top().first <= now_) {
-        const auto [time, index] = agenda_.top();
-        agenda_.pop();
-        if (time == hosts_[index].scheduled) step(index);
-      }
-    }
-    if (playback_) outcome_.unsent = playback_->counts().unsent;
+    const Workload::Ending ending = run_events();
     for (std::size_t i = 0; i < transfers_.size() && observer_.on_stream; ++i) {
       observer_.on_stream(scenario_.streams[i], transfers_[i].outcome());
     }
-    return outcome_;
+    return workload_.finish(ending, ending == Workload::Ending::complete ? last_of_streams_ : now_,
+                            [this](Time until) { return network_.line_results(until); });
   }
 
  private:
+  Workload::Ending run_events() {
+    for (;;) {
+      const Time for_workload = workload_.next_event().value_or(Time::max());
+      const Time for_hosts = std::min(for_workload, next_appointment());
+      // With no host due and no reply owed, only stale deadlines are left. But a message whose
+      // sender has gone down is owed no reply, and may still be on its way.
+      if (for_hosts == Time::max() && !workload_.awaits_replies() &&
+          scenario_.network.outages.empty()) {
+        return Workload::Ending::complete;
+      }
+      const Time for_network = network_.next_event().value_or(Time::max());
+      const Time next = std::min(for_network, for_hosts);
+      if (next == Time::max()) return Workload::Ending::complete;
+      if (next > now_ && observer_.before && !observer_.before(next)) {
+        return Workload::Ending::interrupted;
+      }
+      now_ = std::max(now_, next);
+      if (for_network <= now_) network_.advance(now_);
+      if (for_workload <= now_) workload_.advance(now_);
+      while (next_appointment() <= now_) {
+        const std::size_t index = agenda_.top().second;
+        agenda_.pop();
+        step(index);
+      }
+    }
+  }
+
   void add_stream(std::size_t index) {
     check_stream(scenario_, index);
     const Stream& stream = scenario_.streams[index];
@@ -139,20 +114,18 @@ class Simulation {
         transfers_.emplace_back(static_cast<std::uint32_t>(index), receiver.spec.address,
                                 stream.byte_size, stream.bytes, scenario_.seed);
     for (Host* host : {&sender, &receiver}) {
-      if (!host->ncp) host->ncp = std::make_unique<Ncp>(host->spec);
+      if (!host->ncp) host->ncp = std::make_unique<Ncp>(ncp_options(host->spec, scenario_.network));
       host->nops_left = 0;
     }
-    sender.ncp->peers.insert(receiver.spec.address);
-    sender.ncp->sending.emplace_back(stream.start, &transfer);
-    receiver.ncp->peers.insert(sender.spec.address);
-    receiver.ncp->receiving.push_back(&transfer);
+    sender.ncp->streams.add_sending(transfer, receiver.spec.address, stream.start);
+    receiver.ncp->streams.add_receiving(transfer, sender.spec.address);
   }
 
-  bool has_agenda() {
+  Time next_appointment() {
     while (!agenda_.empty() && agenda_.top().first != hosts_[agenda_.top().second].scheduled) {
       agenda_.pop();
     }
-    return !agenda_.empty();
+    return agenda_.empty() ? Time::max() : agenda_.top().first;
   }
 
   void wake(std::size_t index) { schedule(index, now_); }
@@ -165,208 +138,72 @@ class Simulation {
 
   void step(std::size_t index) {
     Host& host = hosts_[index];
-    std::optional<Time> for_ncp;
+    if (host.is_up != workload_.is_host_up(index)) switch_host(host);
+    std::optional<Time> next;
     do {
       host.interface.set_host_reading(now_ >= host.reads_from);
       host.interface.pump(now_);
-      if (host.ncp) for_ncp = host.ncp->work(now_);
-    } while (receive(host) || send(host));
+      if (host.ncp) next = host.ncp->work(now_);
+    } while (receive(index) || send(index));
 
     host.scheduled = Time::max();
-    Time next = earliest(host.interface.next_event(now_), for_ncp).value_or(Time::max());
-    if (host.reads_from > now_) next = std::min(next, host.reads_from);
-    for (const Flow* flow : host.sending) {
-      if (flow->next_start > now_) next = std::min(next, flow->next_start);
-    }
-    const RecordedMessage* recorded = playback_ ? playback_->next(host.spec.address) : nullptr;
-    if (recorded != nullptr && recorded->time > now_) next = std::min(next, recorded->time);
-    schedule(index, next);
+    next = earliest(next,
+                    earliest(host.interface.next_event(now_), workload_.next_start(now_, index)));
+    if (host.reads_from > now_) next = earliest(next, host.reads_from);
+    schedule(index, next.value_or(Time::max()));
   }
 
-  // The standard distributions differ between libraries, and runs must not.
-  bool happens(double probability) {
-    return probability > 0 && static_cast<double>(random_() >> 11) * 0x1p-53 < probability;
+  void switch_host(Host& host) const {
+    host.is_up = !host.is_up;
+    host.interface.set_host_ready(now_, host.is_up);
+    host.nops_left = host.ncp ? 0 : greeting_nops;
+    if (host.ncp) host.ncp->host.take(now_, {.ready = host.is_up});
   }
 
-  Flow* next_to_send(Host& host) const {
-    for (std::size_t tried = 0; tried < host.sending.size(); ++tried) {
-      if (++host.turn >= host.sending.size()) host.turn = 0;
-      Flow* flow = host.sending[host.turn];
-      const Flow::Slot& slot = flow->slots[flow->sent % 16];
-      if (flow->next_start <= now_ && flow->unanswered < scenario_.network.imp.window &&
-          !slot.awaits_reply && !slot.awaits_delivery) {
-        return flow;
-      }
-    }
-    return nullptr;
-  }
-
-  bool send(Host& host) {
+  bool send(std::size_t index) {
+    Host& host = hosts_[index];
     Lane& lane = host.interface.to_imp();
     if (!lane.can_put(now_)) return false;
+    std::optional<BitString> own;
     if (host.nops_left != 0) {
       --host.nops_left;
-      const auto padding = static_cast<std::uint8_t>(host.spec.leader_padding);
-      return !lane.send(now_, build_message({.format = host.spec.leader_format,
-                                             .type = MessageType::nop,
-                                             .subtype = padding}));
+      own = build_message({.format = host.spec.leader_format,
+                           .type = MessageType::nop,
+                           .subtype = static_cast<std::uint8_t>(host.spec.leader_padding)});
+    } else if (host.ncp) {
+      own = host.ncp->host.next_message(now_);
     }
-    if (const auto message = host.ncp ? send_ncp(host) : std::nullopt) {
-      if (message == MessageType::nop) return true;
-    } else if (send_recorded(host) || send_generated(host)) {
-      ++outcome_.sent;
-    } else {
-      return false;
+    const auto message = own ? own->view() : workload_.next_message(now_, index);
+    if (!message) return false;
+    if (const auto error = lane.send(now_, *message)) {
+      throw Error(Errc::too_long, "a host cannot send a message: " + error.message());
     }
-    if (happens(scenario_.faults.ready_drop)) {
+    const bool is_nop = own && parse_leader(*own)->type == MessageType::nop;
+    if (!is_nop && workload_.happens(scenario_.faults.ready_drop)) {
       lane.set_receiver_ready(now_, false);
       lane.set_receiver_ready(now_, true);
     }
     return true;
   }
 
-  /// The type of what it sent, if anything.
-  std::optional<MessageType> send_ncp(Host& host) const {
-    std::optional<BitString>& message = host.ncp->waiting;
-    if (!message) message = host.ncp->host.next_message(now_);
-    if (!message || host.interface.to_imp().send(now_, *message)) return std::nullopt;
-    return parse_leader(*std::exchange(message, std::nullopt))->type;
-  }
-
-  bool send_recorded(Host& host) {
-    const HostSpec& spec = host.spec;
-    const RecordedMessage* message = playback_ ? playback_->next(spec.address) : nullptr;
-    if (message == nullptr || message->time > now_ ||
-        host.interface.to_imp().send(now_, compose(spec, *message))) {
-      return false;
-    }
-    playback_->sent(spec.address);
-    return true;
-  }
-
-  bool send_generated(Host& host) {
-    Flow* flow = next_to_send(host);
-    if (flow == nullptr || host.interface.to_imp().send(now_, compose(host.spec, *flow))) {
-      return false;
-    }
-    ++flow->unanswered;
-    flow->next_start = now_ + flow->traffic.interval;
-    if (++flow->sent == flow->traffic.count) std::erase(host.sending, flow);
-    return true;
-  }
-
-  static BitString compose(const HostSpec& sender, const RecordedMessage& message) {
-    return build_message(leader_of(message, sender.leader_format), message.text,
-                         sender.leader_padding);
-  }
-
-  BitView compose(const HostSpec& sender, Flow& flow) {
-    const Traffic& traffic = flow.traffic;
-    const auto id = static_cast<std::uint8_t>(flow.sent % 16);
-    Flow::Slot& slot = flow.slots[id];
-    slot.number = flow.sent;
-    slot.awaits_reply = slot.awaits_delivery = true;
-    if (traffic.text) {
-      slot.text = *traffic.text;
-    } else {
-      const std::size_t length =
-          traffic.min_bits +
-          static_cast<std::size_t>(random_() % (traffic.max_bits - traffic.min_bits + 1));
-      slot.text.clear();
-      while (slot.text.bit_count() < length) slot.text.append_word(random_(), 64);
-      slot.text.resize(length);
-    }
-    const Leader leader{.format = sender.leader_format,
-                        .address = hosts_[traffic.to].spec.address,
-                        .link = traffic.link,
-                        .id = id};
-    slot.message = sender.marking ? add_marking(sender.word_size,
-                                                build_message(leader, {}, sender.leader_padding),
-                                                slot.text, Align::text_end)
-                                  : build_message(leader, slot.text, sender.leader_padding);
-    return slot.message;
-  }
-
-  bool receive(Host& host) {
+  bool receive(std::size_t index) {
+    Host& host = hosts_[index];
     if (now_ < host.reads_from) return false;
     const auto taken = host.interface.to_host().receive(now_);
     if (!taken) return false;
     if (taken->error) return true;
     const Leader leader = parse_leader(taken->bits).value();
     if (leader.type == MessageType::regular) host.reads_from = now_ + host.spec.read_pause;
-    if (leader.type == MessageType::interface_reset && !std::exchange(host.was_reset, true)) {
-      return true;
-    }
-    if (host.ncp && host.ncp->take(now_, host.spec.word_size, leader, taken->bits)) return true;
-    if (leader.type == MessageType::regular) {
-      check_delivery(host, leader, taken->bits);
-    } else if (is_final_reply(leader.type)) {
-      take_reply(host, leader);
-    } else if (leader.type == MessageType::interface_reset) {
-      host.nops_left = 3;  // After being tardy, it is dead until it sends.
+    const bool is_reset = leader.type == MessageType::interface_reset;
+    if (is_reset && !std::exchange(host.was_reset, true)) return true;
+    if (host.ncp && host.ncp->take(now_, host.spec.word_size, leader, taken->bits)) {
+      if (names_a_host(leader)) last_of_streams_ = now_;
+    } else if (is_reset) {
+      host.nops_left = greeting_nops;  // After being tardy, it is dead until it sends.
+    } else {
+      workload_.take(now_, index, taken->bits);
     }
     return true;
-  }
-
-  /// Does what the host's software would: from its own words, finds the 1 and then the text.
-  void check_delivery(Host& host, const Leader& leader, BitView wire) {
-    const WordSize size = host.spec.word_size;
-    const auto words =
-        std::span(room_for_words_).first(unpack(size, wire, room_for_words_).word_count);
-    const StripResult stripped = strip(size, words, room_for_bytes_);
-    const BitView message(room_for_bytes_.data(), stripped.bit_count);
-
-    const std::size_t text_start = leader.text_start(host.spec.leader_padding);
-    outcome_.duration = now_;
-    const auto generated = host.incoming.find(flow_key(leader.address, leader.link));
-    if (generated == host.incoming.end()) {
-      const HostSpec& sender = *by_address_.at(leader.address);
-      const BitView text = message.after_bytes(text_start / 8);
-      const RecordedMessage* recorded = playback_.value().arrived(host.spec.address, leader, text);
-      const BitString sent =
-          recorded != nullptr && observer_.on_delivery ? compose(sender, *recorded) : BitString();
-      return report({now_, sender, host.spec, leader.link, sent, text, words,
-                     recorded != nullptr && stripped.is_imp_word_count});
-    }
-    Flow& flow = *generated->second;
-    const HostSpec& sender = hosts_[flow.traffic.from].spec;
-    Flow::Slot& slot = flow.slots[leader.id];
-    slot.awaits_delivery = false;
-    if (!slot.awaits_reply) wake(flow.traffic.from);
-    const bool has_same_text = sender.marking
-                                   ? remove_marking(message, text_start).text == slot.text
-                                   : message.after_bytes(text_start / 8) == slot.text;
-    const bool is_exact =
-        stripped.is_imp_word_count && has_same_text && slot.number >= flow.next_expected;
-    flow.next_expected = slot.number + 1;
-    report({now_, sender, host.spec, leader.link, slot.message, slot.text, words, is_exact});
-  }
-
-  void report(const Delivery& delivery) {
-    ++outcome_.delivered;
-    outcome_.wrong += delivery.is_exact ? 0 : 1;
-    if (observer_.on_delivery) observer_.on_delivery(delivery);
-  }
-
-  void take_reply(Host& host, const Leader& reply) {
-    const bool is_rfnm = reply.type == MessageType::rfnm;
-    if (const auto flow = host.outgoing.find(flow_key(reply.address, reply.link));
-        flow != host.outgoing.end()) {
-      Flow::Slot& slot = flow->second->slots[reply.id];
-      slot.awaits_reply = false;
-      slot.awaits_delivery &= is_rfnm;
-      --flow->second->unanswered;
-    } else {
-      playback_.value().replied(host.spec.address, reply);
-    }
-    outcome_.duration = now_;
-    ++(is_rfnm ? outcome_.rfnms : outcome_.failures);
-    outcome_.discarded += is_rfnm && reply.address.is_fake() ? 1 : 0;
-    if (is_rfnm || !observer_.on_failure) return;
-    const HostSpec absent{to_string(reply.address), reply.address};
-    const auto receiver = by_address_.find(reply.address);
-    observer_.on_failure(
-        {now_, host.spec, receiver == by_address_.end() ? absent : *receiver->second, reply});
   }
 
   using Appointment = std::pair<Time, std::size_t>;
@@ -374,17 +211,12 @@ class Simulation {
   const Scenario& scenario_;
   const Observer& observer_;
   Network network_;
-  std::mt19937_64 random_;
+  Workload workload_;
   std::deque<Host> hosts_;
-  std::map<HostAddress, const HostSpec*> by_address_;
-  std::deque<Flow> flows_;
   std::deque<Transfer> transfers_;
-  std::optional<Playback> playback_;
   std::priority_queue<Appointment, std::vector<Appointment>, std::greater<>> agenda_;
   Time now_{};
-  Outcome outcome_;
-  std::vector<Word> room_for_words_ = std::vector<Word>(max_record_bits);
-  std::vector<std::uint8_t> room_for_bytes_ = std::vector<std::uint8_t>(max_record_bits / 8);
+  Time last_of_streams_{};
 };
 
 }  // namespace

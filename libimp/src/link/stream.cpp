@@ -14,6 +14,14 @@ host::Options ncp_options(const HostSpec& spec) {
           .probe_after = hours(1)};
 }
 
+host::Options ncp_options(const HostSpec& spec, const NetworkOptions& network) {
+  host::Options options = ncp_options(spec);
+  if (network.outages.empty()) return options;
+  options.resends_lost = false;
+  options.probe_after = std::chrono::minutes(1);
+  return options;
+}
+
 Transfer::Transfer(std::uint32_t number, HostAddress receiver, unsigned byte_size,
                    std::uint64_t bytes, std::uint64_t seed) noexcept
     : socket_(2 * number + 101),
@@ -79,6 +87,38 @@ void Transfer::receive(Time now, host::Host& receiver) {
 void Transfer::end(Time now, host::Host& host, End& which, host::Failure failure) {
   if (outcome_.failure == host::Failure::none) outcome_.failure = failure;
   host.close(now, *std::exchange(which.session, std::nullopt));
+}
+
+void Streams::add_sending(Transfer& transfer, HostAddress receiver, Time start) {
+  add({&transfer, receiver, host::Side::sender}, start);
+}
+
+void Streams::add_receiving(Transfer& transfer, HostAddress sender) {
+  add({&transfer, sender, host::Side::receiver}, Time::min());
+}
+
+void Streams::add(const End& end, Time start) {
+  by_peer_.try_emplace(end.peer);
+  to_start_.emplace(start, end);
+}
+
+void Streams::run(const End& end, Time now, host::Host& host) {
+  if (end.side == host::Side::sender) return end.transfer->send(now, host);
+  end.transfer->receive(now, host);
+}
+
+std::optional<Time> Streams::work(Time now, host::Host& host) {
+  while (!to_start_.empty() && to_start_.begin()->first <= now) {
+    const End end = to_start_.extract(to_start_.begin()).mapped();
+    by_peer_[end.peer].push_back(end);
+    run(end, now, host);
+  }
+  while (const auto session = host.next_changed()) {
+    if (!host.has(*session)) continue;
+    // Two hosts have few streams between them.
+    for (const End& end : by_peer_[host.status(*session).peer]) run(end, now, host);
+  }
+  return to_start_.empty() ? std::nullopt : std::optional(to_start_.begin()->first);
 }
 
 }  // namespace imp::link

@@ -26,7 +26,9 @@ struct Attachment {
 /// ",up", ",rate=N" and ",tcp". Throws `Error`.
 Attachment parse_attachment(std::string_view text);
 
-inline constexpr std::size_t max_lines = 16384;
+inline constexpr std::size_t max_lines = 65536;
+/// Of IMPs, and of hosts, in a simulation. A server has at most `max_channels` of each.
+inline constexpr std::size_t max_simulated_nodes = 16384;
 
 /// `replay` is a simulation with a recording for its traffic. With `part_of_server`, the hosts may
 /// all come from elsewhere.

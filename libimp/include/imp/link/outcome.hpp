@@ -23,6 +23,8 @@ struct Outcome {
   std::uint64_t unanswered = 0;
   /// Never sent: the host's queue was full, the host was down, or the run's time was up.
   std::uint64_t dropped = 0;
+  /// Replies that no message awaited. An IMP that works gives none.
+  std::uint64_t stray_replies = 0;
 };
 
 }  // namespace imp::link

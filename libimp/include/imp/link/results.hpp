@@ -12,7 +12,7 @@ namespace imp::link {
 /// Pairs of hosts that get a `FlowResult` of their own.
 inline constexpr std::size_t max_flows = std::size_t{1} << 18;
 
-/// The mean and the maximum are exact, and the percentiles are within 0.4%. With a count of 0 the
+/// The mean and the maximum are exact, and the percentiles are within 1%. With a count of 0 the
 /// others mean nothing.
 struct TimeSummary {
   std::uint64_t count = 0;

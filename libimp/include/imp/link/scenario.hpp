@@ -16,8 +16,28 @@ namespace imp::link {
 
 inline constexpr std::size_t max_traffic_entries = 16384;
 
+/// As `Traffic::from` or `to`: a host is drawn for each message, and is never the other end.
+inline constexpr std::size_t any_host = SIZE_MAX;
+/// As `Traffic::count`: until the scenario's duration.
+inline constexpr std::uint64_t endless = UINT64_MAX;
+/// Messages that have arrived at a host and wait to be sent. More are dropped.
+inline constexpr std::size_t max_waiting_messages = 1024;
+
+/// Texts of `min_bits` to `max_bits`, each length as likely as another. A list of these is a
+/// distribution, in which each has a share by its weight.
+struct LengthRange {
+  std::size_t min_bits = 0;
+  std::size_t max_bits = 0;
+  double weight = 1;
+};
+
+/// The messages that Harvard's PDP-10 received in one week, as RFC 618 counts them.
+std::vector<LengthRange> rfc618_lengths();
+
+/// Messages between two given hosts are sent as soon as the network takes them, `interval` apart.
+/// With `per_second` or `any_host` they arrive by themselves instead, and queue at their host.
 struct Traffic {
-  /// Indices into the hosts.
+  /// Indices into the hosts, or `any_host`.
   std::size_t from = 0;
   std::size_t to = 0;
   std::uint8_t link = 2;
@@ -28,6 +48,14 @@ struct Traffic {
   std::uint64_t count = 1;
   Time start{};
   Time interval{};
+  /// If not 0, messages arrive at random (a Poisson process), so many a second for the whole entry.
+  double per_second = 0;
+  /// Only pairs of hosts that are so many lines apart.
+  std::optional<unsigned> hops{};
+  /// In place of `min_bits` and `max_bits`. A length is cut to what its sender can send.
+  std::vector<LengthRange> lengths{};
+
+  [[nodiscard]] bool has_any_host() const noexcept { return from == any_host || to == any_host; }
 };
 
 /// An NCP transfer. It takes links 0 to 71 between its two hosts, both ways.
@@ -76,8 +104,12 @@ Scenario with_recording(Scenario scenario, Recording recording);
 /// Whether a stream joins these two hosts, either way.
 bool speak_ncp(const Scenario& scenario, HostAddress one, HostAddress other);
 
-/// Throws `Error` that says why this traffic, or stream, cannot be sent.
+/// Whether the two can name the same pair of hosts, and so need different links.
+bool may_share_a_pair(const Traffic& one, const Traffic& other) noexcept;
+
+/// These throw `Error` that says what is wrong with that entry of the scenario.
 void check_traffic(const Scenario& scenario, std::size_t index);
 void check_stream(const Scenario& scenario, std::size_t index);
+void check_outage(const Scenario& scenario, std::size_t index);
 
 }  // namespace imp::link

@@ -2,10 +2,13 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <optional>
+#include <vector>
 
 #include "imp/host/host.hpp"
 #include "imp/link/host_spec.hpp"
+#include "imp/link/network.hpp"
 
 namespace imp::link {
 
@@ -32,6 +35,8 @@ struct StreamOutcome {
 
 /// For a simulated host: it sends the longest messages, and waits as long as lost ones take.
 host::Options ncp_options(const HostSpec& spec);
+/// The same for a host on this network, whose outages may lose an RFNM or leave a peer dead.
+host::Options ncp_options(const HostSpec& spec, const NetworkOptions& network);
 
 /// Both ends' programs. Call each after anything has happened to its host.
 class Transfer {
@@ -65,6 +70,34 @@ class Transfer {
   End receiver_;
   bool is_open_ = false;
   StreamOutcome outcome_;
+};
+
+/// One host's ends of many transfers. It runs only those that can go on, so their number costs
+/// nothing. It takes the host's `next_changed` for itself.
+class Streams {
+ public:
+  /// The transfers must outlive it.
+  void add_sending(Transfer& transfer, HostAddress receiver, Time start = {});
+  void add_receiving(Transfer& transfer, HostAddress sender);
+
+  [[nodiscard]] bool has_peer(HostAddress peer) const { return by_peer_.contains(peer); }
+
+  /// Call it after anything has happened to the host. Returns when the next transfer starts.
+  std::optional<Time> work(Time now, host::Host& host);
+
+ private:
+  struct End {
+    Transfer* transfer;
+    HostAddress peer;
+    host::Side side;
+  };
+
+  void add(const End& end, Time start);
+  static void run(const End& end, Time now, host::Host& host);
+
+  std::multimap<Time, End> to_start_;
+  /// Those that have started.
+  std::map<HostAddress, std::vector<End>> by_peer_;
 };
 
 }  // namespace imp::link

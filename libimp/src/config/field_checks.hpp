@@ -1,0 +1,20 @@
+// The ranges of the network file's numbers.
+#pragma once
+
+#include <cstdint>
+#include <string>
+
+#include "refuse.hpp"
+
+namespace imp::net {
+
+template <class Small>
+Small within(std::uint64_t value, std::uint64_t least, std::uint64_t most, const char* field) {
+  if (value < least || value > most) {
+    refuse(std::string(field) + " must be from " + std::to_string(least) + " to " +
+           std::to_string(most) + ", not " + std::to_string(value));
+  }
+  return static_cast<Small>(value);
+}
+
+}  // namespace imp::net
