@@ -49,7 +49,8 @@ imp_add_module(link
   playback.cpp port.cpp port_notices.cpp reports.cpp stream.cpp
 
   arrivals.cpp histogram.cpp host_message.cpp outstanding.cpp scenario.cpp simulation.cpp statistics.cpp
-  traffic_sources.cpp workload.cpp)
+  traffic_sources.cpp workload.cpp
+  c_api.cpp c_network.cpp ncp_host.cpp)
 target_link_libraries(imp_link PUBLIC imp::host)
 imp_optimize(imp_link -O2)
 

@@ -67,6 +67,8 @@ imp_add_script(cli flow COST 100)
 imp_add_script(cli endings COST 90)
 # It tests a Lua script.
 imp_add_script(cli wireshark LABELS unsanitized)
+# Python cannot load a library that needs a sanitizer's runtime.
+imp_add_script(cli simpy LABELS unsanitized)
 # A sanitizer's own memory does not fit under the limit that these set.
 imp_add_script(cli limits LABELS unsanitized)
 if(IMP_NS3)

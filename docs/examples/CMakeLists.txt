@@ -12,6 +12,17 @@ imp_add_example(codec.cpp codec "424070004 0 hold 33 bits")
 imp_add_example(pdp10_interface.c message
   "from IMP 2 on link 7: 000010070015 725557567600 000000000000")
 set_target_properties(pdp10_interface_example PROPERTIES C_STANDARD 99 C_EXTENSIONS OFF)
+imp_add_example(event_loop.cpp link "10 streams arrived bit for bit, at the times of simulate..")
+imp_add_example(c_network.c link "2000 half-words came back from the 36-bit host in [0-9]+ ms")
+set_target_properties(c_network_example PROPERTIES C_STANDARD 99 C_EXTENSIONS OFF)
+
+# simpy_hosts.py loads a shared library, which this build may not make otherwise.
+if(NOT CMAKE_CROSSCOMPILING)
+  add_library(imp_loadable MODULE $<TARGET_OBJECTS:imp_link> $<TARGET_OBJECTS:imp_codec>)
+  target_link_libraries(imp_loadable PRIVATE imp::host)
+  set_target_properties(imp_loadable PROPERTIES LINKER_LANGUAGE CXX SUFFIX .so
+    LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/bin")
+endif()
 
 if(NOT IMP_CODEC_ONLY)
   imp_add_example(read_capture.cpp capture "7104 bits of NCP data"

@@ -52,6 +52,10 @@ const char* error_text(int code) noexcept {
     case Errc::unknown_format: return "the input is in no format that can be read";
     case Errc::damaged: return "the data is damaged";
     case Errc::not_ready: return "a ready line is down";
+    case Errc::would_block: return "that cannot be done until more time has passed";
+    case Errc::bad_handle: return "the handle is wrong, or has ended";
+    case Errc::no_memory: return "memory is short";
+    case Errc::broken: return "the session has failed, or that half of it is closed";
   }
   return "unknown error";
 }

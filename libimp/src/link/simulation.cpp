@@ -2,12 +2,12 @@
 #include "imp/link/simulation.hpp"
 
 #include <deque>
-#include <queue>
 #include <utility>
 
-#include "imp/link/host_interface.hpp"
+#include "appointments.hpp"
+#include "imp/link/ncp_host.hpp"
 #include "imp/link/workload.hpp"
-#include "simulated_ncp.hpp"
+#include "imp/message/names.hpp"
 
 namespace imp::link {
 namespace {
@@ -17,21 +17,17 @@ constexpr unsigned greeting_nops = 3;
 struct Host {
   Host(const HostSpec& own_spec, Imp& imp, std::function<void()> wake)
       : spec(own_spec),
-        interface(imp, spec.address.host,
-                  {spec.word_size,
-                   Intake::message,
-                   spec.bits_per_second,
-                   {spec.leader_format, spec.leader_padding}},
-                  std::move(wake)) {}
+        interface(imp, spec.address.host, interface_options(spec), std::move(wake)) {}
 
   const HostSpec& spec;
   HostInterface interface;
-  std::unique_ptr<Ncp> ncp;
-  unsigned nops_left = greeting_nops;
-  bool is_up = true;
+  /// For a host with streams. It then greets the IMP, too.
+  std::optional<NcpHost> ncp;
+  Streams streams;
+  unsigned nops_left = 0;
+  bool is_up = false;
   bool was_reset = false;
   Time reads_from{};
-  Time scheduled = Time::max();
 };
 
 class Simulation {
@@ -66,7 +62,7 @@ class Simulation {
 
   Outcome run() {
     for (std::size_t index = 0; index < hosts_.size(); ++index) {
-      hosts_[index].interface.set_host_ready(now_, true);
+      switch_host(hosts_[index]);
       wake(index);
     }
     const Workload::Ending ending = run_events();
@@ -81,7 +77,7 @@ class Simulation {
   Workload::Ending run_events() {
     for (;;) {
       const Time for_workload = workload_.next_event().value_or(Time::max());
-      const Time for_hosts = std::min(for_workload, next_appointment());
+      const Time for_hosts = std::min(for_workload, appointments_.next());
       // With no host due and no reply owed, only stale deadlines are left. But a message whose
       // sender has gone down is owed no reply, and may still be on its way.
       if (for_hosts == Time::max() && !workload_.awaits_replies() &&
@@ -97,11 +93,7 @@ class Simulation {
       now_ = std::max(now_, next);
       if (for_network <= now_) network_.advance(now_);
       if (for_workload <= now_) workload_.advance(now_);
-      while (next_appointment() <= now_) {
-        const std::size_t index = agenda_.top().second;
-        agenda_.pop();
-        step(index);
-      }
+      appointments_.keep(now_, [this](std::size_t index) { return step(index); });
     }
   }
 
@@ -114,29 +106,17 @@ class Simulation {
         transfers_.emplace_back(static_cast<std::uint32_t>(index), receiver.spec.address,
                                 stream.byte_size, stream.bytes, scenario_.seed);
     for (Host* host : {&sender, &receiver}) {
-      if (!host->ncp) host->ncp = std::make_unique<Ncp>(ncp_options(host->spec, scenario_.network));
-      host->nops_left = 0;
+      if (host->ncp) continue;
+      host->ncp.emplace(host->interface, ncp_options(host->spec, scenario_.network))
+          .set_program([host](Time now, host::Host& ncp) { return host->streams.work(now, ncp); });
     }
-    sender.ncp->streams.add_sending(transfer, receiver.spec.address, stream.start);
-    receiver.ncp->streams.add_receiving(transfer, sender.spec.address);
+    sender.streams.add_sending(transfer, receiver.spec.address, stream.start);
+    receiver.streams.add_receiving(transfer, sender.spec.address);
   }
 
-  Time next_appointment() {
-    while (!agenda_.empty() && agenda_.top().first != hosts_[agenda_.top().second].scheduled) {
-      agenda_.pop();
-    }
-    return agenda_.empty() ? Time::max() : agenda_.top().first;
-  }
+  void wake(std::size_t index) { appointments_.make(index, now_); }
 
-  void wake(std::size_t index) { schedule(index, now_); }
-
-  void schedule(std::size_t index, Time time) {
-    if (time >= hosts_[index].scheduled) return;
-    hosts_[index].scheduled = time;
-    agenda_.emplace(time, index);
-  }
-
-  void step(std::size_t index) {
+  std::optional<Time> step(std::size_t index) {
     Host& host = hosts_[index];
     if (host.is_up != workload_.is_host_up(index)) switch_host(host);
     std::optional<Time> next;
@@ -146,44 +126,48 @@ class Simulation {
       if (host.ncp) next = host.ncp->work(now_);
     } while (receive(index) || send(index));
 
-    host.scheduled = Time::max();
-    next = earliest(next,
-                    earliest(host.interface.next_event(now_), workload_.next_start(now_, index)));
     if (host.reads_from > now_) next = earliest(next, host.reads_from);
-    schedule(index, next.value_or(Time::max()));
+    return earliest(next,
+                    earliest(host.interface.next_event(now_), workload_.next_start(now_, index)));
   }
 
   void switch_host(Host& host) const {
     host.is_up = !host.is_up;
+    if (host.ncp) return host.ncp->set_ready(now_, host.is_up);
     host.interface.set_host_ready(now_, host.is_up);
-    host.nops_left = host.ncp ? 0 : greeting_nops;
-    if (host.ncp) host.ncp->host.take(now_, {.ready = host.is_up});
+    host.nops_left = greeting_nops;
   }
 
   bool send(std::size_t index) {
     Host& host = hosts_[index];
     Lane& lane = host.interface.to_imp();
     if (!lane.can_put(now_)) return false;
-    std::optional<BitString> own;
-    if (host.nops_left != 0) {
-      --host.nops_left;
-      own = build_message({.format = host.spec.leader_format,
-                           .type = MessageType::nop,
-                           .subtype = static_cast<std::uint8_t>(host.spec.leader_padding)});
-    } else if (host.ncp) {
-      own = host.ncp->host.next_message(now_);
-    }
-    const auto message = own ? own->view() : workload_.next_message(now_, index);
-    if (!message) return false;
-    if (const auto error = lane.send(now_, *message)) {
-      throw Error(Errc::too_long, "a host cannot send a message: " + error.message());
-    }
-    const bool is_nop = own && parse_leader(*own)->type == MessageType::nop;
-    if (!is_nop && workload_.happens(scenario_.faults.ready_drop)) {
+    std::optional<MessageType> sent = host.ncp ? host.ncp->send(now_) : std::nullopt;
+    if (!sent) sent = send_other(index);
+    if (sent == MessageType::regular && workload_.happens(scenario_.faults.ready_drop)) {
       lane.set_receiver_ready(now_, false);
       lane.set_receiver_ready(now_, true);
     }
-    return true;
+    return sent.has_value();
+  }
+
+  std::optional<MessageType> send_other(std::size_t index) {
+    Host& host = hosts_[index];
+    const auto put = [&](BitView message, MessageType type) {
+      if (const auto error = host.interface.to_imp().send(now_, message)) {
+        throw Error(error, "a host cannot send a message: " + error.message());
+      }
+      return type;
+    };
+    if (host.nops_left == 0) {
+      const auto message = workload_.next_message(now_, index);
+      return message ? std::optional(put(*message, MessageType::regular)) : std::nullopt;
+    }
+    --host.nops_left;
+    return put(build_message({.format = host.spec.leader_format,
+                              .type = MessageType::nop,
+                              .subtype = static_cast<std::uint8_t>(host.spec.leader_padding)}),
+               MessageType::nop);
   }
 
   bool receive(std::size_t index) {
@@ -194,27 +178,32 @@ class Simulation {
     if (taken->error) return true;
     const Leader leader = parse_leader(taken->bits).value();
     if (leader.type == MessageType::regular) host.reads_from = now_ + host.spec.read_pause;
-    const bool is_reset = leader.type == MessageType::interface_reset;
-    if (is_reset && !std::exchange(host.was_reset, true)) return true;
-    if (host.ncp && host.ncp->take(now_, host.spec.word_size, leader, taken->bits)) {
-      if (names_a_host(leader)) last_of_streams_ = now_;
-    } else if (is_reset) {
-      host.nops_left = greeting_nops;  // After being tardy, it is dead until it sends.
+    if (!names_a_host(leader)) {
+      take_control(host, leader, taken->bits);
+    } else if (leader.link <= host::last_link && host.streams.has_peer(leader.address)) {
+      host.ncp->take(now_, taken->bits);
+      last_of_streams_ = now_;
     } else {
       workload_.take(now_, index, taken->bits);
     }
     return true;
   }
 
-  using Appointment = std::pair<Time, std::size_t>;
+  void take_control(Host& host, const Leader& leader, BitView message) const {
+    if (host.ncp) return host.ncp->take(now_, message);
+    // After being tardy, it is dead until it sends. The first reset is only the IMP's greeting.
+    if (leader.type == MessageType::interface_reset && std::exchange(host.was_reset, true)) {
+      host.nops_left = greeting_nops;
+    }
+  }
 
   const Scenario& scenario_;
   const Observer& observer_;
+  Appointments appointments_;
   Network network_;
   Workload workload_;
   std::deque<Host> hosts_;
   std::deque<Transfer> transfers_;
-  std::priority_queue<Appointment, std::vector<Appointment>, std::greater<>> agenda_;
   Time now_{};
   Time last_of_streams_{};
 };

@@ -27,6 +27,10 @@ enum class Errc {
   unknown_format = 11,
   damaged = 12,
   not_ready = 13,
+  would_block = 14,
+  bad_handle = 15,
+  no_memory = 16,
+  broken = 17,
 };
 
 const std::error_category& error_category() noexcept;

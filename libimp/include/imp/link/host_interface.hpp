@@ -5,6 +5,7 @@
 #include <functional>
 #include <optional>
 
+#include "imp/link/host_spec.hpp"
 #include "imp/link/imp.hpp"
 #include "imp/link/lane.hpp"
 
@@ -18,12 +19,19 @@ struct InterfaceOptions {
   PortOptions port{};
 };
 
+/// The interface of such a host. `NcpHost` and `Workload` take whole messages.
+inline InterfaceOptions interface_options(const HostSpec& spec, Intake intake = Intake::message) {
+  return {spec.word_size, intake, spec.bits_per_second, {spec.leader_format, spec.leader_padding}};
+}
+
 class HostInterface {
  public:
   /// Attaches to `imp`, which must outlive it. `wake` asks for a `pump` soon, not at once.
   /// The host's ready line starts down.
   HostInterface(Imp& imp, std::uint8_t host, const InterfaceOptions& options,
                 std::function<void()> wake = {});
+
+  [[nodiscard]] const InterfaceOptions& options() const noexcept { return options_; }
 
   /// The host calls `put` or `send` on this,
   Lane& to_imp() noexcept { return to_imp_; }

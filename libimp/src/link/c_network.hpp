@@ -1,0 +1,65 @@
+// What lies behind the handles of imp/imp.h: a network with its hosts, and the table of handles.
+#pragma once
+
+#include <deque>
+#include <set>
+
+#include "appointments.hpp"
+#include "imp/link/ncp_host.hpp"
+#include "imp/link/network.hpp"
+
+namespace imp::link::c_api {
+
+class Simulator {
+ public:
+  struct Port {
+    Port(Simulator& own_simulator, std::size_t own_index, const HostSpec& spec, Intake intake);
+
+    /// It has been used, so that its next event may be another.
+    void wake() const { simulator.appointments_.make(index, simulator.now_); }
+
+    Simulator& simulator;
+    const std::size_t index;
+    HostInterface interface;
+    /// Without it, the caller moves the words.
+    std::optional<NcpHost> host;
+  };
+
+  explicit Simulator(NetworkOptions options);
+  Simulator(const Simulator&) = delete;
+  Simulator& operator=(const Simulator&) = delete;
+
+  Port& add_port(const HostSpec& spec, bool has_ncp);
+  [[nodiscard]] Time now() const noexcept { return now_; }
+  /// `Time::max()` if there is none.
+  Time next_event();
+  void advance(Time until);
+
+  /// Its ports' and sessions'. They end with it.
+  std::set<std::uint64_t> handles;
+
+ private:
+  Network network_;
+  Appointments appointments_;
+  std::deque<Port> ports_;
+  Time now_{};
+};
+
+/// What one handle stands for. A network's has no port, and a port's has no session.
+struct Target {
+  enum class Kind : std::uint8_t { network, port, session };
+
+  Kind kind;
+  std::shared_ptr<Simulator> simulator;
+  Simulator::Port* port = nullptr;
+  host::SessionId session{};
+};
+
+// Any thread may call these. No handle is given twice, so one that has ended stays wrong.
+
+std::uint64_t add_handle(Target target);
+/// Throws `Error` unless it is a handle of this kind.
+Target find_handle(std::uint64_t handle, Target::Kind kind);
+void remove_handle(std::uint64_t handle);
+
+}  // namespace imp::link::c_api
