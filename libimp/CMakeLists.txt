@@ -44,7 +44,7 @@ target_link_libraries(imp_analysis PUBLIC imp::host)
 imp_optimize(imp_analysis -O2)
 
 imp_add_module(link
-  routes.cpp
+  hellos.cpp resequencer.cpp routes.cpp topology.cpp
   arpanet.cpp end_to_end.cpp host_interface.cpp imp.cpp lane.cpp network.cpp packets.cpp
   playback.cpp port.cpp port_notices.cpp reports.cpp stream.cpp
 

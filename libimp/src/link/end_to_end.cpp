@@ -49,15 +49,16 @@ bool Imp::pursue(Time now, Claim& claim) {
   using enum Claim::Stage;
   if (claim.stage == needs_number && !has_free_number(claim.far_imp)) return false;
   if (claim.is_long) {
-    std::vector<Time>& allocations = allocations_[claim.far_imp];
-    std::erase_if(allocations, [now](Time lapse) { return lapse <= now; });
-    if (allocations.empty()) {
+    const auto allocation = std::ranges::find_if(allocations_, [&](const Allocation& one) {
+      return one.far_imp == claim.far_imp && one.lapse > now;
+    });
+    if (allocation == allocations_.end()) {
       if (std::exchange(claim.stage, needs_allocation) == needs_number) {
         subnet_.send(now, between_imps(number_, claim.far_imp, asks_allocation));
       }
       return false;
     }
-    allocations.erase(allocations.begin());
+    allocations_.erase(allocation);
   }
   claim.stage = granted;
   return true;
@@ -86,8 +87,13 @@ void Imp::end_claim(Time now, const Port& port) {
 
 void Imp::free_number(Time now, std::uint16_t far_imp, bool brings_allocation) {
   if (far_imp == number_ || !subnet_.has_end_to_end_limits()) return;
-  if (brings_allocation) allocations_[far_imp].push_back(now + allocation_lifetime);
+  if (brings_allocation) add_allocation(now, far_imp);
   serve_claims(now, far_imp);
+}
+
+void Imp::add_allocation(Time now, std::uint16_t far_imp) {
+  std::erase_if(allocations_, [now](const Allocation& one) { return one.lapse <= now; });
+  allocations_.push_back({far_imp, now + allocation_lifetime});
 }
 
 void Imp::from_far_imp(Time now, const Transit& transit) {
@@ -95,7 +101,7 @@ void Imp::from_far_imp(Time now, const Transit& transit) {
   if (transit.status == asks_allocation) {
     return subnet_.send(now, between_imps(number_, far_imp, gives_allocation));
   }
-  allocations_[far_imp].push_back(now + allocation_lifetime);
+  add_allocation(now, far_imp);
   serve_claims(now, far_imp);
 }
 

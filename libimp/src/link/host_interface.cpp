@@ -75,12 +75,7 @@ bool HostInterface::pump_input(Time now) {
   const auto taken = to_imp_.receive(now);
   if (!taken) return false;
   const Padding padding = options_.port.padding;
-  if (tap_) {
-    show(now, Direction::to_imp,
-         {.bits = BitString(taken->bits),
-          .padding = padding,
-          .damage = taken->error ? Damage::ready_dropped : Damage::none});
-  }
+  show_input(now, *taken);
   if (taken->error) {
     imp_.from_host_failed(now, host_, taken->bits);
   } else {
@@ -104,6 +99,9 @@ bool HostInterface::pump_output(Time now) {
       to_host_.set_receiver_ready(now, true);
     }
     show(now, Direction::to_host, {.ready = imp_ready_});
+    if (imp_.shows_stop(host_)) {
+      if (const auto lost = to_imp_.receive(now)) show_input(now, *lost);
+    }
   } else if (offered_ != output->ticket) {
     if (!to_host_.is_idle() || to_host_.send(now, output->bits)) return false;
     offered_ = output->ticket;
@@ -117,6 +115,14 @@ bool HostInterface::pump_output(Time now) {
   offered_.reset();
   imp_.confirm_output(now, host_, output->ticket);
   return true;
+}
+
+void HostInterface::show_input(Time now, const TakenMessage& taken) {
+  if (!tap_) return;
+  show(now, Direction::to_imp,
+       {.bits = BitString(taken.bits),
+        .padding = options_.port.padding,
+        .damage = taken.error ? Damage::ready_dropped : Damage::none});
 }
 
 void HostInterface::show(Time now, Direction direction, Record record) {

@@ -31,7 +31,9 @@ void Imp::attach(std::uint8_t host, const PortOptions& options, std::function<vo
   const HostAddress address{host, number_};
   check_new_host(address, ports_.contains(host));
   auto port = std::make_unique<Port>(address, options, options_);
-  if (options.is_up) {
+  if (is_stopped_) {
+    port->stop();
+  } else if (options.is_up) {
     port->greet();
   } else {
     port->restart();
@@ -52,7 +54,8 @@ void Imp::set_host_ready(Time now, std::uint8_t host, bool ready) {
     if (std::exchange(port.was_seen, true) && was_ready) return;
     port.is_away = false;
     port.down_status = unexplained_absence;
-    return port.greet_again(now);
+    if (!is_stopped_) port.greet_again(now);
+    return;
   }
   port.blocked.reset();
   port.ahead = {};
@@ -82,9 +85,29 @@ void Imp::give_up(Time now) {
   }
 }
 
+void Imp::stop() {
+  if (std::exchange(is_stopped_, true)) return;
+  claims_.clear();
+  allocations_.clear();
+  set_deadline(std::nullopt);
+  for (const auto& [host, port] : ports_) port->stop();
+}
+
+void Imp::start(Time now) {
+  if (!std::exchange(is_stopped_, false)) return;
+  for (const auto& [host, port] : ports_) port->start();
+  if (reports_) start_reports(now, ReportOptions(reports_->options));
+}
+
+bool Imp::shows_stop(std::uint8_t host) const {
+  const Port& port = *ports_.at(host);
+  return !port.queue.empty() && port.queue.front().kind == Port::Kind::stop;
+}
+
 bool Imp::can_accept(std::uint8_t host) const {
   const Port& port = *ports_.at(host);
-  return !port.blocked && port.queue.size() - port.deliveries < options_.max_unread_replies;
+  return !is_stopped_ && !port.blocked &&
+         port.queue.size() - port.deliveries < options_.max_unread_replies;
 }
 
 bool Imp::from_host(Time now, std::uint8_t host, BitView message, Padding padding) {
@@ -126,7 +149,7 @@ void Imp::from_host_in_part(Time now, std::uint8_t host, BitView start) {
   if (!leader || leader->type != MessageType::regular || leader->is_uncontrolled(options_.era) ||
       leader->format != port.options.leader_format || port.options.known != Known::all ||
       !port.ready || !can_accept(host) || leader->address.imp == number_ ||
-      !can_reach(leader->address)) {
+      !can_reach(now, leader->address)) {
     return;
   }
   const BitView text =
@@ -149,7 +172,7 @@ void Imp::from_host_failed(Time now, std::uint8_t host, BitView start) {
   Port& port = *ports_.at(host);
   port.ahead = {};
   if (!port.blocked) end_claim(now, port);
-  if (!port.ready) return;
+  if (!port.ready || is_stopped_) return;
   const auto leader = parse_leader(start);
   if (leader && leader->type == MessageType::regular) {
     port.queue_reply(now, *leader, MessageType::data_error, 0);
@@ -162,14 +185,23 @@ Transit Imp::transit_for(Time now, const Port& port, const Leader& leader) const
   Transit transit{.source = port.address,
                   .destination = leader.address,
                   .status = leader.status(),
-                  .expiry = now + options_.lost_timeout,
+                  .expiry = after(now, options_.lost_timeout),
                   .octal = leader.octal};
   if (leader.is_long()) transit.handling = leader.handling | (leader.priority ? 0x80 : 0);
   return transit;
 }
 
-bool Imp::can_reach(HostAddress destination) const {
-  return destination.imp == number_ || subnet_.connects(number_, destination.imp);
+bool Imp::can_reach(Time now, HostAddress destination) const {
+  return destination.imp == number_ ||
+         (subnet_.connects(number_, destination.imp) && !is_dead(now, destination.imp));
+}
+
+Time Imp::alive_until(Time now, std::uint16_t far_imp, Time limit) const {
+  return subnet_.dead_at(now, number_, far_imp, limit).value_or(limit);
+}
+
+bool Imp::is_dead(Time now, std::uint16_t far_imp) const {
+  return subnet_.dead_at(now, number_, far_imp, now).has_value();
 }
 
 void Imp::submit(Time now, Port& port, const Leader& leader, BitView message, Transit transit) {
@@ -187,7 +219,7 @@ void Imp::submit(Time now, Port& port, const Leader& leader, BitView message, Tr
   }
   transit.text.assign(text);
   port.notices.short_of_count(now, leader, text);
-  const bool is_reachable = can_reach(leader.address);
+  const bool is_reachable = can_reach(now, leader.address);
 
   if (leader.is_uncontrolled(options_.era)) {
     transit.type = MessageType::uncontrolled;
@@ -204,8 +236,9 @@ void Imp::submit(Time now, Port& port, const Leader& leader, BitView message, Tr
   } else if (may_leave(now, port, leader.address, text.bit_count())) {
     launch(now, port, leader, std::move(transit));
   } else {
-    port.blocked = {leader, std::move(transit), now + options_.blocked_timeout};
-    deadline_ = earliest(deadline_, port.blocked->deadline);
+    port.blocked = {leader, std::move(transit),
+                    alive_until(now, leader.address.imp, after(now, options_.blocked_timeout))};
+    add_deadline(port.blocked->deadline);
   }
 }
 
@@ -219,11 +252,11 @@ bool Imp::has_room(const Port& port, HostAddress destination) const {
 
 void Imp::launch(Time now, Port& port, const Leader& leader, Transit transit) {
   if (transit.packets_ahead == 0) transit.serial = next_serial_++;
-  transit.expiry = now + options_.lost_timeout;
+  transit.expiry = alive_until(now, leader.address.imp, after(now, options_.lost_timeout));
   port.unanswered.push_back(
       {transit.serial, leader, transit.expiry, packet_count(transit.text.bit_count()) > 1});
   end_claim(now, port);
-  deadline_ = earliest(deadline_, transit.expiry);
+  add_deadline(transit.expiry);
   port.count_sent(transit);
   route(now, std::move(transit));
 }
@@ -237,6 +270,7 @@ void Imp::route(Time now, Transit transit) {
 }
 
 void Imp::from_subnet(Time now, Transit transit) {
+  if (is_stopped_) return;
   if (!transit.is_reply()) return deliver(now, std::move(transit));
   if (transit.type == MessageType::nop) return from_far_imp(now, transit);
   const auto port = ports_.find(transit.destination.host);
@@ -262,8 +296,11 @@ void Imp::deliver(Time now, Transit transit) {
     reply(now, transit, MessageType::incomplete, no_resources);
   } else {
     // Never later than its source gives it up, or it would arrive after being reported lost.
-    transit.expiry = std::min(transit.expiry, now + options_.tardy_timeout);
-    deadline_ = earliest(deadline_, transit.expiry);
+    // But it is no fault of the host's if the source gives up early, on being cut off.
+    if (subnet_.dead_at(now, number_, transit.source.imp, transit.expiry))
+      transit.expiry = Time::max();
+    transit.expiry = std::min(transit.expiry, after(now, options_.tardy_timeout));
+    add_deadline(transit.expiry);
     port.queue_delivery(std::move(transit));
   }
 }
@@ -317,7 +354,7 @@ void Imp::confirm_packet(Time now, std::uint8_t host, std::uint64_t ticket) {
     return;
   }
   Port::Queued& delivery = queue.front();
-  delivery.message.expiry = now + options_.tardy_timeout;
+  delivery.message.expiry = after(now, options_.tardy_timeout);
   if (!std::exchange(delivery.is_answered, true)) {
     reply(now, delivery.message, MessageType::rfnm, 0);
   }
@@ -332,13 +369,10 @@ void Imp::confirm_output(Time now, std::uint8_t host, std::uint64_t ticket) {
   if (!port.has_spoken && !port.silent_at && port.notices.reporter &&
       !delivery->message.source.is_fake()) {
     port.silent_at = now + time_to_answer;
-    deadline_ = earliest(deadline_, port.silent_at);
+    add_deadline(port.silent_at);
   }
-  if (delivery->is_answered) {
-    deadline_ = earliest(deadline_, port.tardy_at());  // Those behind it count again.
-  } else {
-    reply(now, delivery->message, MessageType::rfnm, 0);
-  }
+  if (std::exchange(port.hides_deadlines, false)) add_deadline(port.tardy_at());
+  if (!delivery->is_answered) reply(now, delivery->message, MessageType::rfnm, 0);
 }
 
 void Imp::refuse_output(Time now, std::uint8_t host, std::uint64_t ticket) {
@@ -362,16 +396,27 @@ void Imp::drop_deliveries(Time now, Port& port, MessageType type, std::uint8_t s
 }
 
 void Imp::give_up_before(Time now, Port& port, Time deadline) {
+  const auto failure = [&](const Leader& asked, std::uint8_t subtype) -> Transit {
+    if (!is_dead(now, asked.address.imp))
+      return {.type = MessageType::incomplete, .status = subtype};
+    return {.type = MessageType::destination_dead, .status = imp_dead};
+  };
   if (port.blocked && deadline >= port.blocked->deadline) {
-    port.queue_reply(now, port.blocked->leader, MessageType::incomplete, no_resources);
+    const Transit answer = failure(port.blocked->leader, no_resources);
+    port.queue_reply(now, port.blocked->leader, answer.type, answer.status & 15);
     port.blocked.reset();
     end_claim(now, port);
   }
-  while (!port.unanswered.empty() && deadline >= port.unanswered.front().deadline) {
-    settle(now, port,
-           {.type = MessageType::incomplete,
-            .status = lost_in_subnet,
-            .serial = port.unanswered.front().serial});
+  // Settling one removes it, and may add the blocked message at the end.
+  for (std::size_t i = 0; i < port.unanswered.size();) {
+    const Port::Unanswered& one = port.unanswered[i];
+    if (deadline < one.deadline) {
+      ++i;
+      continue;
+    }
+    Transit answer = failure(one.leader, lost_in_subnet);
+    answer.serial = one.serial;
+    settle(now, port, answer);
   }
 }
 
@@ -393,12 +438,23 @@ void Imp::advance(Time now) {
   if (!deadline_ || now < *deadline_) return;
   for (const auto& [host, port] : ports_) expire(now, *port);
   send_reports(now);
-  deadline_ = reports_ ? std::optional(reports_->due) : std::nullopt;
+  std::optional<Time> next = reports_ ? std::optional(reports_->due) : std::nullopt;
   for (const auto& [host, port] : ports_) {
-    if (port->blocked) deadline_ = earliest(deadline_, port->blocked->deadline);
-    deadline_ = earliest(earliest(deadline_, port->tardy_at()), port->silent_at);
-    if (!port->unanswered.empty()) deadline_ = earliest(deadline_, port->unanswered[0].deadline);
+    if (port->blocked) next = earliest(next, port->blocked->deadline);
+    next = earliest(earliest(next, port->tardy_at()), port->silent_at);
+    port->hides_deadlines = !port->queue.empty() && port->queue.front().is_answered;
+    for (const Port::Unanswered& one : port->unanswered) next = earliest(next, one.deadline);
   }
+  set_deadline(next);
+}
+
+void Imp::set_deadline(std::optional<Time> deadline) {
+  if (deadline == Time::max() || is_stopped_) deadline.reset();
+  if (std::exchange(deadline_, deadline) != deadline && on_deadline_) on_deadline_();
+}
+
+void Imp::add_deadline(std::optional<Time> deadline) {
+  if (deadline && *deadline < deadline_.value_or(Time::max())) set_deadline(deadline);
 }
 
 }  // namespace imp::link

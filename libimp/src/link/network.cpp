@@ -1,6 +1,7 @@
 #include "imp/link/network.hpp"
 
 #include <algorithm>
+#include <stdexcept>
 #include <tuple>
 #include <utility>
 
@@ -10,6 +11,11 @@ namespace {
 constexpr auto arrives_later = [](const auto& one, const auto& other) {
   return std::tie(one.arrival, one.order) > std::tie(other.arrival, other.order);
 };
+
+NetworkOptions checked(NetworkOptions options) {
+  for (const Outage& outage : options.outages) check_outage(options, outage);
+  return options;
+}
 
 }  // namespace
 
@@ -26,99 +32,183 @@ void check_outage(const NetworkOptions& network, const Outage& outage) {
   }
 }
 
-Network::Network(NetworkOptions options) : options_(std::move(options)) {
-  for (const Line& line : options_.lines) {
-    routes_.add_line(line.from, line.to);
-    queues_.insert(queues_.end(), 2, LineQueue(line.bits_per_second));
+Network::Network(NetworkOptions options)
+    : options_(checked(std::move(options))), topology_(options_.lines, options_.outages) {
+  ways_.reserve(2 * options_.lines.size());
+  for (Routes::Way way = 0; way < 2 * options_.lines.size(); ++way) {
+    const Line line = topology_.line_along(way);
+    ways_.push_back({line.to, line.delay, topology_.make_queue(way, line.bits_per_second)});
   }
 }
 
 Imp& Network::imp(std::uint16_t number) {
-  const auto [node, is_new] = nodes_.try_emplace(number, number, *this);
-  if (is_new) imps_.push_back(&node->second.imp);
-  return node->second.imp;
+  if (reaches(number)) return nodes_[number]->imp;
+  if (number >= nodes_.size()) nodes_.resize(std::size_t{number} + 1);
+  nodes_[number] = std::make_unique<Node>(number, *this);
+  Node& node = *nodes_[number];
+  imps_.push_back(&node.imp);
+  node.imp.watch_deadline([this, &node] { note_deadline(node); });
+  if (imp_changes_made_ != 0) {
+    const Time last_change = topology_.imp_changes()[imp_changes_made_ - 1].time;
+    if (topology_.is_down(number, last_change, last_change)) node.imp.stop();
+  }
+  return node.imp;
 }
 
 std::optional<unsigned> Network::hops(std::uint16_t from, std::uint16_t to) const {
-  if (options_.lines.empty()) return from == to ? 0 : 1;
-  return routes_.hops(from, to);
+  return topology_.hops(from, to);
 }
 
 std::vector<LineResult> Network::line_results(Time until) const {
   std::vector<LineResult> results;
-  for (Routes::Way way = 0; way < queues_.size(); ++way) {
-    const Line& line = options_.lines[way / 2];
-    LineResult& result = results.emplace_back(queues_[way].result(until));
-    result.from = way % 2 == 0 ? line.from : line.to;
-    result.to = way % 2 == 0 ? line.to : line.from;
+  for (std::size_t way = 0; way < ways_.size(); ++way) {
+    LineResult& result = results.emplace_back(ways_[way].queue.result(until));
+    result.from = ways_[way ^ 1].next_imp;
+    result.to = ways_[way].next_imp;
   }
   return results;
 }
 
 bool Network::connects(std::uint16_t from, std::uint16_t to) const {
-  return reaches(to) && (options_.lines.empty() || routes_.toward(from, to));
+  return reaches(to) && topology_.hops(from, to);
+}
+
+std::optional<Time> Network::dead_at(Time now, std::uint16_t from, std::uint16_t to,
+                                     Time limit) const {
+  return topology_.dead_at(now, from, to, limit);
 }
 
 void Network::send(Time now, Transit transit) {
-  const std::uint16_t source = transit.source.imp;
   const bool is_lost = loses_ && loses_(transit);
-  if (!has_packets()) return forward(now, source, {std::move(transit)}, is_lost);
-  split(std::move(transit),
-        [&](Packet&& packet) { forward(now, source, std::move(packet), is_lost); });
+  if (!has_packets()) return launch(now, {std::move(transit)}, is_lost);
+  split(std::move(transit), [&](Packet&& packet) { launch(now, std::move(packet), is_lost); });
 }
 
 bool Network::send_ahead(Time now, const Packet& packet) {
-  if (has_packets()) forward(now, packet.transit.source.imp, Packet(packet), false);
+  if (has_packets()) launch(now, Packet(packet), false);
   return has_packets();
 }
 
-void Network::forward(Time now, std::uint16_t at, Packet&& packet, bool is_lost) {
-  std::uint16_t next_imp = packet.transit.destination.imp;
-  Time delay = options_.delay;
-  std::optional<LineQueue::Slot> turn;
-  if (options_.lines.empty()) {
-    turn = nodes_.at(at).line.reserve(now, packet);
-  } else if (const auto way = routes_.toward(at, next_imp)) {
-    const Line& line = options_.lines[*way / 2];
-    next_imp = *way % 2 == 0 ? line.to : line.from;
-    delay = line.delay;
-    turn = queues_[*way].reserve(now, packet);
-  }
-  if (!turn || is_lost) return;
+void Network::launch(Time now, Packet&& packet, bool is_lost) {
+  const auto flight = route(now, packet.transit.source.imp, packet);
+  if (!flight || is_lost) return;
+  if (topology_.has_outages()) resequencer_.sent(next_order_, packet);
   if (free_slots_.empty()) {
     free_slots_.push_back(static_cast<std::uint32_t>(packets_.size()));
     packets_.emplace_back();
   }
-  packets_[free_slots_.back()] = std::move(packet);
-  flights_.push_back({turn->end + delay, next_order_++, next_imp, free_slots_.back()});
+  const std::uint32_t slot = free_slots_.back();
   free_slots_.pop_back();
+  packets_[slot].packet = std::move(packet);
+  packets_[slot].number = next_order_;
+  fly(*flight, slot);
+}
+
+std::optional<Network::Flight> Network::route(Time now, std::uint16_t at, const Packet& packet) {
+  std::uint16_t next_imp = packet.transit.destination.imp;
+  Time delay = options_.delay;
+  Move move;
+  if (ways_.empty()) {
+    if (!reaches(at)) throw std::out_of_range("a packet from an IMP that does not exist");
+    move = topology_.send_direct(now, delay, nodes_[at]->line, packet);
+  } else if (const auto index = topology_.toward(now, at, next_imp)) {
+    Way& way = ways_[*index];
+    next_imp = way.next_imp;
+    delay = way.delay;
+    move = topology_.send(now, *index, way.queue, packet);
+  } else {
+    move = topology_.await_route(now, at, packet);
+  }
+  if (move.kind == Move::Kind::lost) return std::nullopt;
+  if (move.kind == Move::Kind::held) return Flight{move.slot.end, 0, at, 0};
+  return Flight{move.slot.end + delay, 0, next_imp, 0};
+}
+
+void Network::fly(Flight flight, std::uint32_t slot) {
+  flights_.push_back({flight.arrival, next_order_++, flight.next_imp, slot});
   std::push_heap(flights_.begin(), flights_.end(), arrives_later);
 }
 
+void Network::land(Time now) {
+  std::pop_heap(flights_.begin(), flights_.end(), arrives_later);
+  const Flight flight = flights_.back();
+  flights_.pop_back();
+  auto& [stored, number] = packets_[flight.slot];
+  const bool has_arrived = flight.next_imp == stored.transit.destination.imp;
+  if (!has_arrived) {
+    const auto next = route(flight.arrival, flight.next_imp, stored);
+    if (next) return fly(*next, flight.slot);
+  }
+  // Moved out first, since the IMP may answer, and so use the slot.
+  Packet packet = std::move(stored);
+  free_slots_.push_back(flight.slot);
+  if (topology_.has_outages()) {
+    for (Packet& one : has_arrived ? resequencer_.arrived(number, std::move(packet))
+                                   : resequencer_.lost(number, packet)) {
+      take(now, std::move(one));
+    }
+  } else if (has_arrived) {
+    take(now, std::move(packet));
+  }
+}
+
+void Network::take(Time now, Packet&& packet) {
+  if (!reaches(packet.transit.destination.imp)) return;
+  Node& destination = *nodes_[packet.transit.destination.imp];
+  if (auto transit = destination.joiner.add(std::move(packet))) {
+    destination.imp.from_subnet(now, std::move(*transit));
+  }
+}
+
+void Network::note_deadline(Node& node) {
+  deadlines_.erase({node.deadline, node.rank});
+  node.deadline = node.imp.next_deadline().value_or(Time::max());
+  if (node.deadline != Time::max()) deadlines_.emplace(node.deadline, node.rank);
+}
+
+void Network::advance_imps(Time now) {
+  std::vector<std::size_t> due;
+  for (auto one = deadlines_.begin(); one != deadlines_.end() && one->first <= now; ++one) {
+    due.push_back(one->second);
+  }
+  std::ranges::sort(due);
+  for (const std::size_t rank : due) imps_[rank]->advance(now);
+}
+
+Time Network::next_imp_change() const noexcept {
+  const auto& changes = topology_.imp_changes();
+  return imp_changes_made_ < changes.size() ? changes[imp_changes_made_].time : Time::max();
+}
+
+void Network::change_imp(Time now) {
+  const Topology::ImpChange& change = topology_.imp_changes()[imp_changes_made_++];
+  if (!reaches(change.imp)) return;
+  Node& node = *nodes_[change.imp];
+  if (change.is_up) return node.imp.start(now);
+  node.imp.stop();
+  node.joiner = {};
+  resequencer_.forget(change.imp);
+}
+
 std::optional<Time> Network::next_event() const noexcept {
-  Time next = flights_.empty() ? Time::max() : flights_.front().arrival;
-  for (const Imp* one : imps_) next = std::min(next, one->next_deadline().value_or(Time::max()));
+  Time next = next_imp_change();
+  if (!flights_.empty()) next = std::min(next, flights_.front().arrival);
+  if (!deadlines_.empty()) next = std::min(next, deadlines_.begin()->first);
   return next == Time::max() ? std::nullopt : std::optional(next);
 }
 
+/// At one instant, IMPs stop and start first, then packets arrive, and then deadlines pass.
 void Network::advance(Time now) {
-  for (auto next = next_event(); next && *next <= now; next = next_event()) {
-    if (flights_.empty() || flights_.front().arrival > now) {
-      for (Imp* one : imps_) one->advance(now);
-      continue;
-    }
-    std::pop_heap(flights_.begin(), flights_.end(), arrives_later);
-    const Flight flight = flights_.back();
-    flights_.pop_back();
-    Packet packet = std::move(packets_[flight.slot]);
-    free_slots_.push_back(flight.slot);
-    if (flight.next_imp != packet.transit.destination.imp) {
-      forward(flight.arrival, flight.next_imp, std::move(packet), false);
-      continue;
-    }
-    Node& destination = nodes_.at(flight.next_imp);
-    if (auto transit = destination.joiner.add(std::move(packet))) {
-      destination.imp.from_subnet(now, std::move(*transit));
+  for (;;) {
+    const Time change = next_imp_change();
+    if (!flights_.empty() && flights_.front().arrival <= now && flights_.front().arrival < change) {
+      land(now);
+    } else if (change <= now && change != Time::max()) {
+      change_imp(now);
+    } else if (!deadlines_.empty() && deadlines_.begin()->first <= now) {
+      advance_imps(now);
+    } else {
+      return;
     }
   }
 }

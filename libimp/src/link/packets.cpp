@@ -11,8 +11,9 @@ namespace {
 /// Nothing answers an uncontrolled message, so only this bounds how many wait for a line.
 constexpr Time longest_uncontrolled_wait = std::chrono::seconds(1);
 
-/// On a slower line they keep their share, rather than crowd all else out.
-constexpr Time routing_period_at(std::uint64_t bits_per_second) noexcept {
+}  // namespace
+
+Time routing_period_at(std::uint64_t bits_per_second) noexcept {
   if (bits_per_second == 0 || bits_per_second >= default_line_bits_per_second) {
     return routing_interval;
   }
@@ -20,7 +21,11 @@ constexpr Time routing_period_at(std::uint64_t bits_per_second) noexcept {
          static_cast<Time::rep>(bits_per_second);
 }
 
-}  // namespace
+bool can_wait(const Packet& packet, Time now, Time until) noexcept {
+  const Transit& transit = packet.transit;
+  if (transit.type == MessageType::uncontrolled) return until - now <= longest_uncontrolled_wait;
+  return transit.type != MessageType::regular || until < transit.expiry;
+}
 
 std::size_t line_bits(const Packet& packet) noexcept {
   if (packet.transit.is_reply()) return packet_overhead_bits;
@@ -42,21 +47,31 @@ std::optional<Transit> Joiner::add(Packet&& packet) {
   return std::move(transit);
 }
 
-LineQueue::LineQueue(std::uint64_t bits_per_second) noexcept
+LineQueue::LineQueue(std::uint64_t bits_per_second, std::span<const Break> breaks) noexcept
     : bits_per_second_(bits_per_second),
       routing_time_(transfer_time(routing_message_bits, bits_per_second)),
       routing_period_(routing_period_at(bits_per_second)),
-      next_routing_(routing_period_) {}
+      next_routing_(routing_period_),
+      breaks_(breaks) {}
 
 /// Gives the line to each routing message that is due before a packet that comes now.
-void LineQueue::send_routing(Time now) noexcept {
+Time LineQueue::send_routing(Time now) noexcept {
   for (; next_routing_ <= std::max(now, free_); next_routing_ += routing_period_) {
     // Those that came and went on an idle line are passed over.
     if (free_ <= next_routing_) {
       next_routing_ = std::max(next_routing_, now - now % routing_period_);
     }
-    free_ = std::max(free_, next_routing_) + routing_time_;
+    const auto next_break = std::ranges::upper_bound(breaks_, next_routing_, {}, &Break::end);
+    if (next_break == breaks_.end() || next_break->start > next_routing_) {
+      free_ = std::max(free_, next_routing_) + routing_time_;
+    }
   }
+  return std::max(now, free_);
+}
+
+Time LineQueue::next_end(Time now, const Packet& packet) noexcept {
+  if (bits_per_second_ == 0) return now;
+  return send_routing(now) + transfer_time(line_bits(packet), bits_per_second_);
 }
 
 void LineQueue::count_waiting(Time now, Time until) {
@@ -75,13 +90,8 @@ std::optional<LineQueue::Slot> LineQueue::reserve(Time now, const Packet& packet
     ++packets_;
     return Slot{now, now};
   }
-  send_routing(now);
-  const Time start = std::max(now, free_);
-  const Transit& transit = packet.transit;
-  if (transit.type == MessageType::uncontrolled && start - now > longest_uncontrolled_wait) {
-    return std::nullopt;
-  }
-  if (transit.type == MessageType::regular && start >= transit.expiry) return std::nullopt;
+  const Time start = send_routing(now);
+  if (!can_wait(packet, now, start)) return std::nullopt;
   free_ = start + transfer_time(line_bits(packet), bits_per_second_);
   packet_time_ += free_ - start;
   ++packets_;
@@ -94,7 +104,11 @@ LineResult LineQueue::result(Time until) const {
   if (bits_per_second_ == 0 || until <= Time(0)) return result;
   LineQueue ended = *this;
   ended.send_routing(until);
-  const Time::rep routing_messages = ended.next_routing_ / routing_period_ - 1;
+  const auto due_before = [&](Time time) {
+    return (std::clamp(time, Time(1), ended.next_routing_) - Time(1)) / routing_period_;
+  };
+  Time::rep routing_messages = due_before(Time::max());
+  for (const Break& one : breaks_) routing_messages -= due_before(one.end) - due_before(one.start);
   // What is still to be sent follows `until` without a gap.
   const Time busy =
       packet_time_ + routing_messages * routing_time_ - (std::max(ended.free_, until) - until);

@@ -42,6 +42,12 @@ void Imp::Port::push_nops() {
   for (int i = 0; i < 3; ++i) push({Kind::nop, {.bits = build_message(nop)}, {}});
 }
 
+void Imp::Port::push_reset(Kind kind) {
+  if (options.known == Known::nothing) return;
+  const Leader reset = blank_leader(options.leader_format, MessageType::interface_reset);
+  push({kind, {.bits = build_message(reset)}, {}});
+}
+
 void Imp::Port::greet() {
   if (queue.empty() || queue.back().output.ready != true) {
     push({Kind::ready_line, {.ready = true}, {}});
@@ -60,17 +66,32 @@ void Imp::Port::greet_again(Time now) {
 }
 
 void Imp::Port::restart() {
-  const bool resets = options.known != Known::nothing && !is_owed_reply();
+  const bool resets = !is_owed_reply();
   std::deque<Queued> waiting = std::exchange(queue, {});
   push({Kind::ready_line, {.ready = false}, {}});
   greet();
-  if (resets) {
-    const Leader reset = blank_leader(options.leader_format, MessageType::interface_reset);
-    push({Kind::reset, {.bits = build_message(reset)}, {}});
-  }
+  if (resets) push_reset(Kind::reset);
   for (Queued& item : waiting) {
     if (item.kind == Kind::reply) queue.push_back(std::move(item));
   }
+}
+
+void Imp::Port::stop() {
+  queue.clear();
+  deliveries = 0;
+  unanswered.clear();
+  blocked.reset();
+  ahead = {};
+  counts = {};
+  silent_at.reset();
+  is_away = false;
+  down_status = unexplained_absence;
+  push({Kind::stop, {.ready = false}, {}});
+}
+
+void Imp::Port::start() {
+  greet();
+  push_reset(Kind::start);
 }
 
 void Imp::Port::withdraw_reset() {

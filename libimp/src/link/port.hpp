@@ -16,7 +16,8 @@
 namespace imp::link {
 
 struct Imp::Port {
-  enum class Kind { ready_line, nop, reset, reply, delivery };
+  /// `stop` and `start` are the dropped ready line and the reset of an IMP that has forgotten all.
+  enum class Kind { ready_line, nop, reset, stop, start, reply, delivery };
 
   struct Queued {
     Kind kind;
@@ -51,6 +52,10 @@ struct Imp::Port {
 
   /// Flaps the IMP's ready line, and sends NOPs and a reset, ahead of all else.
   void restart();
+  /// Forgets all but the host's ready line and format, and drops the IMP's ready line.
+  void stop();
+  /// Raises it again, with NOPs and a reset that is never withdrawn.
+  void start();
   /// The ready line and NOPs, for a host that may have just started.
   void greet();
   /// The same when its ready line rises, which may be its answer to the last greeting.
@@ -97,6 +102,8 @@ struct Imp::Port {
 
   std::deque<Queued> queue;
   std::size_t deliveries = 0;
+  /// The IMP's deadline leaves out the deliveries behind the one that the host is taking.
+  bool hides_deadlines = false;
 
   std::vector<Unanswered> unanswered;
   std::optional<Blocked> blocked;
@@ -106,6 +113,7 @@ struct Imp::Port {
  private:
   void push(Queued item);
   void push_nops();
+  void push_reset(Kind kind);
   void learn_format(Time now, const Leader& leader, BitView message);
   [[nodiscard]] bool has_queued(Kind kind) const noexcept;
 

@@ -1,7 +1,6 @@
 // The IMP's counts of its traffic, and the reports that carry them.
 #include <algorithm>
 
-#include "imp/link/lane.hpp"
 #include "port.hpp"
 
 namespace imp::link {
@@ -37,8 +36,8 @@ void check_reports(const ReportOptions& options) {
 
 void Imp::start_reports(Time now, const ReportOptions& options) {
   check_reports(options);
-  reports_ = {options, now + options.interval};
-  deadline_ = earliest(deadline_, reports_->due);
+  reports_ = {options, after(now, options.interval)};
+  add_deadline(reports_->due);
 }
 
 void Imp::set_neighbours(std::vector<std::uint16_t> neighbours) {
@@ -70,7 +69,7 @@ void Imp::send_reports(Time now) {
     route(now, {.source = {report::statistics_host, number_},
                 .destination = destination,
                 .serial = next_serial_++,
-                .expiry = now + options_.lost_timeout,
+                .expiry = after(now, options_.lost_timeout),
                 .padding = Padding::hardware,
                 .text = text});
   }

@@ -70,6 +70,7 @@ class HostInterface {
   void pump_packets(Time now);
   bool pump_input(Time now);
   bool pump_output(Time now);
+  void show_input(Time now, const TakenMessage& taken);
   void show(Time now, Direction direction, Record record);
 
   Imp& imp_;

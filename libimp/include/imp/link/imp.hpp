@@ -20,6 +20,7 @@ namespace imp::link {
 
 inline constexpr std::size_t max_uncontrolled_text_bits = 991;
 
+/// A timeout of `Time::max()` never comes.
 struct ImpOptions {
   /// From 1974 a short leader's type 3 is an uncontrolled message, and type 6 follows type 7.
   /// 1971 is answered as 1973: no link blocks (type 3), and no link table fills (type 6).
@@ -129,7 +130,16 @@ class Imp {
   /// that they have sent as incomplete.
   void give_up(Time now);
 
-  /// False while the interface is blocked.
+  /// As when its power fails: it drops its ready lines, forgets every message, and takes and
+  /// answers nothing until `start`.
+  void stop();
+  /// After `stop`, it greets each host and resets it.
+  void start(Time now);
+  /// Whether the next output is the ready line that `stop` dropped. What the host was sending then
+  /// is lost with the rest, and is not for `from_host_failed`.
+  [[nodiscard]] bool shows_stop(std::uint8_t host) const;
+
+  /// False while the interface is blocked, or the IMP is stopped.
   [[nodiscard]] bool can_accept(std::uint8_t host) const;
   /// A message as the host sent it; `padding` tells whether the interface added any, which
   /// `message` does not include. False, and no effect, if blocked or the host is not ready.
@@ -155,6 +165,8 @@ class Imp {
 
   /// No timeout comes before this.
   [[nodiscard]] std::optional<Time> next_deadline() const noexcept { return deadline_; }
+  /// `on_change` is called when that has changed. It may only ask for it.
+  void watch_deadline(std::function<void()> on_change) { on_deadline_ = std::move(on_change); }
   void advance(Time now);
 
  private:
@@ -172,9 +184,19 @@ class Imp {
     Stage stage = Stage::needs_number;
   };
 
+  struct Allocation {
+    std::uint16_t far_imp;
+    Time lapse;
+  };
+
   void submit(Time now, Port& port, const Leader& leader, BitView message, Transit transit);
   [[nodiscard]] Transit transit_for(Time now, const Port& port, const Leader& leader) const;
-  [[nodiscard]] bool can_reach(HostAddress destination) const;
+  [[nodiscard]] bool can_reach(Time now, HostAddress destination) const;
+  /// `limit`, or the time before it at which the other IMP is dead.
+  [[nodiscard]] Time alive_until(Time now, std::uint16_t far_imp, Time limit) const;
+  [[nodiscard]] bool is_dead(Time now, std::uint16_t far_imp) const;
+  void set_deadline(std::optional<Time> deadline);
+  void add_deadline(std::optional<Time> deadline);
   void launch(Time now, Port& port, const Leader& leader, Transit transit);
   void route(Time now, Transit transit);
   void deliver(Time now, Transit transit);
@@ -195,19 +217,21 @@ class Imp {
   void serve_claims(Time now, std::uint16_t far_imp);
   void end_claim(Time now, const Port& port);
   void free_number(Time now, std::uint16_t far_imp, bool brings_allocation);
+  void add_allocation(Time now, std::uint16_t far_imp);
   void from_far_imp(Time now, const Transit& transit);
 
   std::uint16_t number_;
   Subnet& subnet_;
   ImpOptions options_;
   std::map<std::uint8_t, std::unique_ptr<Port>> ports_;
+  bool is_stopped_ = false;
   std::optional<Time> deadline_;
+  std::function<void()> on_deadline_;
   std::optional<Reports> reports_;
   std::vector<std::uint16_t> neighbours_;
   std::uint32_t next_serial_ = 0;
-  std::vector<Claim> claims_;  // Oldest first.
-  /// By far IMP: when each unused one lapses.
-  std::map<std::uint16_t, std::vector<Time>> allocations_;
+  std::vector<Claim> claims_;            // Oldest first.
+  std::vector<Allocation> allocations_;  // The unused ones, oldest first.
 };
 
 }  // namespace imp::link

@@ -3,14 +3,18 @@
 
 #include <cstdint>
 #include <functional>
-#include <map>
+#include <memory>
 #include <optional>
+#include <set>
+#include <utility>
 #include <vector>
 
 #include "imp/link/imp.hpp"
 #include "imp/link/outage.hpp"
 #include "imp/link/packets.hpp"
+#include "imp/link/resequencer.hpp"
 #include "imp/link/subnet.hpp"
+#include "imp/link/topology.hpp"
 
 namespace imp::link {
 
@@ -30,6 +34,7 @@ void check_outage(const NetworkOptions& network, const Outage& outage);
 
 class Network final : public Subnet {
  public:
+  /// Throws as `check_outage` does.
   explicit Network(NetworkOptions options = {});
   Network(const Network&) = delete;
   Network& operator=(const Network&) = delete;
@@ -42,7 +47,7 @@ class Network final : public Subnet {
   /// Turns on `has_end_to_end_limits`, if there are lines. Call it before any message is sent.
   void limit_end_to_end() noexcept { is_limited_ = !options_.lines.empty(); }
 
-  /// When something arrives or an IMP's deadline comes.
+  /// When something arrives, or an IMP stops, starts or has a deadline.
   [[nodiscard]] std::optional<Time> next_event() const noexcept;
   /// Delivers what has arrived by `now`, and advances the IMPs.
   void advance(Time now);
@@ -54,8 +59,12 @@ class Network final : public Subnet {
   /// last packet was sent.
   [[nodiscard]] std::vector<LineResult> line_results(Time until) const;
 
-  [[nodiscard]] bool reaches(std::uint16_t imp) const override { return nodes_.contains(imp); }
+  [[nodiscard]] bool reaches(std::uint16_t imp) const override {
+    return imp < nodes_.size() && nodes_[imp];
+  }
   [[nodiscard]] bool connects(std::uint16_t from, std::uint16_t to) const override;
+  [[nodiscard]] std::optional<Time> dead_at(Time now, std::uint16_t from, std::uint16_t to,
+                                            Time limit) const override;
   void send(Time now, Transit transit) override;
   bool send_ahead(Time now, const Packet& packet) override;
   [[nodiscard]] bool has_end_to_end_limits() const override { return is_limited_; }
@@ -63,10 +72,19 @@ class Network final : public Subnet {
  private:
   struct Node {
     Node(std::uint16_t number, Network& network)
-        : imp(number, network, network.options_.imp), line(network.options_.bits_per_second) {}
+        : imp(number, network, network.options_.imp),
+          line(network.options_.bits_per_second),
+          rank(network.imps_.size()) {}
     Imp imp;
     LineQueue line;
     Joiner joiner;
+    std::size_t rank;             // In `imps_`.
+    Time deadline = Time::max();  // As in `deadlines_`.
+  };
+  struct Way {
+    std::uint16_t next_imp;
+    Time delay;
+    LineQueue queue;
   };
   struct Flight {
     Time arrival;
@@ -74,21 +92,37 @@ class Network final : public Subnet {
     std::uint16_t next_imp;
     std::uint32_t slot;  // In `packets_`, so that the heap has little to move.
   };
+  struct Travelling {
+    Packet packet;
+    std::uint64_t number = 0;  // For the resequencer.
+  };
 
   [[nodiscard]] bool has_packets() const noexcept {
     return options_.bits_per_second != 0 || !options_.lines.empty();
   }
-  void forward(Time now, std::uint16_t at, Packet&& packet, bool is_lost);
+  [[nodiscard]] Time next_imp_change() const noexcept;
+  void note_deadline(Node& node);
+  void advance_imps(Time now);
+  void change_imp(Time now);
+  void launch(Time now, Packet&& packet, bool is_lost);
+  /// Its next flight, without the order and the slot. Nothing if it is lost.
+  std::optional<Flight> route(Time now, std::uint16_t at, const Packet& packet);
+  void fly(Flight flight, std::uint32_t slot);
+  void land(Time now);
+  void take(Time now, Packet&& packet);
 
   NetworkOptions options_;
-  Routes routes_;
-  std::vector<LineQueue> queues_;  // By `Routes::Way`.
-  std::map<std::uint16_t, Node> nodes_;
-  std::vector<Imp*> imps_;       // The same, quick to scan.
+  Topology topology_;
+  std::vector<Way> ways_;                             // By `Routes::Way`.
+  std::vector<std::unique_ptr<Node>> nodes_;          // By number.
+  std::vector<Imp*> imps_;                            // In the order of their first mention.
+  std::set<std::pair<Time, std::size_t>> deadlines_;  // Each with its IMP's rank.
+  std::size_t imp_changes_made_ = 0;
   std::vector<Flight> flights_;  // A heap, earliest first.
-  std::vector<Packet> packets_;
+  std::vector<Travelling> packets_;
   std::vector<std::uint32_t> free_slots_;
   std::uint64_t next_order_ = 0;
+  Resequencer resequencer_;  // Only with outages.
   std::function<bool(const Transit&)> loses_;
   bool is_limited_ = false;
 };

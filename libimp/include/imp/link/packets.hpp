@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <map>
 #include <optional>
+#include <span>
 #include <vector>
 
 #include "imp/link/results.hpp"
@@ -21,6 +22,13 @@ inline constexpr std::size_t routing_message_bits = 1160;
 inline constexpr Time routing_interval = std::chrono::milliseconds(640);
 /// Assumed for a telephone circuit, with its detours and repeaters: 100,000 miles a second.
 inline constexpr Time delay_per_mile = std::chrono::microseconds(10);
+
+/// Between two routing messages. On a slow line they keep their share, rather than crowd all else
+/// out.
+Time routing_period_at(std::uint64_t bits_per_second) noexcept;
+
+/// Whether the packet is still of use after waiting from `now` to `until`.
+bool can_wait(const Packet& packet, Time now, Time until) noexcept;
 
 /// With its framing, and in the last one the padding.
 std::size_t line_bits(const Packet& packet) noexcept;
@@ -57,6 +65,14 @@ class Joiner {
   std::map<HostAddress, Partial> by_source_;
 };
 
+/// A time in which a line carries nothing.
+struct Break {
+  Time start;
+  Time end;
+  /// When what it has kept back is routed again: at its end, or once the line is declared dead.
+  Time retry;
+};
+
 /// One direction of a line. Packets take it in the order in which they came, with a routing message
 /// between two of them whenever one is due.
 class LineQueue {
@@ -66,23 +82,32 @@ class LineQueue {
     Time end;
   };
 
-  /// A rate of 0 means no limit.
-  explicit LineQueue(std::uint64_t bits_per_second = 0) noexcept;
+  /// A rate of 0 means no limit. No routing message is sent in the breaks, which are in order and
+  /// must outlive the queue; it is for `Topology` to keep packets out of them.
+  explicit LineQueue(std::uint64_t bits_per_second = 0,
+                     std::span<const Break> breaks = {}) noexcept;
+
+  [[nodiscard]] std::span<const Break> breaks() const noexcept { return breaks_; }
 
   /// When the packet has the line. Nothing if it would wait until it is of no use.
   std::optional<Slot> reserve(Time now, const Packet& packet);
+  /// When the slot would end that `reserve` gives.
+  Time next_end(Time now, const Packet& packet) noexcept;
+  /// For `max_queue`: a packet waits for the line. `reserve` counts its own.
+  void count_waiting(Time now, Time until);
   /// From time 0 to `until`, which is not before the last call. It names no IMPs.
   [[nodiscard]] LineResult result(Time until) const;
 
  private:
-  void send_routing(Time now) noexcept;
-  void count_waiting(Time now, Time until);
+  /// When a packet that comes now could start.
+  Time send_routing(Time now) noexcept;
 
   std::uint64_t bits_per_second_;
   Time routing_time_;
   Time routing_period_;
   Time next_routing_;
   Time free_ = Time::min();
+  std::span<const Break> breaks_;
   Time packet_time_{};
   std::uint64_t packets_ = 0;
   std::size_t max_queue_ = 0;

@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 
 #include "imp/codec/bits.hpp"
 #include "imp/codec/padding.hpp"
@@ -14,6 +15,11 @@ namespace imp::link {
 // Both were first released in this namespace.
 using imp::is_final_reply;  // NOLINT(misc-unused-using-decls)
 using imp::packet_data_bits;
+
+/// `Time::max()`, which means never, if the sum is more than that.
+constexpr Time after(Time now, Time wait) noexcept {
+  return now > Time(0) && wait > Time::max() - now ? Time::max() : now + wait;
+}
 
 /// What a packet costs besides its data (RFC 635).
 inline constexpr std::size_t packet_overhead_bits = 168;
@@ -78,6 +84,12 @@ class Subnet {
   /// For a subnet in which not every IMP reaches every other.
   [[nodiscard]] virtual bool connects(std::uint16_t /*from*/, std::uint16_t to) const {
     return reaches(to);
+  }
+  /// For a subnet with outages: the first time from `now` to `limit` at which the two IMPs take
+  /// each other for dead.
+  [[nodiscard]] virtual std::optional<Time> dead_at(Time /*now*/, std::uint16_t /*from*/,
+                                                    std::uint16_t /*to*/, Time /*limit*/) const {
+    return std::nullopt;
   }
   /// Offers a packet of a message that is still coming in from its host; false declines it. The
   /// whole message follows in `send`, unless it breaks off.

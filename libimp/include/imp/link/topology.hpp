@@ -1,0 +1,103 @@
+// A network's lines and their outages, and what those mean for a packet at any time. `Network` and
+// ns-3's routers both ask this, and differ only in how they move packets. No I/O and no clock.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "imp/link/outage.hpp"
+#include "imp/link/packets.hpp"
+#include "imp/link/routes.hpp"
+
+namespace imp::link {
+
+/// An IMP that no route has reached for this long is dead. The real ones took 13 to 18 intervals.
+inline constexpr Time time_to_declare_dead = 15 * routing_interval;
+
+/// What an IMP does with a packet that is not for itself.
+struct Move {
+  enum class Kind : std::uint8_t { sent, held, lost };
+
+  Kind kind = Kind::lost;
+  /// When it has the line. One that is held is routed again at the end.
+  LineQueue::Slot slot{};
+};
+
+class Topology {
+ public:
+  struct ImpChange {
+    Time time;
+    std::uint16_t imp;
+    bool is_up;
+  };
+
+  /// Without lines, each IMP is one hop from every other. Outages of hosts are ignored.
+  explicit Topology(std::vector<Line> lines, const std::vector<Outage>& outages = {});
+  Topology(const Topology&) = delete;
+  Topology& operator=(const Topology&) = delete;
+
+  [[nodiscard]] const std::vector<Line>& lines() const noexcept { return lines_; }
+  /// The line, turned so that this way leads from its `from`.
+  [[nodiscard]] Line line_along(Routes::Way way) const noexcept;
+  /// If so, packets may overtake each other.
+  [[nodiscard]] bool has_outages() const noexcept { return !breaks_.empty(); }
+  /// When each IMP stops and starts again, earliest first.
+  [[nodiscard]] const std::vector<ImpChange>& imp_changes() const noexcept { return imp_changes_; }
+  /// Whether the IMP is down at any time from `first` to `last`.
+  [[nodiscard]] bool is_down(std::uint16_t imp, Time first, Time last) const;
+
+  /// The fewest lines between two IMPs, with all lines up.
+  [[nodiscard]] std::optional<unsigned> hops(std::uint16_t from, std::uint16_t to) const;
+  /// As `Subnet::dead_at`.
+  [[nodiscard]] std::optional<Time> dead_at(Time now, std::uint16_t from, std::uint16_t to,
+                                            Time limit) const;
+  /// The first step of the route, as the IMPs know it at that time.
+  std::optional<Routes::Way> toward(Time now, std::uint16_t at, std::uint16_t destination);
+
+  /// A queue for this way, which knows when its line is down. It must not outlive the topology.
+  [[nodiscard]] LineQueue make_queue(Routes::Way way, std::uint64_t bits_per_second) const;
+  /// Sends a packet on the way that `queue` was made for.
+  Move send(Time now, Routes::Way way, LineQueue& queue, const Packet& packet) const;
+  /// In a network without lines, sends it from its source to its destination.
+  Move send_direct(Time now, Time delay, LineQueue& queue, const Packet& packet) const;
+  /// For a packet that has no route.
+  [[nodiscard]] Move await_route(Time now, std::uint16_t at, const Packet& packet) const;
+
+ private:
+  struct RouteChange {
+    Time time;
+    std::size_t line;
+    bool is_withdrawn;
+  };
+  /// Who reaches whom, from `start` until the next partition's.
+  struct Partition {
+    Time start;
+    std::vector<Routes::Islander> islanders;
+
+    [[nodiscard]] bool joins(std::uint16_t one, std::uint16_t other) const;
+  };
+  using Partitions = std::vector<Partition>;
+
+  void add_outages(const std::vector<Outage>& outages);
+  void find_partitions();
+  void set_routes_to(Time now);
+  [[nodiscard]] Partitions::const_iterator partition_at(Time time) const;
+  [[nodiscard]] std::span<const Break> breaks_of(std::size_t line) const;
+  [[nodiscard]] Move hold(Time now, Time until, std::uint16_t at, const Packet& packet) const;
+
+  std::vector<Line> lines_;
+  Routes routes_;
+  /// By line. Without lines each IMP counts as having one, which has the IMP's number.
+  std::map<std::size_t, std::vector<Break>> breaks_;
+  std::map<std::uint16_t, std::vector<Time>> stops_and_starts_;  // By IMP; the two alternate.
+  std::vector<ImpChange> imp_changes_;
+  std::vector<RouteChange> route_changes_;
+  std::size_t changes_made_ = 0;  // To `routes_`.
+  Partitions partitions_{{Time::min(), {}}};
+};
+
+}  // namespace imp::link

@@ -1,0 +1,28 @@
+// What the two IMPs of a line make of its outages, by the hellos that they miss.
+#pragma once
+
+#include <vector>
+
+#include "imp/link/packets.hpp"
+
+namespace imp::link {
+
+/// A stretch of time, which ends just before `end`.
+struct Stretch {
+  Time start;
+  Time end;
+};
+
+/// The same times, in order, with a gap between any two stretches.
+std::vector<Stretch> merged(std::vector<Stretch> stretches);
+
+struct LineHistory {
+  std::vector<Break> breaks;
+  /// When no route takes the line.
+  std::vector<Stretch> withdrawals;
+};
+
+/// A hello is due at each multiple of `period`, and is missed if the line is down just then.
+LineHistory follow_hellos(std::vector<Stretch> down, Time period);
+
+}  // namespace imp::link
