@@ -44,7 +44,7 @@ target_link_libraries(imp_analysis PUBLIC imp::host)
 imp_optimize(imp_analysis -O2)
 
 imp_add_module(link
-  hellos.cpp resequencer.cpp routes.cpp topology.cpp
+  hellos.cpp resequencer.cpp routes.cpp simulated_hosts.cpp topology.cpp
   arpanet.cpp end_to_end.cpp host_interface.cpp imp.cpp lane.cpp network.cpp packets.cpp
   playback.cpp port.cpp port_notices.cpp reports.cpp stream.cpp
 
@@ -55,7 +55,8 @@ target_link_libraries(imp_link PUBLIC imp::host)
 imp_optimize(imp_link -O2)
 
 if(IMP_NS3)
-  imp_add_module(ns3 imp_helper.cpp imp_host.cpp imp_ncp.cpp imp_replay.cpp imp_router.cpp)
+  imp_add_module(ns3
+    imp_alarm.cpp imp_helper.cpp imp_host.cpp imp_ncp.cpp imp_replay.cpp imp_router.cpp imp_scenario.cpp)
   target_include_directories(imp_ns3 SYSTEM PUBLIC "${IMP_NS3_INCLUDE_DIR}")
   target_link_libraries(imp_ns3 PUBLIC imp::link "${IMP_NS3_NETWORK_LIBRARY}" "${IMP_NS3_CORE_LIBRARY}")
 endif()

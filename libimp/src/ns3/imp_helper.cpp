@@ -2,11 +2,14 @@
 
 #include <ns3/boolean.h>
 #include <ns3/mac48-address.h>
+#include <ns3/queue.h>
 #include <ns3/simple-channel.h>
 #include <ns3/simple-net-device.h>
+#include <ns3/simulator.h>
 #include <ns3/uinteger.h>
 
 #include <array>
+#include <tuple>
 
 #include "imp/ns3/imp_replay.hpp"
 
@@ -35,6 +38,8 @@ NetDeviceContainer ImpHelper::Connect(std::uint16_t one, std::uint16_t other, Da
         CreateObjectWithAttributes<SimpleNetDevice>("DataRate", DataRateValue(rate));
     device->SetAddress(Mac48Address::Allocate());
     device->SetChannel(channel);
+    // On a line without a rate, any number of packets may leave at one instant.
+    device->GetQueue()->SetMaxSize(QueueSize(QueueSizeUnit::PACKETS, UINT32_MAX - 1));
     GetNode(number)->AddDevice(device);
     devices.Add(device);
   }
@@ -50,6 +55,7 @@ void ImpHelper::Connect(const std::vector<imp::link::Line>& lines) {
 
 void ImpHelper::AddLine(const NetDeviceContainer& devices) {
   NS_ABORT_MSG_UNLESS(devices.GetN() == 2, "A line has two ends");
+  NS_ABORT_MSG_IF(m_hasScenario, "A scenario has all its lines");
   std::array<std::uint16_t, 2> numbers{};
   for (const std::uint32_t end : {0U, 1U}) {
     const auto router = devices.Get(end)->GetNode()->GetObject<ImpRouter>();
@@ -58,7 +64,7 @@ void ImpHelper::AddLine(const NetDeviceContainer& devices) {
     m_devices.push_back(devices.Get(end));
     numbers[end] = router->GetNumber();
   }
-  m_routes.add_line(numbers[0], numbers[1]);
+  m_lines.push_back({numbers[0], numbers[1]});
 }
 
 void ImpHelper::SetHostAttribute(const std::string& name, const AttributeValue& value) {
@@ -106,21 +112,70 @@ std::shared_ptr<const imp::link::Transfer> ImpHelper::AddStream(Ptr<ImpHost> fro
                                                                 std::uint64_t bytes) {
   const auto transfer =
       std::make_shared<imp::link::Transfer>(m_streamCount++, to->GetAddress(), byteSize, bytes, 1);
-  AddNcp(to)->AddProgram(
-      [transfer](imp::Time now, imp::host::Host& ncp) { transfer->receive(now, ncp); });
-  AddNcp(from)->AddProgram(
-      [transfer](imp::Time now, imp::host::Host& ncp) { transfer->send(now, ncp); });
+  StreamEnds& receiver = GetStreamEnds(to);
+  receiver.transfers.push_back(transfer);
+  receiver.streams.add_receiving(*transfer, from->GetAddress());
+  StreamEnds& sender = GetStreamEnds(from);
+  sender.transfers.push_back(transfer);
+  sender.streams.add_sending(*transfer, to->GetAddress());
   return transfer;
 }
 
-void ImpHelper::PopulateRoutes() const {
-  for (const auto& [number, router] : m_routers) {
-    for (const auto& [destination, unused] : m_routers) {
-      if (const auto way = m_routes.toward(number, destination)) {
-        router->SetRoute(destination, m_devices[*way]);
-      }
-    }
+/// Also wakes the host's NCP, for the stream that is about to be added.
+ImpHelper::StreamEnds& ImpHelper::GetStreamEnds(Ptr<ImpHost> host) {
+  std::shared_ptr<StreamEnds>& ends = m_streamEnds[host->GetAddress()];
+  if (!ends) {
+    ends = std::make_shared<StreamEnds>();
+    AddNcp(host)->AddProgram(
+        [ends](imp::Time now, imp::host::Host& ncp) { ends->streams.work(now, ncp); });
   }
+  AddNcp(host)->Wake();
+  return *ends;
+}
+
+std::shared_ptr<ImpScenario> ImpHelper::AddScenario(imp::link::Scenario scenario,
+                                                    imp::link::Observer observer) {
+  NS_ABORT_MSG_UNLESS(m_lines.empty(), "A scenario brings all its lines");
+  NS_ABORT_MSG_UNLESS(Simulator::Now().IsZero(), "A scenario starts at time 0");
+  const imp::link::NetworkOptions& network = scenario.network;
+  if (network.lines.empty()) {
+    throw imp::Error(imp::Errc::invalid_argument, "in ns-3 a network needs lines");
+  }
+  for (std::size_t i = 0; i < network.outages.size(); ++i) check_outage(scenario, i);
+  Connect(network.lines);
+  m_hasScenario = true;
+  for (const imp::link::HostSpec& host : scenario.hosts) GetNode(host.address.imp);
+  for (const std::uint16_t number : scenario.imps) GetNode(number);
+  for (const auto& [number, router] : m_routers) router->GetImp(network.imp);
+
+  const auto subnet = ShareSubnet(network.lines, network.outages);
+  const auto running =
+      std::make_shared<ImpScenario>(std::move(scenario), std::move(observer), subnet);
+  // The IMPs call its hosts, whether or not the caller keeps it.
+  Simulator::ScheduleDestroy([running] {});
+  for (const Ptr<NetDevice>& device : m_devices) {
+    device->TraceConnectWithoutContext(
+        "PhyRxDrop",
+        MakeCallback(&ImpRouter::Drop, PeekPointer(device->GetNode()->GetObject<ImpRouter>())));
+  }
+  for (const auto& [time, number, isUp] : subnet->topology.imp_changes()) {
+    Simulator::Schedule(ImpRouter::GetDelayUntil(time), &ImpRouter::SetRunning,
+                        m_routers.at(number), isUp);
+  }
+  return running;
+}
+
+std::shared_ptr<ImpSubnet> ImpHelper::ShareSubnet(
+    std::vector<imp::link::Line> lines, const std::vector<imp::link::Outage>& outages) const {
+  const auto subnet = std::make_shared<ImpSubnet>(std::move(lines), outages);
+  subnet->devices = m_devices;
+  subnet->routers = m_routers;
+  for (const auto& [number, router] : m_routers) router->SetSubnet(subnet);
+  return subnet;
+}
+
+void ImpHelper::PopulateRoutes() const {
+  if (!m_hasScenario) std::ignore = ShareSubnet(m_lines, {});
 }
 
 }  // namespace ns3

@@ -3,7 +3,6 @@
 #include <ns3/abort.h>
 #include <ns3/boolean.h>
 #include <ns3/node.h>
-#include <ns3/simulator.h>
 #include <ns3/uinteger.h>
 
 namespace ns3 {
@@ -80,7 +79,7 @@ bool ImpHost::Enqueue(imp::BitString message) {
     return false;
   }
   m_queue.push_back(std::move(message));
-  if (m_interface) StepAt(ImpRouter::GetTime());
+  if (m_interface) m_step.Set(ImpRouter::GetTime());
   return true;
 }
 
@@ -92,7 +91,7 @@ void ImpHost::StartApplication() {
                                             m_dataRate.GetBitRate(),
                                             {GetLeaderFormat(), m_leaderPadding}};
   m_interface = std::make_unique<imp::link::HostInterface>(
-      m_router->GetImp(), m_hostNumber, options, [this] { StepAt(ImpRouter::GetTime()); });
+      m_router->GetImp(), m_hostNumber, options, [this] { m_step.Set(ImpRouter::GetTime()); });
   m_interface->set_tap([this](const imp::Record& record) { m_record(record); });
   m_interface->set_host_reading(true);
   if (m_longLeader) {
@@ -115,20 +114,6 @@ void ImpHost::DoDispose() {
   Application::DoDispose();
 }
 
-void ImpHost::StepAt(imp::Time time) {
-  const Time delay = ImpRouter::GetDelayUntil(time);
-  if (!m_step.IsExpired() && Simulator::GetDelayLeft(m_step) <= delay) return;
-  m_step.Cancel();
-  m_step = Simulator::Schedule(delay, &ImpHost::StepAfter, this, 2);
-}
-
-/// As in `sim`, a packet that arrives at the same instant goes first. On a line without delay that
-/// takes two events: the end of its sending, and its arrival.
-void ImpHost::StepAfter(unsigned turns) {
-  if (turns == 0) return Step();
-  m_step = Simulator::ScheduleNow(&ImpHost::StepAfter, this, turns - 1);
-}
-
 void ImpHost::Step() {
   const imp::Time now = ImpRouter::GetTime();
   for (bool moved = true; moved;) {
@@ -142,8 +127,7 @@ void ImpHost::Step() {
       moved = true;
     }
   }
-  m_router->ScheduleDeadline();
-  if (const auto next = m_interface->next_event(now)) StepAt(*next);
+  if (const auto next = m_interface->next_event(now)) m_step.Set(*next);
 }
 
 void ImpHost::Deliver(imp::BitView bits) {

@@ -19,6 +19,7 @@
 #include "imp/ns3/imp_host.hpp"
 #include "imp/ns3/imp_ncp.hpp"
 #include "imp/ns3/imp_router.hpp"
+#include "imp/ns3/imp_scenario.hpp"
 
 namespace ns3 {
 
@@ -50,21 +51,39 @@ class ImpHelper {
   /// The host's NCP, which is made at the first call. It ends a peer's sessions where the IMP
   /// reports a message lost, since a lossy device may have lost the RFNM instead.
   Ptr<ImpNcp> AddNcp(Ptr<ImpHost> host);
-  /// Sends that many bytes by NCP, and checks every bit. The result has the outcome.
+  /// Sends that many bytes by NCP, and checks every bit. The result has the outcome. The two
+  /// NCPs' `next_changed` is then not for other programs.
   std::shared_ptr<const imp::link::Transfer> AddStream(Ptr<ImpHost> from, Ptr<ImpHost> to,
                                                        unsigned byteSize, std::uint64_t bytes);
+
+  /// Builds a scenario's whole network, with its routes and outages, and runs its hosts on it from
+  /// time 0. The helper must have no line, and can get no more. Throws `imp::Error` for an
+  /// impossible scenario, and for one without lines.
+  std::shared_ptr<ImpScenario> AddScenario(imp::link::Scenario scenario,
+                                           imp::link::Observer observer = {});
 
   /// Gives every IMP the paths of fewest hops. Call it once the lines are in place.
   void PopulateRoutes() const;
 
  private:
+  struct StreamEnds {
+    imp::link::Streams streams;
+    std::vector<std::shared_ptr<imp::link::Transfer>> transfers;
+  };
+
+  StreamEnds& GetStreamEnds(Ptr<ImpHost> host);
+  [[nodiscard]] std::shared_ptr<ImpSubnet> ShareSubnet(
+      std::vector<imp::link::Line> lines, const std::vector<imp::link::Outage>& outages) const;
+
   std::map<std::uint16_t, Ptr<ImpRouter>> m_routers;
   std::map<imp::HostAddress, Ptr<ImpHost>> m_hosts;
   std::map<imp::HostAddress, Ptr<ImpNcp>> m_ncps;
   std::uint32_t m_streamCount = 0;
-  imp::link::Routes m_routes;
+  std::map<imp::HostAddress, std::shared_ptr<StreamEnds>> m_streamEnds;
+  std::vector<imp::link::Line> m_lines;   // Only their ends count.
   std::vector<Ptr<NetDevice>> m_devices;  // By `Routes::Way`.
   ObjectFactory m_hostFactory;
+  bool m_hasScenario = false;
 };
 
 }  // namespace ns3

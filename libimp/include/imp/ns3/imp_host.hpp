@@ -3,7 +3,6 @@
 
 #include <ns3/application.h>
 #include <ns3/data-rate.h>
-#include <ns3/event-id.h>
 #include <ns3/traced-callback.h>
 
 #include <cstdint>
@@ -13,6 +12,7 @@
 
 #include "imp/link/host_interface.hpp"
 #include "imp/link/host_spec.hpp"
+#include "imp/ns3/imp_alarm.hpp"
 #include "imp/ns3/imp_router.hpp"
 
 namespace ns3 {
@@ -58,8 +58,6 @@ class ImpHost : public Application {
 
   [[nodiscard]] imp::LeaderFormat GetLeaderFormat() const;
   bool Enqueue(imp::BitString message);
-  void StepAt(imp::Time time);
-  void StepAfter(unsigned turns);
   void Step();
   void Deliver(imp::BitView bits);
 
@@ -73,7 +71,7 @@ class ImpHost : public Application {
   Ptr<ImpRouter> m_router;
   std::unique_ptr<imp::link::HostInterface> m_interface;
   std::deque<imp::BitString> m_queue;
-  EventId m_step;
+  ImpAlarm m_step{[this] { Step(); }};
   TracedCallback<const ImpMessage&> m_rx;
   TracedCallback<const ImpMessage&> m_control;
   TracedCallback<const imp::Record&> m_record;

@@ -1,0 +1,22 @@
+#include "imp/ns3/imp_alarm.hpp"
+
+#include <ns3/simulator.h>
+
+#include "imp/ns3/imp_router.hpp"
+
+namespace ns3 {
+
+void ImpAlarm::Set(imp::Time time) {
+  const Time delay = ImpRouter::GetDelayUntil(time);
+  if (!m_event.IsExpired() && Simulator::GetDelayLeft(m_event) <= delay) return;
+  m_event.Cancel();
+  // On a line without delay a packet takes two events: the end of its sending, and its arrival.
+  m_event = Simulator::Schedule(delay, &ImpAlarm::RingAfter, this, 2);
+}
+
+void ImpAlarm::RingAfter(unsigned turns) {
+  if (turns == 0) return m_ring();
+  m_event = Simulator::ScheduleNow(&ImpAlarm::RingAfter, this, turns - 1);
+}
+
+}  // namespace ns3
