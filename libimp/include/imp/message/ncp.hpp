@@ -35,6 +35,18 @@ std::optional<Text> parse_text(BitView text) noexcept;
 /// Header and data. Throws `Error` unless the data is up to 65,535 bytes of 1 to 255 bits.
 BitString build_text(unsigned byte_size, BitView data);
 
+/// The KA10 emulator drops the last 4 bits of an odd number of 36-bit words, and may then add zeros
+/// that hide the loss. Whether this text could have come about so. A message that came padded, or
+/// is short of its count, leaves no such doubt.
+inline bool may_have_lost_last_bits(const Text& text) noexcept {
+  return text.byte_size == 36 && text.count % 2 != 0 &&
+         text.data.count_ones(text.data.bit_count() - 4) == 0;
+}
+
+inline constexpr std::string_view lost_last_bits_remedy =
+    "if the sender runs on the KA10 emulator, check that word against its source, or have it send "
+    "an even number of words, or mend the emulator";
+
 enum class Opcode : std::uint8_t {
   nop,
   rts,
