@@ -25,7 +25,7 @@ endif()
 
 imp_add_module(message
   c_api.cpp datagram.cpp decode.cpp doubt.cpp headers.cpp last_one.cpp leader.cpp modem.cpp names.cpp
-  ncp.cpp report_builder.cpp report_parser.cpp)
+  ncp.cpp report_builder.cpp report_parser.cpp telnet.cpp)
 target_link_libraries(imp_message PUBLIC imp::codec)
 
 imp_add_module(host

@@ -10,9 +10,7 @@ namespace {
 
 using detail::join;
 
-constexpr std::uint8_t iac = 255;
 constexpr std::uint8_t first_new_command = 240;
-constexpr std::uint8_t first_with_option = 250;
 
 std::string_view new_command(std::uint8_t code) noexcept {
   constexpr std::array names{"SE", "NOP", "DM", "BRK",  "IP",   "AO", "AYT", "EC",
@@ -53,8 +51,7 @@ std::string option_name(std::uint8_t code) {
 std::string_view old_command(std::uint8_t code) noexcept {
   constexpr std::array signals{"DATA MARK", "BREAK", "NOP", "NO ECHO", "ECHO", "HIDE YOUR INPUT"};
   constexpr std::array codes{"ASCII", "TRANSPARENT", "EBCDIC"};
-  if (code >= 128 && code - 128U < signals.size()) return signals[code - 128];
-  return code >= 160 && code - 160U < codes.size() ? codes[code - 160] : "";
+  return code < 160 ? signals[code - 128] : codes[code - 160];
 }
 
 unsigned group_bits_of(unsigned byte_size) noexcept {
@@ -86,10 +83,9 @@ BitView Regrouper::add(BitView bits, std::size_t zeros) {
 Transcript::Transcript(const Connection& connection)
     : group_bits_(group_bits_of(connection.byte_size.value_or(8))),
       regrouper_(group_bits_),
-      has_old_commands_(may_speak_telnet(connection) && connection.service_socket != 21U &&
-                        connection.service_socket != 23U),
-      // Hosts went over to the new protocol on the old sockets too.
-      has_new_commands_(may_speak_telnet(connection)) {}
+      parser_(may_speak_telnet(connection)
+                  ? telnet::protocols_at(connection.service_socket.value_or(0))
+                  : telnet::Parser::Protocols::none) {}
 
 void Transcript::add(const Piece& piece, const Sink& sink) {
   const std::size_t known = regrouper_.rest().bit_count() + piece.data.bit_count();
@@ -107,28 +103,22 @@ void Transcript::add(const Piece& piece, const Sink& sink) {
   }
   flush(sink);
   if (piece.missing_bits == 0) return;
-  is_after_iac_ = false;
-  verb_ = 0;
+  parser_.reset();
   sink(Run::gap, join({piece.missing_bits, " bits missing"}));
 }
 
 void Transcript::add_character(std::uint8_t character, const Sink& sink) {
-  if (verb_ != 0) {
-    return name(join({"IAC ", new_command(std::exchange(verb_, 0)), " ", option_name(character)}),
-                sink);
-  }
-  if (!std::exchange(is_after_iac_, false)) {
-    is_after_iac_ = has_new_commands_ && character == iac;
-    const std::string_view old = has_old_commands_ ? old_command(character) : "";
-    if (!old.empty()) return name(old, sink);
-    if (!is_after_iac_) text_ += static_cast<char>(character);
-  } else if (character == iac) {
+  const auto item = parser_.take(character);
+  if (!item) return;
+  if (item->kind == telnet::Item::Kind::character) {
     text_ += static_cast<char>(character);
-  } else if (character >= first_with_option) {
-    verb_ = character;
+  } else if (item->kind == telnet::Item::Kind::old_command) {
+    name(old_command(item->code), sink);
+  } else if (item->has_option()) {
+    name(join({"IAC ", new_command(item->code), " ", option_name(item->option)}), sink);
   } else {
-    name(character >= first_new_command ? join({"IAC ", new_command(character)})
-                                        : join({"IAC ", character}),
+    name(item->code >= first_new_command ? join({"IAC ", new_command(item->code)})
+                                         : join({"IAC ", item->code}),
          sink);
   }
 }
@@ -144,8 +134,10 @@ void Transcript::flush(const Sink& sink) {
 }
 
 void Transcript::finish(const Sink& sink) {
-  if (std::exchange(is_after_iac_, false)) sink(Run::command, "IAC");
-  if (verb_ != 0) sink(Run::command, join({"IAC ", new_command(std::exchange(verb_, 0))}));
+  if (const auto last = parser_.reset()) {
+    const bool is_iac = telnet::New{*last} == telnet::New::iac;
+    sink(Run::command, is_iac ? "IAC" : join({"IAC ", new_command(*last)}));
+  }
   if (!regrouper_.rest().empty()) {
     sink(Run::gap, join({to_binary(regrouper_.rest()), ": no whole character"}));
   }

@@ -6,6 +6,7 @@
 #include <string_view>
 
 #include "imp/analysis/connection.hpp"
+#include "imp/message/telnet.hpp"
 
 namespace imp::analysis {
 
@@ -51,11 +52,7 @@ class Transcript {
 
   unsigned group_bits_;
   Regrouper regrouper_;
-  bool has_old_commands_;
-  bool has_new_commands_;
-  bool is_after_iac_ = false;
-  /// The command that waits for its option, or 0.
-  std::uint8_t verb_ = 0;
+  telnet::Parser parser_;
   std::string text_;
 };
 
