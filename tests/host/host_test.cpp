@@ -229,6 +229,28 @@ BOOST_AUTO_TEST_CASE(an_allocation_is_whole_bytes_and_is_renewed_by_halves) {
   BOOST_TEST(bench.host.status(id).received_bits == 72);
 }
 
+BOOST_AUTO_TEST_CASE(an_odd_word_that_came_unpadded_and_ends_in_zeros_is_doubted_once) {
+  for (const bool is_padded : {false, true}) {
+    Bench bench;
+    bench.commands("0c");
+    const SessionId id = bench.host.open(bench.now, {0, 3}, Side::receiver, {0x83, 0x84});
+    bench.commands("02 00000083 00000084 24");
+    for (const char* words :
+         {"1234567810/36", "000000000000000000", "1234567800/36", "0000000000/36"}) {
+      Record record{
+          .bits = build_message({.address = {0, 3}, .link = 2}, ncp::build_text(36, hex(words)))};
+      if (is_padded) {
+        append_padding(record.bits);
+        record.padding = Padding::hardware;
+      }
+      bench.host.take(bench.now, record);
+    }
+    BOOST_TEST(bench.host.status(id).may_lack_bits == !is_padded);
+    BOOST_TEST(bench.reports.all.size() == (is_padded ? 0 : 1));
+    BOOST_TEST(bench.reports.mention("last 4 bits of word 4 ") == !is_padded);
+  }
+}
+
 BOOST_AUTO_TEST_CASE(a_seed_moves_the_first_link_and_socket) {
   Bench bench({.seed = 75});
   bench.host.connect({}, {0, 3}, 7);

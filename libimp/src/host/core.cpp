@@ -80,7 +80,8 @@ void Host::Core::hear_text(Peer& peer, const Decoded& decoded) {
     if (!is_control || !decoded.has_commands()) return;
   }
   if (is_control) return hear_commands(peer, decoded.ncp->data);
-  peer.hear_data(leader, *decoded.ncp);
+  peer.hear_data(leader, *decoded.ncp,
+                 decoded.boundary == Boundary::padding ? Padding::hardware : Padding::none);
 }
 
 void Host::Core::hear_commands(Peer& peer, BitView data) {

@@ -62,7 +62,7 @@ class Peer {
   /// Returns the circuit of a request that no session has asked for yet. It is refused, unless
   /// one does before the next review or it names a session's socket.
   Switchboard::Handle hear(const ncp::Command& command);
-  void hear_data(const Leader& leader, const ncp::Text& text);
+  void hear_data(const Leader& leader, const ncp::Text& text, Padding padding);
   /// A message on this link has to be dropped.
   void hear_unusable(std::uint8_t link, Failure failure);
   void hear_reply(const Leader& reply);

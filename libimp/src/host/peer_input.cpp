@@ -170,12 +170,14 @@ void Peer::hear_error(const ncp::Command& error) {
   }
 }
 
-void Peer::hear_data(const Leader& leader, const ncp::Text& text) {
+void Peer::hear_data(const Leader& leader, const ncp::Text& text, Padding padding) {
   const auto [circuit, verdict, answer] =
       board.take_data(From::peer, leader.link, text.byte_size, text.data.bit_count());
   Session* session = owner_of(circuit);
   if (verdict == Verdict::legal) {
-    if (session != nullptr) session->hear_data(*circuit, text.data);
+    if (session == nullptr) return;
+    session->hear_data(*circuit, text.data);
+    if (padding == Padding::none && may_have_lost_last_bits(text)) session->suspect_last_bits();
     return;
   }
   const std::string data = "data on link " + std::to_string(leader.link);

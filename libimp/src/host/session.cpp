@@ -172,6 +172,15 @@ void Session::hear_data(const Circuit& circuit, BitView data) {
   if (states_.input() == Input::lost) fail(Failure::misplaced_data);
 }
 
+void Session::suspect_last_bits() {
+  if (!was_opened() || is_ending() || std::exchange(record_.may_lack_bits, true)) return;
+  common_.report(Severity::warning, peer_->address,
+                 "sent an odd number of 36-bit words, so the last 4 bits of word " +
+                     std::to_string(record_.received_bits / 36) +
+                     " are in doubt, and so are those of any later such message; " +
+                     std::string(ncp::lost_last_bits_remedy));
+}
+
 std::size_t Session::undelivered_bits() const noexcept {
   return output_.queue.size() + bits_in_flight_;
 }

@@ -34,6 +34,8 @@ class Session {
   void wake() noexcept { entry_.wake(); }
   void hear(const ncp::Command& command);
   void hear_data(const Circuit& circuit, BitView data);
+  /// Of the data that has just come.
+  void suspect_last_bits();
   void hear_denial(const Circuit& circuit);
   /// Data that may be its own has been dropped, so even an input that has ended is not whole.
   void lose_input(Failure failure);

@@ -98,6 +98,9 @@ struct Status {
   /// How many INS and INR commands the peer has sent.
   std::uint64_t sender_interrupts = 0;
   std::uint64_t receiver_interrupts = 0;
+  /// An unpadded message may have lost its last 4 bits; see `ncp::may_have_lost_last_bits`. The
+  /// reporter is told of the first.
+  bool may_lack_bits = false;
 };
 
 struct Echo {
