@@ -32,6 +32,11 @@ if(NOT IMP_CODEC_ONLY)
   target_link_libraries(list_connections_example PRIVATE imp::analysis)
   imp_add_example(asio_host.cpp net "20020000 123456701234 400000000000 RFNM")
   imp_add_example(asio_session.cpp net LOGIN)
+  # It needs a server, which tests/cli/ftp_test.py gives it.
+  imp_add_program(ftp_words ftp_words.cpp)
+  target_link_libraries(ftp_words PRIVATE imp::net)
+  imp_allow_coroutines(ftp_words)
+  imp_optimize(ftp_words -O0)
 endif()
 
 if(IMP_NS3)

@@ -1,7 +1,6 @@
 """connect and listen, when a session ends badly."""
 
 import random
-import re
 import signal
 import socket
 import struct
@@ -10,8 +9,8 @@ import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 
-from its import Its
-from peer import PIPES, PeerTest
+from its import ItsTest, says_once
+from peer import PIPES
 
 
 def read_all(connection):
@@ -23,29 +22,7 @@ def reset(connection):
     connection.close()
 
 
-def says_once(text, closes=True):
-    def speak(job):
-        if not hasattr(job, "has_spoken"):
-            job.output, job.closes, job.has_spoken = text, closes, True
-    return speak
-
-
-class EndingsTest(PeerTest):
-    def its(self, speak, *faults):
-        """Returns the model, as host 3, and host 2's --attach."""
-        host, attach = self.foreign_port()
-        its = Its(host, speak, *faults)
-        its.start()
-        self.addCleanup(its.join)
-        self.addCleanup(setattr, its, "is_over", True)
-        return its, attach
-
-    def bridge(self, attach, *arguments):
-        """Returns a function that calls it."""
-        self.caller = self.start("connect", 3, 23, "--tcp-port", 0, attach, *arguments)
-        port = int(re.search(r"127\.0\.0\.1 port (\d+)", self.await_line(self.caller, b"ready"))[1])
-        return lambda: socket.create_connection(("127.0.0.1", port), timeout=90)
-
+class EndingsTest(ItsTest):
     def forward(self, answer, far):
         """Starts `listen --forward` to a server that reads a line, and sends answer(line)."""
         target = socket.create_server(("127.0.0.1", 0), backlog=128)
@@ -68,13 +45,6 @@ class EndingsTest(PeerTest):
         threading.Thread(target=accept, daemon=True).start()
         self.addCleanup(target.shutdown, socket.SHUT_RDWR)
         return self.listen(23, "--forward", f"127.0.0.1:{target.getsockname()[1]}", far)
-
-    def eventually(self, condition):
-        for _ in range(400):
-            if condition():
-                return
-            time.sleep(0.05)
-        self.fail("it never happened")
 
 
 class WithIts(EndingsTest):

@@ -1,11 +1,13 @@
 """A server of many sessions with the habits of ITS, and such faults as a test asks for."""
 
+import re
 import socket
 import struct
 import threading
+import time
 
 from made import RRP, all_, cls, ncp, rts, str_
-from peer import LAYOUTS
+from peer import LAYOUTS, PeerTest
 
 ITS_LAYOUTS = {**LAYOUTS, 7: "B", 8: "B", 11: "11s", 17: "B", 18: "B"}
 
@@ -110,3 +112,34 @@ class Its(threading.Thread):
             job.awaits_rfnm = True
         elif job.closes and not job.output:
             self.log_out(job)
+
+
+def says_once(text, closes=True):
+    def speak(job):
+        if not hasattr(job, "has_spoken"):
+            job.output, job.closes, job.has_spoken = text, closes, True
+    return speak
+
+
+class ItsTest(PeerTest):
+    def its(self, speak, *faults, model=Its):
+        """Returns the model, as host 3, and host 2's --attach."""
+        host, attach = self.foreign_port()
+        its = model(host, speak, *faults)
+        its.start()
+        self.addCleanup(its.join)
+        self.addCleanup(setattr, its, "is_over", True)
+        return its, attach
+
+    def bridge(self, attach, *arguments):
+        """Returns a function that calls it."""
+        self.caller = self.start("connect", 3, 23, "--tcp-port", 0, attach, *arguments)
+        port = int(re.search(r"127\.0\.0\.1 port (\d+)", self.await_line(self.caller, b"ready"))[1])
+        return lambda: socket.create_connection(("127.0.0.1", port), timeout=90)
+
+    def eventually(self, condition):
+        for _ in range(400):
+            if condition():
+                return
+            time.sleep(0.05)
+        self.fail("it never happened")

@@ -18,8 +18,9 @@ target_link_libraries(imptool PRIVATE
 target_compile_definitions(imptool PRIVATE IMP_VERSION="${PROJECT_VERSION}" _TIME_BITS=64)
 imp_optimize(imptool -O2)
 # The commands that open sockets see Asio, and spend their time in the library.
-add_library(imptool_live STATIC cli/arguments.cpp live/bridge.cpp live/relay.cpp live/station.cpp
-  live/terminal.cpp commands/connect.cpp commands/listen.cpp commands/ping.cpp commands/replay.cpp commands/serve.cpp)
+add_library(imptool_live STATIC cli/arguments.cpp live/bridge.cpp live/key_mode.cpp live/relay.cpp
+  live/station.cpp live/telnet_screen.cpp live/telnet_user.cpp live/terminal.cpp live/time_service.cpp
+  commands/connect.cpp commands/listen.cpp commands/ping.cpp commands/replay.cpp commands/serve.cpp)
 target_include_directories(imptool_live PRIVATE . ../../libimp/src)
 target_compile_definitions(imptool_live PRIVATE IMP_VERSION="${PROJECT_VERSION}")
 target_link_libraries(imptool_live PRIVATE imp::net CLI11::CLI11 ${imp_fmt} "${IMP_RE2_LIBRARY}")

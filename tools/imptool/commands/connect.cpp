@@ -1,6 +1,8 @@
 #include "imp/host/icp.hpp"
+#include "inputs/naming.hpp"
 #include "live/bridge.hpp"
 #include "live/terminal.hpp"
+#include "live/time_service.hpp"
 
 namespace imptool {
 namespace {
@@ -9,11 +11,12 @@ class Connect final : public Command {
  public:
   Syntax syntax() override {
     Syntax syntax{"connect", "Be a host, and open a session with another",
+                  "  imptool connect 0176 telnet --attach 22002::22001\n"
                   "  echo hello | imptool connect 3 echo --attach 22002::22001\n"
                   "  imptool connect 3 7 --byte-size 36 -w 36 --attach 22002::22001 < words.oct\n"
                   "  imptool connect 0176 telnet --tcp-port 2323 --attach 22002::22001"};
-    syntax.operand("ADDRESS", "The other host",
-                   [this](const std::string& value) { peer_ = imp::parse_host_address(value); });
+    syntax.operand("ADDRESS", "The other host, or its name from --names",
+                   [this](const std::string& value) { address_ = value; });
     syntax.operand("SOCKET", "An odd number, or a service such as telnet",
                    [this](const std::string& value) { socket_ = parse_socket(value); });
     station_.add_options(syntax);
@@ -23,31 +26,40 @@ class Connect final : public Command {
                   [this](const std::string& value) {
                     tcp_port_ = static_cast<std::uint16_t>(parse_count(value, 0, 65535));
                   });
+    naming_.add_options(syntax);
     return syntax;
   }
 
   void run(Console& console) override {
     terminal_.check(tcp_port_.has_value());
-    terminal_.service = imp::host::service_name(socket_);
+    if (!naming_.load(console)) return;
+    const imp::HostAddress peer = naming_.parse(address_);
+    terminal_.socket = socket_;
+    terminal_.is_caller = true;
+    const std::string_view service = imp::host::service_name(socket_);
     // These show when they have finished, so patience costs nothing.
-    const bool ends_itself = terminal_.service == "echo" || terminal_.service == "finger";
+    const bool ends_itself = service == "echo" || service == "finger";
     terminal_.wait = terminal_.wait.value_or(ends_itself ? std::max(default_wait, station_.timeout)
                                                          : default_wait);
     Station station(station_, console);
     const auto open = [&](Then<imp::net::Session> then) {
-      station.host.async_connect(peer_, socket_, terminal_.byte_size.value_or(8), std::move(then));
+      station.host.async_connect(peer, socket_, terminal_.byte_size.value_or(8), std::move(then));
     };
-    const std::string whom = "host " + to_string(peer_) + ", socket " + std::to_string(socket_);
-    if (!tcp_port_) return run_terminal(station, terminal_, console, open, whom, peer_);
-    Bridge bridge(station, *terminal_.wait);
+    const std::string whom = "host " + naming_.spell(peer) + ", socket " + std::to_string(socket_);
+    if (!tcp_port_ && socket_ == time_socket && terminal_.is_plain()) {
+      return ask_time(station, peer, station_.timeout, console, whom);
+    }
+    if (!tcp_port_) return run_terminal(station, terminal_, console, open, whom, peer);
+    Bridge bridge(station, *terminal_.wait, socket_);
     console.say("ready: TCP at " +
-                bridge.take_callers(station_.local_host, *tcp_port_, peer_, open) + " leads to " +
+                bridge.take_callers(station_.local_host, *tcp_port_, peer, open) + " leads to " +
                 whom);
     station.run();
   }
 
  private:
-  imp::HostAddress peer_;
+  std::string address_;
+  Naming naming_;
   std::uint32_t socket_ = 0;
   StationOptions station_{.timeout = 10s};
   TerminalOptions terminal_;

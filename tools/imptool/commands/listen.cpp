@@ -75,10 +75,11 @@ class Listen final : public Command {
     const int services = int{echoes_} + int{discards_} + int{target_.has_value()};
     if (services > 1) throw UsageError("give only one of --echo, --discard and --forward");
     terminal_.check(services != 0);
+    terminal_.socket = socket_;
     Station station(station_, console);
     std::optional<Bridge> bridge;
     if (target_) {
-      bridge.emplace(station, terminal_.wait.value_or(default_wait))
+      bridge.emplace(station, terminal_.wait.value_or(default_wait), socket_)
           .aim(target_->peer_host, target_->peer_port);
     }
     imp::host::ListenOptions options{terminal_.byte_size};

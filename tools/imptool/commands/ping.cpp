@@ -1,5 +1,7 @@
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
+#include <map>
 #include <set>
 
 #include "cli/options.hpp"
@@ -17,11 +19,14 @@ constexpr std::size_t most_at_once = 32;
 
 /// "1-63" counts as a short leader's octet does; "0/1-0/20" and "0/5-3/5" are one host on each IMP
 /// and each host on one.
-std::vector<HostAddress> parse_range(const std::string& text) {
+std::vector<HostAddress> parse_range(const std::string& text, const Naming& naming) {
   const std::size_t dash = text.find('-');
-  const HostAddress first = imp::parse_host_address(text.substr(0, dash));
-  if (dash == std::string::npos) return {first};
-  const HostAddress last = imp::parse_host_address(text.substr(dash + 1));
+  // A name may have a dash too.
+  if (dash == std::string::npos || text.find_first_not_of("0123456789/-") != std::string::npos) {
+    return {naming.parse(text)};
+  }
+  const HostAddress first = naming.parse(text.substr(0, dash));
+  const HostAddress last = naming.parse(text.substr(dash + 1));
   const bool is_octets = text.find('/') == std::string::npos;
   if (first > last || (!is_octets && first.imp > last.imp)) {
     throw UsageError(imp::excerpt(text) + " runs backwards");
@@ -48,13 +53,9 @@ class Ping final : public Command {
                   "  imptool ping 3 -c 4 --attach 22002::22001\n"
                   "  imptool ping 1-0377 --attach 22002::22001"};
     syntax
-        .operand("ADDRESS", "A host, or a range such as 1-63; several make a survey",
-                 [this](const std::string& value) {
-                   for (const HostAddress address : parse_range(value)) hosts_.push_back(address);
-                   if (hosts_.size() > imp::host::max_peers) {
-                     throw UsageError("there are over 4096");
-                   }
-                 })
+        .operand("ADDRESS",
+                 "A host, its name from --names, or a range such as 1-63; several make a survey",
+                 [this](const std::string& value) { operands_.push_back(value); })
         .repeats = true;
     syntax.number("-c,--count", "ECOs to each (default: 1 in a survey, else until interrupted)",
                   rounds_, 1, UINT32_MAX);
@@ -65,8 +66,13 @@ class Ping final : public Command {
   }
 
   void run(Console& console) override {
-    if (hosts_.empty()) throw UsageError("ADDRESS is required");
+    if (operands_.empty()) throw UsageError("ADDRESS is required");
     if (!naming_.load(console)) return;
+    for (const std::string& operand : operands_) {
+      for (const HostAddress address : parse_range(operand, naming_)) hosts_.push_back(address);
+      if (hosts_.size() > imp::host::max_peers) throw UsageError("there are over 4096 addresses");
+    }
+    sums_up_failures_ = hosts_.size() > 1 && output_.is_terminal();
     if (rounds_ == 0) rounds_ = hosts_.size() > 1 ? 1 : UINT64_MAX;
     Station station(options_, console);
     asio::steady_timer timer(station.io);
@@ -123,6 +129,10 @@ class Ping final : public Command {
 
   void show(HostAddress host, const Result& result) {
     ++sent_;
+    if (result.error && sums_up_failures_) {
+      failures_[station_->explain(result.error, host)].insert(host);
+      return;
+    }
     Text& out = output_.text();
     out << "host " << for_terminal(naming_.spell(host)) << ": ";
     if (result.error) {
@@ -145,6 +155,16 @@ class Ping final : public Command {
 
   void summarize() {
     Text& out = output_.text();
+    for (const auto& [cause, hosts] : failures_) {
+      constexpr std::size_t most_named = 6;
+      std::vector<std::string> names;
+      for (const HostAddress host : hosts) {
+        if (names.size() < most_named) names.push_back(for_terminal(naming_.spell(host)));
+      }
+      out << counted(hosts.size(), "host")
+          << fmt::format(" ({}{}): {}\n", fmt::join(names, ", "),
+                         hosts.size() > most_named ? ", ..." : "", cause);
+    }
     if (hosts_.size() > 1) out << up_.size() << " of " << counted(hosts_.size(), "host") << " up; ";
     out << counted(sent_, "ECO") << " sent, " << answered_ << " answered";
     if (answered_ != 0) {
@@ -155,6 +175,7 @@ class Ping final : public Command {
     out << '\n';
   }
 
+  std::vector<std::string> operands_;
   std::vector<HostAddress> hosts_;
   std::uint64_t rounds_ = 0;
   imp::Time interval_ = 1s;
@@ -169,6 +190,8 @@ class Ping final : public Command {
   std::size_t shown_ = 0;
   std::vector<std::optional<Result>> results_;
   std::set<int> advised_;
+  bool sums_up_failures_ = false;
+  std::map<std::string, std::set<HostAddress>> failures_;
 
   std::set<HostAddress> up_;
   std::uint64_t sent_ = 0;

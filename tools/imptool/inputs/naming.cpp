@@ -1,5 +1,7 @@
 #include "naming.hpp"
 
+#include <cctype>
+
 #include "io/files.hpp"
 #include "refuse.hpp"
 
@@ -55,6 +57,28 @@ void Naming::add_line(std::string_view line) {
 std::optional<std::string_view> Naming::name(imp::HostAddress address) const {
   const auto found = names_.find(address);
   return found == names_.end() ? std::nullopt : std::optional<std::string_view>(found->second);
+}
+
+std::optional<imp::HostAddress> Naming::find(std::string_view own) const {
+  const auto lower = [](char letter) { return std::tolower(static_cast<unsigned char>(letter)); };
+  std::optional<imp::HostAddress> found;
+  for (const auto& [address, known] : names_) {
+    if (!std::ranges::equal(known, own, {}, lower, lower)) continue;
+    if (found) {
+      throw UsageError(imp::excerpt(own) + " is the name of both " + to_string(*found) + " and " +
+                       to_string(address));
+    }
+    found = address;
+  }
+  return found;
+}
+
+imp::HostAddress Naming::parse(std::string_view text) const try {
+  return imp::parse_host_address(text);
+} catch (const imp::Error& error) {
+  if (const auto named = find(text)) return *named;
+  throw UsageError(error.what() +
+                   (path_.empty() ? ", or a name from --names" : ", or a name in " + path_));
 }
 
 std::string Naming::spell(imp::HostAddress address) const {

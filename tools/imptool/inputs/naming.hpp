@@ -22,6 +22,10 @@ class Naming {
   [[nodiscard]] std::optional<std::string_view> name(imp::HostAddress address) const;
   /// The name, or else the address.
   [[nodiscard]] std::string spell(imp::HostAddress address) const;
+  /// The host that has this name, in either case. Throws `UsageError` if several have.
+  [[nodiscard]] std::optional<imp::HostAddress> find(std::string_view own) const;
+  /// An address, or else a name. Throws `UsageError`.
+  [[nodiscard]] imp::HostAddress parse(std::string_view text) const;
 
  private:
   void add_line(std::string_view line);

@@ -34,8 +34,12 @@ std::vector<tcp::endpoint> find_endpoints(asio::io_context& io, const std::strin
 
 class Bridge::State {
  public:
-  State(Station& own_station, imp::Time wait)
-      : station(own_station), acceptor(station.io), wait_(wait), pause_(station.io) {
+  State(Station& own_station, imp::Time wait, std::uint32_t service)
+      : station(own_station),
+        acceptor(station.io),
+        wait_(wait),
+        service_(service),
+        pause_(station.io) {
     station.on_stop = [this] {
       ErrorCode ignored;
       acceptor.close(ignored);
@@ -48,7 +52,7 @@ class Bridge::State {
 
   std::shared_ptr<Relay> add_relay() {
     relays_.remove_if([](const auto& one) { return one.expired(); });
-    auto relay = std::make_shared<Relay>(station, wait_);
+    auto relay = std::make_shared<Relay>(station, wait_, service_);
     relays_.push_back(relay);
     return relay;
   }
@@ -96,11 +100,13 @@ class Bridge::State {
 
  private:
   imp::Time wait_;
+  std::uint32_t service_;
   asio::steady_timer pause_;
   std::list<std::weak_ptr<Relay>> relays_;
 };
 
-Bridge::Bridge(Station& station, imp::Time wait) : state_(std::make_unique<State>(station, wait)) {}
+Bridge::Bridge(Station& station, imp::Time wait, std::uint32_t service)
+    : state_(std::make_unique<State>(station, wait, service)) {}
 
 Bridge::~Bridge() = default;
 

@@ -7,8 +7,9 @@ namespace imptool {
 
 class Bridge {
  public:
-  /// `wait` is for `Session::finish`, when a TCP peer has sent its last.
-  Bridge(Station& station, imp::Time wait);
+  /// `wait` is for `Session::finish`, when a TCP peer has sent its last. `service` is the
+  /// well-known socket.
+  Bridge(Station& station, imp::Time wait, std::uint32_t service);
   ~Bridge();
 
   /// Opens a session with `peer` for each TCP caller. Returns the address and port that it listens

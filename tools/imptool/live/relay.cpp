@@ -1,18 +1,25 @@
 #include "relay.hpp"
 
+#include "imp/host/icp.hpp"
 #include "system/sockets.hpp"
 
 namespace imptool {
 
-Relay::Relay(Station& station, imp::Time wait)
-    : socket(station.io), station_(station), wait_(wait), timer_(station.io) {}
+Relay::Relay(Station& station, imp::Time wait, std::uint32_t service)
+    : socket(station.io), station_(station), wait_(wait), timer_(station.io) {
+  const std::string_view kind = imp::host::service_name(service);
+  if (kind == "telnet" || kind == "ftp" || kind == "rje")
+    telnet_.emplace(imp::telnet::protocols_at(service));
+}
 
 void Relay::start(TcpRole role) {
   if (stage_ != Stage::copying) return session.cut();
   role_ = role;
   ErrorCode ignored;
   socket.set_option(asio::ip::tcp::no_delay(true), ignored);
+  socket.set_option(asio::socket_base::out_of_band_inline(true), ignored);
   imp::system::probe_when_idle(socket.native_handle());
+  await_interrupt();
   read_tcp();
   read_ncp();
 }
@@ -54,7 +61,20 @@ Then<std::size_t> Relay::then(void (Relay::*next)(ErrorCode, std::size_t)) {
   };
 }
 
-void Relay::read_tcp() { socket.async_read_some(asio::buffer(from_tcp_), then(&Relay::took_tcp)); }
+/// A read stops short of an urgent byte, but one that starts there passes it unnoticed. So this
+/// waits first, and looks before it reads.
+void Relay::read_tcp() {
+  socket.async_wait(asio::socket_base::wait_read,
+                    Then<>([self = shared_from_this()](ErrorCode error) {
+                      if (self->stage_ < Stage::resetting) self->read_tcp_now(error);
+                    }));
+}
+
+void Relay::read_tcp_now(ErrorCode error) {
+  if (error) return took_tcp(error, 0);
+  if (socket.at_mark(error)) session.interrupt(imp::host::Side::sender);
+  socket.async_read_some(asio::buffer(from_tcp_), then(&Relay::took_tcp));
+}
 
 void Relay::took_tcp(ErrorCode error, std::size_t count) {
   if (!error)
@@ -77,11 +97,38 @@ void Relay::lose_upload() {
   station_.warn(name + ": the host closed before it had all that TCP sent");
 }
 
+void Relay::await_interrupt() {
+  session.async_wait(imp::net::Session::Until::interrupt,
+                     Then<imp::host::Status>([self = shared_from_this()](
+                                                 ErrorCode error, const imp::host::Status& status) {
+                       if (error) return;
+                       self->interrupts_ = status.sender_interrupts;
+                       if (!status.is_over) self->await_interrupt();
+                     }));
+}
+
+/// A data mark that comes ahead of its INS is an ordinary byte, and that INS then marks none.
+void Relay::find_urgent_bytes(std::size_t count) {
+  if (!telnet_) {
+    if (std::exchange(marks_, interrupts_) < interrupts_) urgent_bytes_.push_back(from_ncp_.data());
+    return;
+  }
+  for (const std::uint8_t& byte : std::span(from_ncp_).first(count)) {
+    const auto item = telnet_->take(byte);
+    if (!item || (!item->is(imp::telnet::Old::data_mark) && !item->is(imp::telnet::New::data_mark)))
+      continue;
+    if (++marks_ <= interrupts_) urgent_bytes_.push_back(&byte);
+  }
+}
+
 void Relay::read_ncp() { session.async_read_some(asio::buffer(from_ncp_), then(&Relay::took_ncp)); }
 
 void Relay::took_ncp(ErrorCode error, std::size_t count) {
   unsent_ = asio::buffer(from_ncp_, count);
-  if (!error) return gave_tcp({}, 0);
+  if (!error) {
+    find_urgent_bytes(count);
+    return gave_tcp({}, 0);
+  }
   if (error != asio::error::eof) return fail(station_.explain(error, session.peer()));
   // A TCP peer that has sent its last waits for the session's end, to learn whether all arrived.
   if (upload_ == Upload::copying) socket.shutdown(asio::socket_base::shutdown_send, error);
@@ -96,7 +143,17 @@ void Relay::gave_tcp(ErrorCode error, std::size_t count) {
   if (error) return fail("TCP: " + error.message());
   unsent_ += count;
   if (unsent_.size() == 0) return read_ncp();
-  socket.async_write_some(unsent_, then(&Relay::gave_tcp));
+  const auto* next = static_cast<const std::uint8_t*>(unsent_.data());
+  std::size_t length = urgent_bytes_.empty()
+                           ? unsent_.size()
+                           : static_cast<std::size_t>(urgent_bytes_.front() - next);
+  asio::socket_base::message_flags flags = 0;
+  if (length == 0) {
+    urgent_bytes_.pop_front();
+    length = 1;
+    flags = asio::socket_base::message_out_of_band;
+  }
+  socket.async_send(asio::buffer(unsent_, length), flags, then(&Relay::gave_tcp));
 }
 
 void Relay::end_session(ErrorCode error) {

@@ -4,6 +4,9 @@
 #include "station.hpp"
 
 #include <boost/asio/ip/tcp.hpp>
+#include <deque>
+
+#include "imp/message/telnet.hpp"
 
 namespace imptool {
 
@@ -14,7 +17,8 @@ class Relay : public std::enable_shared_from_this<Relay> {
   enum class TcpRole : std::uint8_t { client, server };
 
   /// `wait` is for `Session::finish`, when the TCP peer has sent its last.
-  Relay(Station& station, imp::Time wait);
+  /// `service` is the well-known socket.
+  Relay(Station& station, imp::Time wait, std::uint32_t service);
 
   /// Once `socket` and `session` are open.
   void start(TcpRole role);
@@ -41,8 +45,11 @@ class Relay : public std::enable_shared_from_this<Relay> {
 
   Then<std::size_t> then(void (Relay::*next)(ErrorCode, std::size_t));
   void read_tcp();
+  void read_tcp_now(ErrorCode error);
   void took_tcp(ErrorCode error, std::size_t count);
   void gave_ncp(ErrorCode error, std::size_t count);
+  void await_interrupt();
+  void find_urgent_bytes(std::size_t count);
   void read_ncp();
   void took_ncp(ErrorCode error, std::size_t count);
   void gave_tcp(ErrorCode error, std::size_t count);
@@ -56,6 +63,13 @@ class Relay : public std::enable_shared_from_this<Relay> {
   std::array<std::uint8_t, 16384> from_tcp_{};
   std::array<std::uint8_t, 16384> from_ncp_{};
   asio::const_buffer unsent_;
+  /// TCP makes a byte urgent, and NCP's INS names none. In a text service it means the next data
+  /// mark, and elsewhere the next byte.
+  std::optional<imp::telnet::Parser> telnet_;
+  std::uint64_t interrupts_ = 0;
+  std::uint64_t marks_ = 0;
+  /// In `from_ncp_`, and not yet sent.
+  std::deque<const std::uint8_t*> urgent_bytes_;
   TcpRole role_ = TcpRole::client;
   Stage stage_ = Stage::copying;
   Upload upload_ = Upload::copying;

@@ -4,10 +4,13 @@
 #include <fmt/format.h>
 
 #include <atomic>
-#include <condition_variable>
 #include <thread>
 
 #include "cli/options.hpp"
+#include "imp/host/icp.hpp"
+#include "key_mode.hpp"
+#include "session_threads.hpp"
+#include "telnet_screen.hpp"
 
 namespace imptool {
 namespace {
@@ -31,27 +34,34 @@ std::optional<imp::WordFormat> words_of(const TerminalOptions::Format& format, u
   return is_raw ? std::nullopt : std::optional(imp::WordFormat::oct);
 }
 
-/// Lets a thread wait for one of the session's operations.
-class Outcome {
- public:
-  Then<std::size_t> handler() {
-    return [this](ErrorCode error, std::size_t count) {
-      const std::lock_guard lock(mutex_);
-      result_.emplace(error, count);
-      has_come_.notify_one();
-    };
-  }
+/// What becomes of the bytes on their way.
+enum class Translation : std::uint8_t { none, crlf, telnet };
 
-  std::pair<ErrorCode, std::size_t> wait() {
-    std::unique_lock lock(mutex_);
-    has_come_.wait(lock, [this] { return result_.has_value(); });
-    return *std::exchange(result_, std::nullopt);
+Translation translation_for(const TerminalOptions& options) {
+  const std::string_view service = imp::host::service_name(options.socket);
+  const bool is_typed = options.is_plain() && isatty(STDIN_FILENO) != 0;
+  if (is_typed && options.is_caller && service == "telnet" && isatty(STDOUT_FILENO) != 0) {
+    return Translation::telnet;
+  }
+  const bool takes_lines = service == "finger" || service == "ftp";
+  return options.sends_crlf || (is_typed && takes_lines) ? Translation::crlf : Translation::none;
+}
+
+/// Finds the LFs that have no CR before them, in text that comes in pieces.
+class LineEnds {
+ public:
+  /// The piece, with a CR before each of those.
+  std::string mend(std::string_view piece) {
+    std::string mended;
+    for (const char character : piece) {
+      if (character == '\n' && last_ != '\r') mended += '\r';
+      mended += last_ = character;
+    }
+    return mended;
   }
 
  private:
-  std::mutex mutex_;
-  std::condition_variable has_come_;
-  std::optional<std::pair<ErrorCode, std::size_t>> result_;
+  char last_ = 0;
 };
 
 class Terminal {
@@ -68,6 +78,11 @@ class Terminal {
 
   void start(Session session) {
     session_ = std::move(session);
+    if (translation_ == Translation::telnet) {
+      key_mode_.emplace();
+      telnet_.emplace(session_, options_.socket);
+      console_.say("connected to host " + to_string(session_.peer()) + "; Control-] leaves");
+    }
     is_open_ = true;
     console_.begin_input("standard input");
     work_.emplace(
@@ -83,7 +98,11 @@ class Terminal {
   }
 
   /// A thread may be stuck on a full pipe, and is not waited for.
-  void give_up() { work_.reset(); }
+  void give_up() {
+    key_mode_.reset();
+    hint_timer_.cancel();
+    work_.reset();
+  }
 
   void join() {
     if (!is_open_) return;
@@ -92,7 +111,7 @@ class Terminal {
   }
 
  private:
-  struct CutOff {};
+  enum class Hint : std::uint8_t { none, due, given };
 
   void tell(std::function<void()> action) { asio::post(station_.io, std::move(action)); }
 
@@ -137,13 +156,13 @@ class Terminal {
         if (errno != EINTR && errno != EAGAIN) throw imp::errno_error("cannot read");
       }
     });
+    if (telnet_) {
+      if (telnet_->send_keys(input) == TelnetScreen::End::no_more_keys)
+        return session_.shut_output();
+      is_aborted_ = true;
+      return session_.abort();
+    }
     const unsigned byte_size = session_.output_byte_size();
-    Outcome outcome;
-    const auto await = [&](unsigned unit_bits) {
-      const auto [error, count] = outcome.wait();
-      if (error) throw CutOff();
-      sent_bits_ += count * unit_bits;
-    };
     if (const auto format = words_of(options_.from, byte_size)) {
       const auto reader = read_words(input, imp::WordSize(byte_size),
                                      {*format, imp::MessageEnd::line, max_word_file_bits},
@@ -151,29 +170,59 @@ class Terminal {
                                        imp::throw_errors(diagnostic);
                                        tell([this, diagnostic] { console_.report(diagnostic); });
                                      });
-      for (imp::WordMessage line; reader->next(line); await(byte_size)) {
+      Outcome outcome;
+      for (imp::WordMessage line; reader->next(line); sent_bits_ += outcome.count() * byte_size) {
         session_.async_write_words(line.words, outcome.handler());
       }
     } else {
-      for (auto bytes = input.peek(); !bytes.empty(); bytes = input.peek()) {
-        session_.async_write_bits(imp::BitView(bytes), outcome.handler());
-        await(1);
-        input.consume(bytes.size());
-      }
+      send_octets(input);
     }
     session_.finish(options_.wait.value_or(imp::Time::max()));
     has_sent_all_ = true;
     finish_if_answered();
   }
 
+  void send_octets(imp::Input& input) {
+    const bool wants_lines =
+        options_.is_caller && options_.is_plain() &&
+        (service_ == "finger" || service_ == "ftp" || service_ == "telnet" || service_ == "rje");
+    LineEnds ends;
+    for (auto piece = next_piece(input); !piece.empty(); piece = next_piece(input)) {
+      const bool mends = translation_ == Translation::crlf;
+      const std::string mended = mends || wants_lines ? ends.mend(piece) : "";
+      if (!mends && mended.size() > piece.size()) {
+        tell([this, received = received_bits_.load()] { expect_answer(received); });
+      }
+      sent_bits_ += write_text(session_, mends ? mended : piece);
+      input.consume(piece.size());
+    }
+  }
+
+  /// A line has gone that ends in LF alone, which a host may never take for whole.
+  void expect_answer(std::uint64_t received_before) {
+    if (line_hint_ == Hint::given || ending_) return;
+    line_hint_ = Hint::due;
+    hint_timer_.expires_after(2s);
+    hint_timer_.async_wait(Then<>([this, received_before](ErrorCode cancelled) {
+      if (!cancelled && received_bits_ == received_before) give_line_hint();
+    }));
+  }
+
+  void give_line_hint() {
+    if (line_hint_ != Hint::due || station_.is_stopping()) return;
+    line_hint_ = Hint::given;
+    console_.say(
+        "note: the host is silent after a line that ends in LF alone; it may want CR LF, "
+        "which --crlf sends");
+  }
+
   /// Under 8 bits may be an octet's fill.
   [[nodiscard]] bool is_echo_short() const noexcept {
-    return options_.service == "echo" && received_bits_ + 8 <= sent_bits_;
+    return service_ == "echo" && received_bits_ + 8 <= sent_bits_;
   }
 
   void finish_if_answered() {
-    if (!has_sent_all_ || is_echo_short() ||
-        (options_.service != "echo" && options_.service != "discard")) {
+    if (!has_sent_all_ || is_echo_short() || (service_ != "echo" && service_ != "discard")) {
       return;
     }
     is_answered_ = true;
@@ -182,6 +231,7 @@ class Terminal {
   }
 
   void receive() {
+    if (telnet_) return telnet_->show_output();
     const unsigned byte_size = session_.input_byte_size();
     std::optional<imp::WordFileWriter> writer;
     if (const auto format = words_of(options_.to, byte_size)) {
@@ -228,6 +278,10 @@ class Terminal {
   void conclude() {
     if (!ending_ || !has_sender_ended_) return;
     const auto& [error, status] = *ending_;
+    key_mode_.reset();
+    hint_timer_.cancel();
+    if (translation_ == Translation::telnet) static_cast<void>(std::fputs("\n", stderr));
+    if (status.has_met_silence) give_line_hint();
     const std::string host = "host " + to_string(session_.peer());
     if (station_.is_stopping() || is_aborted_) {
       // Whoever stopped it knows.
@@ -242,6 +296,8 @@ class Terminal {
     } else if (is_echo_short()) {
       console_.error(fmt::format("the echo from {} is short: {} bits of {}", host,
                                  received_bits_.load(), sent_bits_.load()));
+    } else if (translation_ == Translation::telnet) {
+      console_.say(host + " has closed the session");
     } else if (status.has_met_silence && !is_answered_) {
       console_.say(fmt::format("note: closed, since {} had {}; --wait waits longer", host,
                                status.received_bits == 0 ? "sent nothing" : "fallen silent"));
@@ -254,7 +310,14 @@ class Terminal {
   Station& station_;
   const TerminalOptions& options_;
   Console& console_;
+  const std::string_view service_ =
+      options_.is_caller ? imp::host::service_name(options_.socket) : "";
+  const Translation translation_ = translation_for(options_);
   Session session_;
+  std::optional<KeyMode> key_mode_;
+  std::optional<TelnetScreen> telnet_;
+  Hint line_hint_ = Hint::none;
+  asio::steady_timer hint_timer_{station_.io};
   asio::steady_timer grace_{station_.io};
   std::array<int, 2> wake_{};
   std::optional<imp::net::Executor> work_;
@@ -286,15 +349,25 @@ void TerminalOptions::add_options(Syntax& syntax, const std::string& wait_help) 
       {"core", core}, {"data8", data8}, {"its", its}, {"ascii", ascii}};
   syntax.choice("--from", "Standard input (default raw for 8-bit bytes, else oct)", from, formats);
   syntax.choice("--to", "Standard output, likewise", to, formats);
+  syntax.flag("--crlf", "Send each LF as CR LF (the default on a terminal, for finger and FTP)",
+              sends_crlf);
+  syntax.flag("--raw", "Pass bytes unchanged, also on a terminal", is_raw);
   syntax.option("--wait", "SECONDS", wait_help,
                 [this](const std::string& value) { wait = parse_seconds(value); });
 }
 
 void TerminalOptions::check(bool is_unused) const {
-  if (is_unused && (from.index() != 0 || to.index() != 0)) {
-    throw UsageError("--from and --to are for a session on standard input and output");
+  if (is_unused && (from.index() != 0 || to.index() != 0 || sends_crlf)) {
+    throw UsageError("--from, --to and --crlf are for a session on standard input and output");
+  }
+  if (sends_crlf && (is_raw || byte_size.value_or(8) != 8 || words_of(from, 8))) {
+    throw UsageError("--crlf changes text in 8-bit bytes, so it goes with neither --raw nor words");
   }
   words_of(from, byte_size.value_or(8));
+}
+
+bool TerminalOptions::is_plain() const noexcept {
+  return !is_raw && from.index() == 0 && to.index() == 0 && byte_size.value_or(8) == 8;
 }
 
 void run_terminal(Station& station, const TerminalOptions& options, Console& console,

@@ -14,16 +14,21 @@ struct TerminalOptions {
   using Format = std::variant<std::monostate, Raw, imp::WordFormat>;
 
   void add_options(Syntax& syntax, const std::string& wait_help);
-  /// Throws `UsageError`. With `is_unused`, for any format that was given.
+  /// Throws `UsageError`. With `is_unused`, for any of these options that was given.
   void check(bool is_unused) const;
+  /// Nothing has been said of how the bytes are to be read or written.
+  [[nodiscard]] bool is_plain() const noexcept;
 
   std::optional<unsigned> byte_size{};
   Format from{};
   Format to{};
   /// See `Session::finish`. Without it, closing is left to the peer.
   std::optional<imp::Time> wait{};
-  /// Of the service, where that tells when its answer is whole.
-  std::string_view service{};
+  bool sends_crlf = false;
+  bool is_raw = false;
+  /// The well-known socket, and whether we are its caller.
+  std::uint32_t socket = 0;
+  bool is_caller = false;
 };
 
 inline constexpr imp::Time default_wait = std::chrono::seconds(3);

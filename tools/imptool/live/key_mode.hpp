@@ -1,0 +1,18 @@
+// The terminal on standard input, set to pass each key at once: unechoed, unedited, and with no
+// meaning of its own.
+#pragma once
+
+namespace imptool {
+
+/// The terminal is put back when this goes, when a signal ends the process, and for as long as the
+/// process is suspended. There may be only one at a time.
+class KeyMode {
+ public:
+  /// Throws `imp::Error`.
+  KeyMode();
+  KeyMode(const KeyMode&) = delete;
+  KeyMode& operator=(const KeyMode&) = delete;
+  ~KeyMode();
+};
+
+}  // namespace imptool

@@ -1,0 +1,57 @@
+// For a thread that uses a session, and may block.
+#pragma once
+
+#include <condition_variable>
+
+#include "station.hpp"
+
+namespace imptool {
+
+/// The session takes no more.
+struct CutOff {};
+
+/// Lets a thread wait for one of the session's operations.
+class Outcome {
+ public:
+  Then<std::size_t> handler() {
+    return [this](ErrorCode error, std::size_t count) {
+      const std::lock_guard lock(mutex_);
+      result_.emplace(error, count);
+      has_come_.notify_one();
+    };
+  }
+
+  std::pair<ErrorCode, std::size_t> wait() {
+    std::unique_lock lock(mutex_);
+    has_come_.wait(lock, [this] { return result_.has_value(); });
+    return *std::exchange(result_, std::nullopt);
+  }
+
+  /// The same for a write. Throws `CutOff` in place of an error.
+  std::size_t count() {
+    const auto [error, done] = wait();
+    if (error) throw CutOff();
+    return done;
+  }
+
+ private:
+  std::mutex mutex_;
+  std::condition_variable has_come_;
+  std::optional<std::pair<ErrorCode, std::size_t>> result_;
+};
+
+/// Returns how many bits that was. Throws `CutOff`.
+inline std::size_t write_text(imp::net::Session& session, std::string_view text) {
+  Outcome outcome;
+  session.async_write_bits({reinterpret_cast<const std::uint8_t*>(text.data()), 8 * text.size()},
+                           outcome.handler());
+  return outcome.count();
+}
+
+/// Empty at the end of the input. The caller consumes it.
+inline std::string_view next_piece(imp::Input& input) {
+  const auto bytes = input.peek();
+  return {reinterpret_cast<const char*>(bytes.data()), bytes.size()};
+}
+
+}  // namespace imptool
