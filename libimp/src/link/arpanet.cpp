@@ -8,49 +8,30 @@
 namespace imp::link {
 namespace {
 
-struct Site {
-  std::uint16_t imp;
-  double degrees_north;
-  double degrees_west;
-};
-
 // Model-transcribed from general knowledge of where each site stood; no survey was consulted.
 constexpr auto sites = std::to_array<Site>({
-    {1, 34.07, 118.44},   // UCLA
-    {2, 37.46, 122.18},   // SRI
-    {3, 34.41, 119.85},   // UCSB
-    {4, 40.77, 111.85},   // Utah
-    {5, 42.39, 71.15},    // BBN
-    {6, 42.36, 71.09},    // MIT
-    {7, 34.01, 118.49},   // RAND
-    {8, 34.03, 118.47},   // SDC
-    {9, 42.38, 71.12},    // Harvard
-    {10, 42.46, 71.27},   // Lincoln
-    {11, 37.43, 122.17},  // Stanford
-    {12, 40.11, 88.23},   // Illinois
-    {13, 41.50, 81.61},   // Case
-    {14, 40.44, 79.94},   // Carnegie
-    {15, 37.41, 122.06},  // Ames
-    {16, 37.41, 122.06},  // Ames's TIP
-    {17, 38.92, 77.20},   // MITRE, McLean
-    {18, 43.22, 75.41},   // RADC, Rome
-    {19, 39.14, 77.22},   // NBS, Gaithersburg
-    {20, 38.87, 77.00},   // ETAC, Washington
-    {22, 33.98, 118.44},  // ISI
-    {23, 34.02, 118.29},  // USC
-    {24, 41.12, 95.91},   // GWC, Omaha
-    {25, 39.99, 105.26},  // DOCB, Boulder
-    {26, 38.81, 77.05},   // SDAC, Alexandria
-    {27, 38.70, 77.14},   // Belvoir
-    {28, 38.90, 77.07},   // ARPA
-    {29, 39.47, 76.13},   // Aberdeen
-    {30, 42.39, 71.15},   // BBN's TIP
-    {31, 42.36, 71.09},   // CCA
-    {32, 37.40, 122.15},  // Xerox
-    {33, 36.60, 121.86},  // FNWC, Monterey
-    {34, 37.88, 122.25},  // LBL
-    {35, 32.88, 117.23},  // UCSD
-    {37, 28.24, 80.61},   // RML, Patrick AFB
+    {1, "UCLA", 34.07, 118.44},      {2, "SRI", 37.46, 122.18},
+    {3, "UCSB", 34.41, 119.85},      {4, "Utah", 40.77, 111.85},
+    {5, "BBN", 42.39, 71.15},        {6, "MIT", 42.36, 71.09},
+    {7, "RAND", 34.01, 118.49},      {8, "SDC", 34.03, 118.47},
+    {9, "Harvard", 42.38, 71.12},    {10, "Lincoln", 42.46, 71.27},
+    {11, "Stanford", 37.43, 122.17}, {12, "Illinois", 40.11, 88.23},
+    {13, "Case", 41.50, 81.61},      {14, "Carnegie", 40.44, 79.94},
+    {15, "Ames", 37.41, 122.06},     {16, "Ames TIP", 37.41, 122.06},
+    {17, "MITRE", 38.92, 77.20},  // McLean
+    {18, "RADC", 43.22, 75.41},   // Rome
+    {19, "NBS", 39.14, 77.22},    // Gaithersburg
+    {20, "ETAC", 38.87, 77.00},   // Washington
+    {22, "ISI", 33.98, 118.44},      {23, "USC", 34.02, 118.29},
+    {24, "GWC", 41.12, 95.91},    // Omaha
+    {25, "DOCB", 39.99, 105.26},  // Boulder
+    {26, "SDAC", 38.81, 77.05},   // Alexandria
+    {27, "Belvoir", 38.70, 77.14},   {28, "ARPA", 38.90, 77.07},
+    {29, "Aberdeen", 39.47, 76.13},  {30, "BBN TIP", 42.39, 71.15},
+    {31, "CCA", 42.36, 71.09},       {32, "Xerox", 37.40, 122.15},
+    {33, "FNWC", 36.60, 121.86},  // Monterey
+    {34, "LBL", 37.88, 122.25},      {35, "UCSD", 32.88, 117.23},
+    {36, "Hawaii", 21.30, 157.82},   {37, "RML", 28.24, 80.61},  // Patrick AFB
 });
 
 constexpr std::uint16_t hawaii = 36;
@@ -60,8 +41,8 @@ constexpr Time satellite_delay = std::chrono::milliseconds(270);
 long miles_between(std::uint16_t from, std::uint16_t to) {
   constexpr double earth_radius = 3959;
   constexpr double radians = std::numbers::pi / 180;
-  const Site& one = *std::ranges::find(sites, from, &Site::imp);
-  const Site& other = *std::ranges::find(sites, to, &Site::imp);
+  const Site one = *arpanet_site(from);
+  const Site other = *arpanet_site(to);
   const double north = one.degrees_north * radians;
   const double other_north = other.degrees_north * radians;
   const double apart = (one.degrees_west - other.degrees_west) * radians;
@@ -82,6 +63,11 @@ std::vector<Line> bare_lines(std::string_view name) {
 }
 
 }  // namespace
+
+std::optional<Site> arpanet_site(std::uint16_t imp) noexcept {
+  const auto site = std::ranges::find(sites, imp, &Site::imp);
+  return site == sites.end() ? std::nullopt : std::optional(*site);
+}
 
 std::vector<Line> arpanet_lines(std::string_view name) {
   std::vector<Line> lines = bare_lines(name);
