@@ -58,7 +58,7 @@ function(imp_add_script folder name)
 endfunction()
 
 foreach(name IN ITEMS words captures containers hosts logs pasted files connections check diagnosis lines page
-    serve simh_files replay adapt differences ncp bridge terminal ftp sim sim_replay docs)
+    serve simh_files replay adapt differences ncp bridge terminal ftp sim sim_replay sim_results docs)
   imp_add_script(cli ${name})
 endforeach()
 # It waits for the IMP's 30 s, so it starts first.

@@ -17,7 +17,7 @@ class SimReplay(ToolTest):
     def replay(self, capture, *arguments, **options):
         self.result = self.tool("sim", "--replay", capture, "--capture", "run.impcap", *arguments, **options)
         self.counts = [int(count) for count in re.findall(r"(\d+) (?:messages? sent|arrived|reported|taken)",
-                                                          self.result.out.splitlines()[-1])]
+                                                          re.search(r"^\d+ messages? sent.*|\Z", self.result.out, re.M)[0])]
         return self.dump("run.impcap", status=None)
 
     def test_every_recording_is_sent_once_and_arrives_as_it_was(self):

@@ -6,17 +6,27 @@ imp_add_program(imptool
   inputs/served_network.cpp inputs/study.cpp
   commands/check.cpp commands/connections.cpp commands/convert.cpp commands/divisor.cpp
   commands/dump.cpp commands/follow.cpp commands/pad.cpp commands/sim.cpp
-  commands/strip.cpp
+  commands/sim_runs.cpp commands/sim_scenario.cpp commands/strip.cpp
   views/connection.cpp views/findings.cpp views/json.cpp views/line.cpp views/network.cpp views/page.cpp
-  views/picture.cpp views/report.cpp views/stream_writer.cpp views/svg.cpp)
+  views/picture.cpp views/report.cpp views/stream_writer.cpp views/svg.cpp
+  views/sim/layout.cpp views/sim/records.cpp views/sim/text.cpp)
 include(views/page/Embed.cmake)
 target_include_directories(imptool PRIVATE . ../../libimp/src "${CMAKE_CURRENT_BINARY_DIR}")
 # Of a template's copies the linker keeps the first, so the units that are not optimized come last.
 target_link_libraries(imptool PRIVATE
-  imp::analysis imp::capture imp::link imp::message imp::codec imptool_live imp::net ${imp_fmt} ${imp_runtime_options})
+  imp::analysis imp::capture imp::link imp::message imp::codec imptool_sim_views imptool_live imp::net
+  ${imp_fmt} ${imp_runtime_options})
 # Only code that shares no time_t with Asio or libpcap may widen it.
 target_compile_definitions(imptool PRIVATE IMP_VERSION="${PROJECT_VERSION}" _TIME_BITS=64)
 imp_optimize(imptool -O2)
+# These views of a simulation run once.
+add_library(imptool_sim_views STATIC views/sim/charts.cpp views/sim/dot.cpp views/sim/graph.cpp
+  views/sim/map.cpp views/sim/network.cpp views/sim/page.cpp views/sim/tables.cpp)
+target_include_directories(imptool_sim_views PRIVATE .)
+target_link_libraries(imptool_sim_views PRIVATE imp::link ${imp_fmt})
+imp_set_options(imptool_sim_views)
+imp_unite(imptool_sim_views)
+imp_optimize(imptool_sim_views -O0)
 # The commands that open sockets see Asio, and spend their time in the library.
 add_library(imptool_live STATIC cli/arguments.cpp live/bridge.cpp live/key_mode.cpp live/relay.cpp
   live/station.cpp live/telnet_screen.cpp live/telnet_user.cpp live/terminal.cpp live/time_service.cpp

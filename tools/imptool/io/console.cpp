@@ -72,13 +72,16 @@ void Console::end_input() {
   clear_progress();
 }
 
-void Console::show_progress(std::uint64_t done, std::uint64_t total) {
-  if (!is_terminal_ || std::chrono::steady_clock::now() < next_progress_) return;
+bool Console::is_progress_due() const noexcept {
+  return is_terminal_ && std::chrono::steady_clock::now() >= next_progress_;
+}
+
+void Console::show_progress(std::string_view text, double done, double total) {
   next_progress_ = std::chrono::steady_clock::now() + 200ms;
   shows_progress_ = true;
-  const std::string share = total == 0 ? "" : fmt::format(", {}%", done * 100 / total);
-  write_line(
-      fmt::format("\r\x1b[K{}: {} MB{}", for_terminal(input_name_), done / 1000000, share).c_str());
+  const std::string share =
+      total == 0 ? "" : fmt::format(", {}%", static_cast<int>(std::min(done / total, 1.0) * 100));
+  write_line(fmt::format("\r\x1b[K{}{}", for_terminal(text), share).c_str());
 }
 
 void Console::clear_progress() noexcept {

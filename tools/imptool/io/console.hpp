@@ -37,8 +37,10 @@ class Console {
   /// Makes each reported warning an error.
   void set_strict(bool strict) noexcept { is_strict_ = strict; }
 
-  /// On a terminal, once a run has taken a while. `total` is 0 if unknown.
-  void show_progress(std::uint64_t done, std::uint64_t total);
+  /// True a few times a second on a terminal, once a run has taken a while.
+  [[nodiscard]] bool is_progress_due() const noexcept;
+  /// Replaces the line of progress. `total` is 0 if unknown.
+  void show_progress(std::string_view text, double done, double total);
   void clear_progress() noexcept;
 
  private:

@@ -1,5 +1,6 @@
 #include "escape.hpp"
 
+#include <cctype>
 #include <cstdint>
 
 namespace imptool {
@@ -28,6 +29,34 @@ void escape_byte(Text& out, std::uint8_t byte, std::string_view prefix) {
 
 bool is_printable_ascii(std::uint8_t byte) noexcept { return byte >= ' ' && byte <= '~'; }
 
+void escape_punctuation(Text& out, char character, Medium medium) {
+  const bool has_backslashes = medium == Medium::json || medium == Medium::dot;
+  // Graphviz reads XML's entities in a label.
+  if (medium == Medium::xml || (medium == Medium::dot && character == '&')) {
+    out << "&#" << static_cast<int>(character) << ';';
+    return;
+  }
+  if (has_backslashes && (character == '"' || character == '\\')) out << '\\';
+  if (medium == Medium::csv && character == '"') out << '"';
+  out << character;
+}
+
+/// Text that starts with a word stays text in a spreadsheet, except for these few words.
+bool is_text_to_a_spreadsheet(std::string_view text) {
+  constexpr auto values = std::to_array<std::string_view>(
+      {"january", "february", "march", "april", "may", "june", "july", "august", "september",
+       "october", "november", "december", "true", "false"});
+  std::string word;
+  for (const unsigned char character : text) {
+    if (std::isalpha(character) == 0) break;
+    word += static_cast<char>(std::tolower(character));
+  }
+  const auto is_short_for = [&word](std::string_view value) {
+    return word.size() >= 3 && value.starts_with(word);
+  };
+  return !word.empty() && std::ranges::none_of(values, is_short_for);
+}
+
 }  // namespace
 
 void escape(Text& out, std::string_view text, Medium medium) {
@@ -43,12 +72,10 @@ void escape(Text& out, std::string_view text, Medium medium) {
     if (length != 0) {
       out << text.substr(0, length);
     } else if (!is_printable_ascii(byte)) {
+      if (medium == Medium::dot) out << '\\';
       escape_byte(out, byte, medium == Medium::json ? "\\u00" : "\\x");
-    } else if (medium == Medium::xml) {
-      out << "&#" << byte << ';';
     } else {
-      if (medium == Medium::json && (byte == '"' || byte == '\\')) out << '\\';
-      out << text[0];
+      escape_punctuation(out, text[0], medium);
     }
     text.remove_prefix(std::max<std::size_t>(length, 1));
   }
@@ -58,6 +85,11 @@ std::string for_terminal(std::string_view text) {
   Text out;
   escape(out, text, Medium::terminal);
   return std::string(out.view());
+}
+
+void write_csv_text(Text& out, std::string_view text) {
+  escape(out << (is_text_to_a_spreadsheet(text) ? "\"" : "\"'"), text, Medium::csv);
+  out << '"';
 }
 
 void preview(Text& out, imp::BitView bytes) {

@@ -9,12 +9,17 @@
 
 namespace imptool {
 
-enum class Medium { terminal, json, xml };
+/// Text in `json`, `csv` and `dot` stands between double quotes, which the caller writes.
+enum class Medium { terminal, json, xml, csv, dot };
 
 /// Keeps valid, printable UTF-8, and escapes the rest and whatever the medium gives a meaning.
 void escape(Text& out, std::string_view text, Medium medium);
 
 std::string for_terminal(std::string_view text);
+
+/// A whole CSV field. An apostrophe goes before a text that a spreadsheet might take for a formula,
+/// a number, a date or a truth value.
+void write_csv_text(Text& out, std::string_view text);
 
 /// The start of a message's bytes in quotes, as ASCII with C's escapes.
 void preview(Text& out, imp::BitView bytes);

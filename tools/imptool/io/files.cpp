@@ -61,7 +61,11 @@ void read_inputs(const std::vector<std::string>& paths, Console& console, Output
       };
       const auto fill = [&](std::span<std::uint8_t> buffer) {
         if (is_stream) output.flush();
-        if (!prints_to_terminal) console.show_progress(source.offset(), is_stream ? 0 : size);
+        if (!prints_to_terminal && console.is_progress_due()) {
+          console.show_progress(
+              fmt::format("{}: {} MB", input_name(path), source.offset() / 1000000),
+              static_cast<double>(source.offset()), is_stream ? 0 : static_cast<double>(size));
+        }
         return source.read(buffer);
       };
       imp::Input input(fill, wait);
