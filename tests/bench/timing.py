@@ -170,8 +170,12 @@ def main() -> None:
     for one in measured(sys.argv[1]):
         print(f"{one.name:32}{one.columns()}")
     print(f"\n{'round trip in August 1973, ms':32}{'RFC 619':>11}{'sim':>7}")
-    for one in august(sys.argv[1]):
+    *rows, overall = august(sys.argv[1])
+    for one in rows:
         print(f"{one.name:32}{one.columns()}")
+    for hops in range(len(rows), len(RFC_619)):
+        print(f"{f'{hops} hops':32}{RFC_619[hops]:11}   no such path")
+    print(f"{overall.name:32}{overall.columns()}")
     table = by_hops(sys.argv[1])
     print("\nkbit/s, RFC 635 / sim\nbits" + "".join(f"{f'{hops} hop' + 's' * (hops > 1):>12}" for hops in HOPS))
     for bits, row in table.items():

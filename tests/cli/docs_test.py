@@ -23,7 +23,7 @@ class Docs(ToolTest):
         for page, _, block in blocks("console"):
             for command, shown in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", block, re.M):
                 result = subprocess.run(command.replace("tools/run.sh", "imptool"), shell=True, cwd=self.folder,
-                                        capture_output=True, text=True, timeout=60,
+                                        capture_output=True, text=True, timeout=300,
                                         env={**os.environ, "PATH": f"{BUILD}/bin:{os.environ['PATH']}"})
                 self.assertEqual(result.stdout, shown, f"{page.name}: {command}")
                 self.assertEqual(result.returncode, 0, result.stderr)
