@@ -10,7 +10,8 @@ foreach(module IN LISTS modules)
   install(EXPORT imp-${module}-targets NAMESPACE imp:: DESTINATION "${package_dir}")
   install(DIRECTORY libimp/include/imp/${module} DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}/imp")
 endforeach()
-install(FILES libimp/include/imp/imp.h DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}/imp")
+install(FILES libimp/include/imp/imp.h libimp/include/imp/imp_words.h
+  DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}/imp")
 
 configure_file(cmake/imp-config.cmake.in imp-config.cmake @ONLY)
 write_basic_package_version_file(imp-config-version.cmake COMPATIBILITY AnyNewerVersion)

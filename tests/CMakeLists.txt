@@ -16,13 +16,15 @@ function(imp_add_tests module)
   # Tests compile several times faster so, and their time is spent in the library.
   target_compile_options(${module}_tests PRIVATE -Og)
   # In a joined unit GCC takes each file for a header, whose fixtures may not be file-local.
-  target_compile_options(${module}_tests PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
+  target_compile_options(${module}_tests PRIVATE $<$<COMPILE_LANG_AND_ID:CXX,GNU>:-Wno-subobject-linkage>)
   imp_allow_coroutines(${module}_tests)
   add_test(NAME ${module} COMMAND ${module}_tests)
   set_tests_properties(${module} PROPERTIES TIMEOUT 300)
 endfunction()
 
 imp_add_tests(codec)
+target_sources(codec_tests PRIVATE codec/imp_words_c99.c)
+set_target_properties(codec_tests PROPERTIES C_STANDARD 99 C_EXTENSIONS OFF)
 imp_add_tests(message)
 imp_add_tests(host)
 imp_add_tests(analysis)
