@@ -12,6 +12,10 @@ imp_add_example(codec.cpp codec "424070004 0 hold 33 bits")
 imp_add_example(pdp10_interface.c message
   "from IMP 2 on link 7: 000010070015 725557567600 000000000000")
 set_target_properties(pdp10_interface_example PROPERTIES C_STANDARD 99 C_EXTENSIONS OFF)
+imp_add_example(emulator_device.c codec "4 words out, 5 words in, 140 bits before the padding")
+# It is given the header alone, to show that it needs no library.
+set_target_properties(emulator_device_example PROPERTIES C_STANDARD 99 C_EXTENSIONS OFF
+  LINK_LIBRARIES "" INCLUDE_DIRECTORIES "${PROJECT_SOURCE_DIR}/libimp/include")
 imp_add_example(event_loop.cpp link "10 streams arrived bit for bit, at the times of simulate..")
 imp_add_example(c_network.c link "2000 half-words came back from the 36-bit host in [0-9]+ ms")
 set_target_properties(c_network_example PROPERTIES C_STANDARD 99 C_EXTENSIONS OFF)
