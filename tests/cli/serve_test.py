@@ -53,7 +53,7 @@ class Serve(ToolTest):
                 answers[22014][:3] = ["0f0000040701000300000000"] * 3  # With the host's address.
             elif message == "0003":
                 answers = {22002: ["01000001"]}
-            elif answers == {22002: ["09030901"]} and len(message) * 4 <= 32 + 8063:
+            elif answers == {22002: ["09030901"]} and len(message) * 4 <= 32 + 504 * 16:
                 answers = {22004: ["0002" + message[4:]], 22002: ["05030900"]}
             elif message.startswith("00430900"):
                 answers[22014] = [answers[22014][0].replace("03f0", f"{len(message) * 4 - 32:04x}", 1)]
@@ -88,6 +88,18 @@ class Serve(ToolTest):
             self.assertEqual([answer(host) for _ in expected[port]], expected[port])
             host.socket.settimeout(0.05)
             self.assertRaises(socket.timeout, answer, host)
+
+    def test_a_full_message_that_its_host_has_padded_passes_and_is_no_fault(self):
+        server, two, three = self.two_hosts("--capture", "full.impcap")
+        text = "000803ea00" + "41" * 1002 + "80"  # NCP's header, its 1,002 bytes, and the padding: 504 words.
+        two.send("00032a00" + text)
+        self.assertEqual(answer(three), "00022a00" + text)
+        self.assertEqual(answer(two), "05032a00")
+        self.assertNotIn("refused", self.stop(server))
+        shown = [line for line in self.tool("dump", "full.impcap").out.splitlines() if "link 42:" in line]
+        self.assertEqual([line.split("link 42: ")[1] for line in shown],
+                         [f'NCP 1002 x 8 bits "{"A" * 40}"... [8 more bits: 80]'] * 2)
+        self.assertIn("0 errors, 0 warnings", self.tool("check", "full.impcap").out)
 
     def test_a_host_that_answers_a_reset_with_a_flap_gets_one(self):
         """As obsolescence/arpanet's ncpdov does. On the H316 it gets one reset too."""

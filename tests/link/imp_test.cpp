@@ -15,7 +15,7 @@ BOOST_FIXTURE_TEST_CASE(what_the_1973_imp_answers, TwoHosts) {
       {"40c30700", {}, {"45c30700"}},
       {"00420700", {}, {"07420701"}},
       {"00050700", {}, {"07050700"}},
-      {"00030900" + std::string(8064 / 4, '0'), {}, {"09030901"}},
+      {"00030900" + std::string(8080 / 4, '0'), {}, {"09030901"}},
       {"0003", {}, {"01000001"}},
       {"0f0000000000000307000000", {}, {"01000703"}},
   };
@@ -103,7 +103,7 @@ BOOST_FIXTURE_TEST_CASE(a_host_that_goes_down_and_comes_back, TwoHosts) {
 BOOST_AUTO_TEST_CASE(from_1974_uncontrolled_messages_and_dead_host_status) {
   TwoHosts hosts({.era = Era::of_1974});
   hosts.send(2, "03030700beef");
-  hosts.send(2, "03030700" + std::string(992 / 4, '0'));
+  hosts.send(2, "03030700" + std::string(1008 / 4, '0'));
   hosts.send(2, "03050700beef");
   BOOST_TEST(hosts.take(3) == Lines{"03020700beef"});
   BOOST_TEST(hosts.take(2).empty());

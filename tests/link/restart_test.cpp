@@ -171,7 +171,7 @@ BOOST_FIXTURE_TEST_CASE(every_kind_of_refusal_has_a_notice_and_a_flood_has_few, 
       {"0f0000000000000307000000", "long NOP"},
       {"00050700", "no IMP 5"},
       {"00430700", "0103 is not up"},
-      {"00030900" + std::string(8064 / 4, '0'), "8,063"}};
+      {"00030900" + std::string(8080 / 4, '0'), "8,063"}};
   for (const auto& [message, words] : rows) {
     send(2, message);
     BOOST_REQUIRE(notices.size() == 1U);

@@ -13,6 +13,14 @@ namespace {
 /// An emulated host answers well within this.
 constexpr Time time_to_answer = std::chrono::seconds(2);
 
+/// The limits leave one bit of the last 16-bit word for the padding's 1. Where no interface adds
+/// that, the word is all the host's, which may have padded the message itself.
+bool is_too_long(const Transit& message, Padding padding) noexcept {
+  const std::size_t limit =
+      message.type == MessageType::uncontrolled ? max_uncontrolled_text_bits : max_text_bits;
+  return message.text.bit_count() > limit + (padding == Padding::none ? 1 : 0);
+}
+
 }  // namespace
 
 void check_new_host(HostAddress address, bool is_taken) {
@@ -224,12 +232,12 @@ void Imp::submit(Time now, Port& port, const Leader& leader, BitView message, Tr
   if (leader.is_uncontrolled(options_.era)) {
     transit.type = MessageType::uncontrolled;
     transit.status &= 0xfff0;
-    if (!is_reachable || text.bit_count() > max_uncontrolled_text_bits) {
+    if (!is_reachable || is_too_long(transit, transit.padding)) {
       return port.notices.dropped_uncontrolled(now, leader.address);
     }
     port.count_sent(transit);
     route(now, std::move(transit));
-  } else if (text.bit_count() > max_text_bits) {
+  } else if (is_too_long(transit, transit.padding)) {
     port.queue_reply(now, leader, MessageType::incomplete, too_long);
   } else if (!is_reachable) {
     port.queue_reply(now, leader, MessageType::destination_dead, imp_dead);
@@ -292,6 +300,8 @@ void Imp::deliver(Time now, Transit transit) {
   } else if (port.options.leader_format == LeaderFormat::short_form &&
              !transit.source.fits_short_leader()) {
     reply(now, transit, MessageType::destination_dead, needs_long_leader);
+  } else if (is_too_long(transit, port.options.padding)) {
+    reply(now, transit, MessageType::incomplete, too_long);
   } else if (port.deliveries >= options_.max_queued) {
     reply(now, transit, MessageType::incomplete, no_resources);
   } else {
