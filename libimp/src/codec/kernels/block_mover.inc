@@ -41,8 +41,8 @@ struct Mover {
       packed = pack_aside(packer, width, words, packed, count, bytes);
     }
     const std::size_t written = packed * width / 8;
-    const Word seen = ScalarMover::pack(width, words + packed, count - packed, last,
-                                        bytes + written, byte_count - written);
+    const Word seen = pack_exactly(width, words + packed, count - packed, last, bytes + written,
+                                   byte_count - written);
     return packer.saw_wide_word() ? ~Word{0} : seen;
   }
 

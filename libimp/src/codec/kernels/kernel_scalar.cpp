@@ -1,11 +1,12 @@
 #include "kernel_table.hpp"
+#include "scalar_mover.hpp"
 #include "whole_calls.hpp"
 
 namespace imp::detail {
 namespace {
 
 template <unsigned Width>
-using Mover = ScalarMover;
+using Mover = ScalarMover<Width>;
 
 #include "calls.inc"
 

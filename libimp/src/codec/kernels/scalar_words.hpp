@@ -1,4 +1,4 @@
-// Moving words without vectors. All is inlined, so that a constant width folds into the code.
+// The loads and stores that all kernels share. They are inlined, so that a constant width folds in.
 #pragma once
 
 #include <algorithm>
@@ -81,52 +81,33 @@ template <unsigned Count>
   return read_window(bytes + start, offset - start * 8, count);
 }
 
-/// The two operations that a kernel provides.
-struct ScalarMover {
-  /// Reads `count` words, which lie wholly within the bytes.
-  [[gnu::always_inline]] static void unpack(unsigned width, const std::uint8_t* bytes,
-                                            std::size_t byte_count, Word* words,
-                                            std::size_t count) noexcept {
-    // Eight words fill whole bytes, so each has the same place in every such group.
-    for (; count >= 8 && byte_count >= width + 8; count -= 8, byte_count -= width) {
-#pragma GCC unroll 8
-      for (unsigned i = 0; i < 8; ++i) {
-        words[i] = read_window(bytes + i * width / 8, i * width % 8, width);
-      }
-      words += 8;
-      bytes += width;
+/// Fills exactly `byte_count` bytes with `count` words and as much of `last` as has room.
+/// Returns a value that is wider than `width` if any of the `count` words was.
+[[gnu::always_inline]] inline Word pack_exactly(unsigned width, const Word* words,
+                                                std::size_t count, Word last, std::uint8_t* bytes,
+                                                std::size_t byte_count) noexcept {
+  Word seen = 0;
+  Word pending = 0;  // Left-justified.
+  unsigned used = 0;
+  const auto add = [&](Word word, bool is_last) __attribute__((always_inline)) {
+    const Word justified = word << (64 - width);
+    pending |= justified >> used;
+    if (used + width >= 64) {
+      const std::size_t room = is_last ? std::min<std::size_t>(byte_count, 8) : 8;
+      store_top_bytes(bytes, pending, room);
+      bytes += room;
+      byte_count -= room;
+      pending = justified << 1 << (63 - used);
     }
-    for (std::size_t i = 0; i < count; ++i) words[i] = extract(bytes, byte_count, i * width, width);
+    used = (used + width) % 64;
+  };
+  for (std::size_t i = 0; i < count; ++i) {
+    seen |= words[i];
+    add(words[i], false);
   }
-
-  /// Fills exactly `byte_count` bytes with `count` words and as much of `last` as has room.
-  /// Returns a value that is wider than `width` if any of the `count` words was.
-  [[gnu::always_inline]] static Word pack(unsigned width, const Word* words, std::size_t count,
-                                          Word last, std::uint8_t* bytes,
-                                          std::size_t byte_count) noexcept {
-    Word seen = 0;
-    Word pending = 0;  // Left-justified.
-    unsigned used = 0;
-    const auto add = [&](Word word, bool is_last) __attribute__((always_inline)) {
-      const Word justified = word << (64 - width);
-      pending |= justified >> used;
-      if (used + width >= 64) {
-        const std::size_t room = is_last ? std::min<std::size_t>(byte_count, 8) : 8;
-        store_top_bytes(bytes, pending, room);
-        bytes += room;
-        byte_count -= room;
-        pending = justified << 1 << (63 - used);
-      }
-      used = (used + width) % 64;
-    };
-    for (std::size_t i = 0; i < count; ++i) {
-      seen |= words[i];
-      add(words[i], false);
-    }
-    add(last, true);
-    store_top_bytes(bytes, pending, byte_count);
-    return seen;
-  }
-};
+  add(last, true);
+  store_top_bytes(bytes, pending, byte_count);
+  return seen;
+}
 
 }  // namespace imp::detail
