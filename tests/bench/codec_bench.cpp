@@ -1,5 +1,6 @@
-// Padding and stripping beside sdsl, TurboPFor and memcpy; and the ways to a bit or a remainder.
-// report.py turns the timings into ratios. With --print-mix, prints the mix as a message list.
+// Padding and stripping, by the library and by imp_words.h, beside sdsl, TurboPFor and memcpy; and
+// the ways to a bit or a remainder. report.py turns the timings into ratios. With --print-mix,
+// prints the mix as a message list.
 #include <benchmark/benchmark.h>
 #include <dlfcn.h>
 
@@ -18,6 +19,7 @@
 #include "imp/codec/remainder.hpp"
 #include "imp/codec/rfc70.hpp"
 #include "imp/imp.h"
+#include "imp/imp_words.h"
 #include "mix.hpp"
 
 namespace {
@@ -128,6 +130,27 @@ void strip_many_resumed(Work& w) {
   }
 }
 
+void header_pad(Work& w) {
+  w.for_each([width = w.width, bytes = w.bytes(), words = w.words.data()](
+                 Size byte, Size word, Size length, Size /*count*/) {
+    imp_words_reader reader{};
+    imp_words_reader_init(&reader, width, static_cast<std::uint32_t>(length), true);
+    while (imp_words_read(&reader, bytes + byte, width, words + word)) ++word;
+  });
+}
+
+/// The header stores the padding too, so each message runs on into the next one's place.
+void header_strip(Work& w) {
+  w.for_each([width = w.width, bytes = w.bytes(), words = w.words.data()](Size byte, Size word,
+                                                                          Size length, Size count) {
+    imp_words_writer writer{};
+    imp_words_writer_init(&writer, width, static_cast<std::uint32_t>(count * sizeof(Word)));
+    for (Size i = 0; i < count; ++i) imp_words_write(&writer, bytes + byte, width, words[word + i]);
+    std::uint32_t found = 0;
+    if (!imp_words_find_padding(&writer, &found) || found != length) std::abort();
+  });
+}
+
 using Bitpack = std::uint8_t* (*)(Word*, unsigned, std::uint8_t*, unsigned);
 
 /// From the shared library that TURBOPFOR names; null without one.
@@ -216,6 +239,8 @@ void add_codec() {
     const std::string work = is_mix ? "mix/" : "full/";
     add(work + "pad/sdsl", sdsl_read, "scalar", is_mix, hosts);
     add(work + "strip/sdsl", sdsl_write, "scalar", is_mix, hosts);
+    add(work + "pad/header", header_pad, "scalar", is_mix, hosts);
+    add(work + "strip/header", header_strip, "scalar", is_mix, hosts);
     if (find_turbopfor() != nullptr) {
       add(work + "strip/turbopfor", turbopfor_pack, "scalar", is_mix, hosts);
     }

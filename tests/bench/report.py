@@ -35,13 +35,16 @@ def codec(bin_dir: Path) -> None:
                   for offset in ((0,) if work == "mix" else (0, 16))]
         return max(ratios) if bottom == "memcpy" else min(ratios)
 
+    def heading(name: str) -> None:
+        print(f"\n{f'{name}; width:':58}" + "".join(f"{width:7}" for width in WIDTHS))
+
     def row(title: str, work: str, top: str, bottom: str) -> None:
         print(f"{title:58}" + "".join(f"{ratio(work, top, bottom, width):7.2f}" for width in WIDTHS))
 
     for kernel in ("avx512vbmi", "avx2", "sse4", "neon", "scalar"):
         if f"mix/pad/{kernel}/16/0" not in best:
             continue
-        print(f"\n{f'{kernel}; width:':58}" + "".join(f"{width:7}" for width in WIDTHS))
+        heading(kernel)
         for call in ("pad", "strip"):
             row(f"the mix, imp_{call}_many: time / memcpy's", "mix", f"{call}_many/{kernel}", "memcpy")
             row(f"the mix, imp_{call}_many: speed / sdsl's", "mix", f"{call}/sdsl", f"{call}_many/{kernel}")
@@ -57,6 +60,10 @@ def codec(bin_dir: Path) -> None:
             worst = sorted(ratios, key=ratios.__getitem__, reverse=True)
             print(f"8,095 bits, imp_{call}, every width: time / memcpy's: median {ratios[worst[32]]:.1f}; worst "
                   + ", ".join(f"{ratios[width]:.1f} at {width}" for width in worst[:3]))
+    heading("imp_words.h")
+    for call in ("pad", "strip"):
+        row(f"the mix, {call}: time / the scalar kernel's", "mix", f"{call}/header", f"{call}/scalar")
+        row(f"8,095 bits, {call}: time / memcpy's", "full", f"{call}/header", "memcpy")
     for group, base in (("locate/", "remainder table"), ("mod36/", "%")):
         print()
         for name in sorted(name for name in best if name.startswith(group)):
