@@ -22,8 +22,10 @@ inline constexpr std::size_t max_circuits = 512;
 inline constexpr std::size_t max_peers = 4096;
 
 /// An allocation within which any host's message passes SIMH's H316. That takes 441 words of text,
-/// which hold NCP's header and up to one word of the sender's fill too.
-inline constexpr std::size_t h316_allocation_bits = std::size_t{441} * 16 - ncp::header_bits - 64;
+/// which hold NCP's header and up to one word of the sender's fill too. It is an even number of
+/// 36-bit words, because an emulated KA10 loses 4 bits of a message with an odd number.
+inline constexpr std::size_t h316_allocation_bits = std::size_t{192} * 36;
+static_assert(ncp::header_bits + h316_allocation_bits + 64 <= std::size_t{441} * 16);
 
 struct Options {
   /// Every message is filled with zeros to whole words of this size.
