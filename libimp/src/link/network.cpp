@@ -12,6 +12,15 @@ constexpr auto arrives_later = [](const auto& one, const auto& other) {
   return std::tie(one.arrival, one.order) > std::tie(other.arrival, other.order);
 };
 
+/// A large network outgrows the cache, and a hop then mostly waits for memory.
+template <class Object>
+void prefetch(const Object& object) noexcept {
+  constexpr std::size_t cache_line = 64;
+  const auto bytes = std::as_bytes(std::span(&object, 1));
+  for (std::size_t i = 0; i < bytes.size(); i += cache_line) __builtin_prefetch(&bytes[i]);
+  __builtin_prefetch(&bytes.back());
+}
+
 NetworkOptions checked(NetworkOptions options) {
   for (const Outage& outage : options.outages) check_outage(options, outage);
   return options;
@@ -90,7 +99,8 @@ bool Network::send_ahead(Time now, const Packet& packet) {
 }
 
 void Network::launch(Time now, Packet&& packet, bool is_lost) {
-  const auto flight = route(now, packet.transit.source.imp, packet);
+  Itinerary itinerary;
+  const auto flight = route(now, packet.transit.source.imp, packet, itinerary);
   if (!flight || is_lost) return;
   if (topology_.has_outages()) resequencer_.sent(next_order_, packet);
   if (free_slots_.empty()) {
@@ -99,19 +109,19 @@ void Network::launch(Time now, Packet&& packet, bool is_lost) {
   }
   const std::uint32_t slot = free_slots_.back();
   free_slots_.pop_back();
-  packets_[slot].packet = std::move(packet);
-  packets_[slot].number = next_order_;
+  packets_[slot] = {itinerary, std::move(packet), next_order_};
   fly(*flight, slot);
 }
 
-std::optional<Network::Flight> Network::route(Time now, std::uint16_t at, const Packet& packet) {
+std::optional<Network::Flight> Network::route(Time now, std::uint16_t at, const Packet& packet,
+                                              Itinerary& itinerary) {
   std::uint16_t next_imp = packet.transit.destination.imp;
   Time delay = options_.delay;
   Move move;
   if (ways_.empty()) {
     if (!reaches(at)) throw std::out_of_range("a packet from an IMP that does not exist");
     move = topology_.send_direct(now, delay, nodes_[at]->line, packet);
-  } else if (const auto index = topology_.toward(now, at, next_imp)) {
+  } else if (const auto index = topology_.toward(now, at, next_imp, itinerary)) {
     Way& way = ways_[*index];
     next_imp = way.next_imp;
     delay = way.delay;
@@ -120,12 +130,19 @@ std::optional<Network::Flight> Network::route(Time now, std::uint16_t at, const 
     move = topology_.await_route(now, at, packet);
   }
   if (move.kind == Move::Kind::lost) return std::nullopt;
-  if (move.kind == Move::Kind::held) return Flight{move.slot.end, 0, at, 0};
-  return Flight{move.slot.end + delay, 0, next_imp, 0};
+  if (move.kind == Move::Kind::held) {
+    itinerary = {};
+    return Flight{move.slot.end, at};
+  }
+  Flight flight{move.slot.end + delay, next_imp};
+  if (itinerary.taken < itinerary.count) flight.next_way = itinerary.steps[itinerary.taken];
+  return flight;
 }
 
 void Network::fly(Flight flight, std::uint32_t slot) {
-  flights_.push_back({flight.arrival, next_order_++, flight.next_imp, slot});
+  flight.slot = slot;
+  flight.order = next_order_++;
+  flights_.push_back(flight);
   std::push_heap(flights_.begin(), flights_.end(), arrives_later);
 }
 
@@ -133,10 +150,14 @@ void Network::land(Time now) {
   std::pop_heap(flights_.begin(), flights_.end(), arrives_later);
   const Flight flight = flights_.back();
   flights_.pop_back();
-  auto& [stored, number] = packets_[flight.slot];
+  if (!flights_.empty() && !ways_.empty()) {
+    prefetch(packets_[flights_.front().slot]);
+    prefetch(ways_[flights_.front().next_way]);
+  }
+  auto& [itinerary, stored, number] = packets_[flight.slot];
   const bool has_arrived = flight.next_imp == stored.transit.destination.imp;
   if (!has_arrived) {
-    const auto next = route(flight.arrival, flight.next_imp, stored);
+    const auto next = route(flight.arrival, flight.next_imp, stored, itinerary);
     if (next) return fly(*next, flight.slot);
   }
   // Moved out first, since the IMP may answer, and so use the slot.

@@ -154,12 +154,24 @@ const Routes::Table& Routes::table_for(Node start, Node goal) const {
   return detour;
 }
 
-std::optional<Routes::Way> Routes::toward(std::uint16_t at, std::uint16_t destination) const {
+std::size_t Routes::path(std::uint16_t at, std::uint16_t destination, std::span<Way> steps) const {
   const auto start = node_of(at);
   const auto goal = node_of(destination);
-  if (!start || !goal) return std::nullopt;
-  const auto edge = first_edge(table_for(*start, *goal), *start);
-  return edge ? std::optional(whole_.ways[*edge]) : std::nullopt;
+  if (!start || !goal) return 0;
+  const Table& table = table_for(*start, *goal);
+  std::size_t count = 0;
+  for (Node node = *start; count < steps.size() && node != *goal; ++count) {
+    const auto edge = first_edge(table, node);
+    if (!edge) break;
+    steps[count] = whole_.ways[*edge];
+    node = whole_.edges[*edge].node;
+  }
+  return count;
+}
+
+std::optional<Routes::Way> Routes::toward(std::uint16_t at, std::uint16_t destination) const {
+  Way way = 0;
+  return path(at, destination, {&way, 1}) != 0 ? std::optional(way) : std::nullopt;
 }
 
 std::optional<unsigned> Routes::hops(std::uint16_t from, std::uint16_t to) const {

@@ -166,6 +166,20 @@ std::optional<Routes::Way> Topology::toward(Time now, std::uint16_t at, std::uin
   return routes_.toward(at, destination);
 }
 
+std::optional<Routes::Way> Topology::toward(Time now, std::uint16_t at, std::uint16_t destination,
+                                            Itinerary& itinerary) {
+  if (itinerary.taken == itinerary.count || now >= itinerary.valid_until) {
+    if (lines_.empty()) return std::nullopt;
+    set_routes_to(now);
+    itinerary.count = static_cast<std::uint8_t>(routes_.path(at, destination, itinerary.steps));
+    itinerary.taken = 0;
+    itinerary.valid_until =
+        changes_made_ < route_changes_.size() ? route_changes_[changes_made_].time : Time::max();
+    if (itinerary.count == 0) return std::nullopt;
+  }
+  return itinerary.steps[itinerary.taken++];
+}
+
 LineQueue Topology::make_queue(Routes::Way way, std::uint64_t bits_per_second) const {
   return LineQueue(bits_per_second, breaks_of(way / 2));
 }

@@ -88,11 +88,14 @@ class Network final : public Subnet {
   };
   struct Flight {
     Time arrival;
-    std::uint64_t order;
     std::uint16_t next_imp;
-    std::uint32_t slot;  // In `packets_`, so that the heap has little to move.
+    std::uint32_t slot = 0;  // In `packets_`, so that the heap has little to move.
+    std::uint64_t order = 0;
+    /// The way that it is likely to take next, to have that in the cache.
+    Routes::Way next_way = 0;
   };
   struct Travelling {
+    Itinerary itinerary;
     Packet packet;
     std::uint64_t number = 0;  // For the resequencer.
   };
@@ -106,7 +109,8 @@ class Network final : public Subnet {
   void change_imp(Time now);
   void launch(Time now, Packet&& packet, bool is_lost);
   /// Its next flight, without the order and the slot. Nothing if it is lost.
-  std::optional<Flight> route(Time now, std::uint16_t at, const Packet& packet);
+  std::optional<Flight> route(Time now, std::uint16_t at, const Packet& packet,
+                              Itinerary& itinerary);
   void fly(Flight flight, std::uint32_t slot);
   void land(Time now);
   void take(Time now, Packet&& packet);

@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
+#include <span>
 #include <vector>
 
 namespace imp::link {
@@ -29,6 +30,8 @@ class Routes {
 
   /// The first step from one IMP toward another; nothing if no path joins them.
   [[nodiscard]] std::optional<Way> toward(std::uint16_t at, std::uint16_t destination) const;
+  /// The path's first steps, as many as fit. Returns their number.
+  std::size_t path(std::uint16_t at, std::uint16_t destination, std::span<Way> steps) const;
   /// The fewest lines between two IMPs, withdrawn or not. Many calls are quickest with one `to`.
   [[nodiscard]] std::optional<unsigned> hops(std::uint16_t from, std::uint16_t to) const;
   /// The IMPs that no path joins to the largest group, in the order of their numbers.

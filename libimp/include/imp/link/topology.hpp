@@ -2,6 +2,7 @@
 // ns-3's routers both ask this, and differ only in how they move packets. No I/O and no clock.
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <map>
@@ -25,6 +26,15 @@ struct Move {
   Kind kind = Kind::lost;
   /// When it has the line. One that is held is routed again at the end.
   LineQueue::Slot slot{};
+};
+
+/// A packet's next few steps. In a large network it is much quicker to look them up together.
+struct Itinerary {
+  std::array<Routes::Way, 13> steps{};
+  std::uint8_t count = 0;
+  std::uint8_t taken = 0;
+  /// When routes next change.
+  Time valid_until{};
 };
 
 class Topology {
@@ -57,6 +67,10 @@ class Topology {
                                             Time limit) const;
   /// The first step of the route, as the IMPs know it at that time.
   std::optional<Routes::Way> toward(Time now, std::uint16_t at, std::uint16_t destination);
+  /// The same for a packet that keeps `itinerary`. It must be empty unless the packet has taken the
+  /// step that the last call gave.
+  std::optional<Routes::Way> toward(Time now, std::uint16_t at, std::uint16_t destination,
+                                    Itinerary& itinerary);
 
   /// A queue for this way, which knows when its line is down. It must not outlive the topology.
   [[nodiscard]] LineQueue make_queue(Routes::Way way, std::uint64_t bits_per_second) const;
