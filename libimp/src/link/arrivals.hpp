@@ -32,8 +32,9 @@ class Arrivals {
 
   Arrivals(const Scenario& scenario, const HopCount& hops, Offer offer);
 
-  [[nodiscard]] std::optional<Time> next_event() const noexcept {
-    return due_.empty() ? std::nullopt : std::optional(due_.top().first);
+  /// `Time::max()` if there is none.
+  [[nodiscard]] Time next_event() const noexcept {
+    return due_.empty() ? Time::max() : due_.top().first;
   }
   void advance(Time now);
   /// That host's queue has room again.

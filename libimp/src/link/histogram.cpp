@@ -43,7 +43,12 @@ void Histogram::add(const Histogram& other) {
 }
 
 void Histogram::add_to_bucket(Bucket bucket) {
-  const auto place = std::ranges::lower_bound(buckets_, bucket & ~count_mask);
+  // A binary search with no branch, since the processor could not predict one.
+  auto place = buckets_.begin();
+  for (auto left = std::ssize(buckets_); left != 0; left /= 2) {
+    const auto upper_half = left - left / 2;
+    place += upper_half * (place[left / 2] < (bucket & ~count_mask) ? 1 : 0);
+  }
   if (place != buckets_.end() && *place >> count_bits == bucket >> count_bits) {
     *place += bucket & count_mask;
   } else {

@@ -84,6 +84,7 @@ bool Network::connects(std::uint16_t from, std::uint16_t to) const {
 
 std::optional<Time> Network::dead_at(Time now, std::uint16_t from, std::uint16_t to,
                                      Time limit) const {
+  if (!topology_.has_outages()) return std::nullopt;
   return topology_.dead_at(now, from, to, limit);
 }
 
@@ -215,7 +216,8 @@ std::optional<Time> Network::next_event() const noexcept {
   Time next = next_imp_change();
   if (!flights_.empty()) next = std::min(next, flights_.front().arrival);
   if (!deadlines_.empty()) next = std::min(next, deadlines_.begin()->first);
-  return next == Time::max() ? std::nullopt : std::optional(next);
+  if (next == Time::max()) return std::nullopt;
+  return next;
 }
 
 /// At one instant, IMPs stop and start first, then packets arrive, and then deadlines pass.

@@ -1,7 +1,6 @@
 #include "imp/link/packets.hpp"
 
 #include <algorithm>
-#include <functional>
 
 #include "imp/link/lane.hpp"
 
@@ -76,13 +75,19 @@ Time LineQueue::next_end(Time now, const Packet& packet) noexcept {
 
 void LineQueue::count_waiting(Time now, Time until) {
   if (until <= now) return;
-  while (!waits_.empty() && waits_.front() <= now) {
-    std::ranges::pop_heap(waits_, std::greater());
-    waits_.pop_back();
+  while (waits_over_ < waits_.size() && waits_[waits_over_] <= now) ++waits_over_;
+  if (waits_over_ > waits_.size() / 2) {
+    waits_.erase(waits_.begin(), waits_.begin() + static_cast<std::ptrdiff_t>(waits_over_));
+    waits_over_ = 0;
   }
-  waits_.push_back(until);
-  std::ranges::push_heap(waits_, std::greater());
-  max_queue_ = std::max(max_queue_, waits_.size());
+  // Only a packet that is held by a break can leave after one that came later.
+  if (waits_.empty() || waits_.back() <= until) {
+    waits_.push_back(until);
+  } else {
+    const auto first = waits_.begin() + static_cast<std::ptrdiff_t>(waits_over_);
+    waits_.insert(std::upper_bound(first, waits_.end(), until), until);
+  }
+  max_queue_ = std::max(max_queue_, waits_.size() - waits_over_);
 }
 
 std::optional<LineQueue::Slot> LineQueue::reserve(Time now, const Packet& packet) {

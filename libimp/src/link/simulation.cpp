@@ -30,22 +30,23 @@ class Simulation : private SimulatedHosts::World {
  private:
   Workload::Ending run_events(SimulatedHosts& hosts) {
     for (;;) {
-      const Time for_hosts = hosts.next_event();
       // With no host due and no reply owed, only stale deadlines are left. But a message whose
       // sender has gone down is owed no reply, and may still be on its way.
-      if (for_hosts == Time::max() && !hosts.awaits_replies() &&
+      if (for_hosts_ == Time::max() && !hosts.awaits_replies() &&
           scenario_.network.outages.empty()) {
         return Workload::Ending::complete;
       }
       const Time for_network = network_.next_event().value_or(Time::max());
-      const Time next = std::min(for_network, for_hosts);
+      const Time next = std::min(for_network, for_hosts_);
       if (next == Time::max()) return Workload::Ending::complete;
       if (next > now_ && observer_.before && !observer_.before(next)) {
         return Workload::Ending::interrupted;
       }
       now_ = std::max(now_, next);
       if (for_network <= now_) network_.advance(now_);
+      if (for_hosts_ > now_) continue;
       hosts.advance(now_);
+      for_hosts_ = hosts.next_event();
     }
   }
 
@@ -56,12 +57,14 @@ class Simulation : private SimulatedHosts::World {
   [[nodiscard]] std::vector<LineResult> line_results(Time until) const override {
     return network_.line_results(until);
   }
-  Time wake() override { return now_; }
+  Time wake() override { return for_hosts_ = now_; }
 
   const Scenario& scenario_;
   const Observer& observer_;
   Network network_;
   Time now_{};
+  /// Kept here, since most events are hops, which no host sees.
+  Time for_hosts_{};
 };
 
 }  // namespace

@@ -234,8 +234,11 @@ Workload& Workload::operator=(Workload&& other) noexcept = default;
 Workload::~Workload() = default;
 
 std::optional<Time> Workload::next_event() const noexcept {
-  const auto next = hosts_->generated.arrivals().next_event();
-  return hosts_->changes.empty() ? next : earliest(next, hosts_->changes.back().time);
+  // In plain times, since copies of an optional one cost this hot call most of its time.
+  Time next = hosts_->generated.arrivals().next_event();
+  if (!hosts_->changes.empty()) next = std::min(next, hosts_->changes.back().time);
+  if (next == Time::max()) return std::nullopt;
+  return next;
 }
 
 void Workload::advance(Time now) { hosts_->advance(now); }

@@ -111,7 +111,8 @@ class LineQueue {
   Time packet_time_{};
   std::uint64_t packets_ = 0;
   std::size_t max_queue_ = 0;
-  std::vector<Time> waits_;  // When each waiting packet leaves: a heap, earliest first.
+  std::vector<Time> waits_;     // When each packet that had to wait leaves, earliest first.
+  std::size_t waits_over_ = 0;  // So many of those have left.
 };
 
 /// A two-way line.
