@@ -158,6 +158,24 @@ Failing chain(std::vector<Outage> outages) {
   return {{.lines = {{1, 2, 0, 10ms}, {2, 3, 0, 10ms}}, .outages = std::move(outages)}, 3};
 }
 
+/// Six IMPs. Without lines it needs `has_stops`, which lets IMPs fail too.
+NetworkOptions random_failures(std::mt19937_64& random, bool has_lines, bool has_stops) {
+  NetworkOptions options{.delay = 5ms, .bits_per_second = 50'000};
+  if (has_lines) options.lines = {{1, 2}, {2, 3}, {3, 4}, {4, 5}, {5, 1}, {2, 4}, {5, 6}};
+  for (auto& line : options.lines) line.delay = static_cast<int>(random() % 100) * 1ms;
+  for (int i = 0; i < 8; ++i) {
+    const Time start = 200ms + static_cast<int>(random() % 30'000) * 1ms;
+    const Time end = start + 1ms * (1 + static_cast<int>(random() % (i < 4 ? 2000 : 9000)));
+    if (has_stops && (options.lines.empty() || i % 2 == 0)) {
+      options.outages.push_back(imp_down(static_cast<std::uint16_t>(1 + random() % 6), start, end));
+    } else {
+      const auto& line = options.lines[static_cast<std::size_t>(random() % 7)];
+      options.outages.push_back(line_down(line.from, line.to, start, end));
+    }
+  }
+  return options;
+}
+
 }  // namespace
 
 BOOST_AUTO_TEST_CASE(what_waits_for_a_dead_line_goes_by_another_way_and_is_not_overtaken) {
@@ -278,21 +296,8 @@ BOOST_AUTO_TEST_CASE(under_random_outages_each_message_has_one_reply_and_keeps_i
     BOOST_TEST_INFO_SCOPE("seed " << seed);
     std::mt19937_64 random(seed);
     const auto any_imp = [&] { return static_cast<std::uint16_t>(1 + random() % 6); };
-    NetworkOptions options{.delay = 5ms, .bits_per_second = 50'000};
-    if (seed % 8 != 0) options.lines = {{1, 2}, {2, 3}, {3, 4}, {4, 5}, {5, 1}, {2, 4}, {5, 6}};
-    for (auto& line : options.lines) line.delay = static_cast<int>(random() % 100) * 1ms;
     const bool has_stops = seed % 2 == 0;
-    for (int i = 0; i < 8; ++i) {
-      const Time start = 200ms + static_cast<int>(random() % 30'000) * 1ms;
-      const Time end = start + 1ms * (1 + static_cast<int>(random() % (i < 4 ? 2000 : 9000)));
-      if (has_stops && (options.lines.empty() || i % 2 == 0)) {
-        options.outages.push_back(imp_down(any_imp(), start, end));
-      } else {
-        const auto& line = options.lines[static_cast<std::size_t>(random() % 7)];
-        options.outages.push_back(line_down(line.from, line.to, start, end));
-      }
-    }
-    Failing net(options, 6, 100'000);
+    Failing net(random_failures(random, seed % 8 != 0, has_stops), 6, 100'000);
     for (int i = 0; i < 400; ++i) {
       const std::uint16_t from = any_imp();
       const std::uint16_t to = any_imp();

@@ -76,7 +76,7 @@ struct Run {
                         .on_results = [&](const Results& results) { expected = results; }});
     const auto running = helper.AddScenario(scenario, {.on_stream = on_stream});
     Simulator::Run();
-    const Results results = running->Finish();
+    Results results = running->Finish();
     BOOST_TEST(rows_of(results) == rows_of(expected), boost::test_tools::per_element());
     BOOST_TEST(stream_ends.at(0).count() == stream_ends.at(1).count());
     BOOST_TEST(running->GetOutcome().wrong == 0U);

@@ -307,8 +307,9 @@ void Imp::deliver(Time now, Transit transit) {
   } else {
     // Never later than its source gives it up, or it would arrive after being reported lost.
     // But it is no fault of the host's if the source gives up early, on being cut off.
-    if (subnet_.dead_at(now, number_, transit.source.imp, transit.expiry))
+    if (subnet_.dead_at(now, number_, transit.source.imp, transit.expiry)) {
       transit.expiry = Time::max();
+    }
     transit.expiry = std::min(transit.expiry, after(now, options_.tardy_timeout));
     add_deadline(transit.expiry);
     port.queue_delivery(std::move(transit));
@@ -407,8 +408,9 @@ void Imp::drop_deliveries(Time now, Port& port, MessageType type, std::uint8_t s
 
 void Imp::give_up_before(Time now, Port& port, Time deadline) {
   const auto failure = [&](const Leader& asked, std::uint8_t subtype) -> Transit {
-    if (!is_dead(now, asked.address.imp))
+    if (!is_dead(now, asked.address.imp)) {
       return {.type = MessageType::incomplete, .status = subtype};
+    }
     return {.type = MessageType::destination_dead, .status = imp_dead};
   };
   if (port.blocked && deadline >= port.blocked->deadline) {

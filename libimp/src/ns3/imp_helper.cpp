@@ -149,8 +149,7 @@ std::shared_ptr<ImpScenario> ImpHelper::AddScenario(imp::link::Scenario scenario
   for (const auto& [number, router] : m_routers) router->GetImp(network.imp);
 
   const auto subnet = ShareSubnet(network.lines, network.outages);
-  const auto running =
-      std::make_shared<ImpScenario>(std::move(scenario), std::move(observer), subnet);
+  auto running = std::make_shared<ImpScenario>(std::move(scenario), std::move(observer), subnet);
   // The IMPs call its hosts, whether or not the caller keeps it.
   Simulator::ScheduleDestroy([running] {});
   for (const Ptr<NetDevice>& device : m_devices) {
@@ -167,7 +166,7 @@ std::shared_ptr<ImpScenario> ImpHelper::AddScenario(imp::link::Scenario scenario
 
 std::shared_ptr<ImpSubnet> ImpHelper::ShareSubnet(
     std::vector<imp::link::Line> lines, const std::vector<imp::link::Outage>& outages) const {
-  const auto subnet = std::make_shared<ImpSubnet>(std::move(lines), outages);
+  auto subnet = std::make_shared<ImpSubnet>(std::move(lines), outages);
   subnet->devices = m_devices;
   subnet->routers = m_routers;
   for (const auto& [number, router] : m_routers) router->SetSubnet(subnet);
