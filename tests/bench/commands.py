@@ -1,5 +1,6 @@
 """Benchmarks of whole imptool commands. Each time is the best of several runs."""
 
+import json
 import os
 import random
 import shutil
@@ -122,6 +123,41 @@ def sim(bin_dir: Path) -> None:
     for repeat, runs in ((100_000, 3), (1_000_000, 1)):
         cost = measure(bin_dir / "imptool", "sim", "--quiet", "--repeat", str(repeat), runs=runs)
         print(f"sim, {12 * repeat:,} messages: {cost}; {12 * repeat / cost.seconds:,.0f} messages a second")
+    sim_at_scale(bin_dir)
+
+
+def sim_at_scale(bin_dir: Path) -> None:
+    def run(kind: str, size: int, amount: int, runs: int = 1) -> tuple[Cost, int] | None:
+        """CPU time, and the packets' hops. None for ns-3 in a build without it."""
+        best = None
+        for _ in range(runs):
+            result = subprocess.run([bin_dir / "sim_bench", kind, str(size), str(amount)],
+                                    capture_output=True, text=True)
+            if "built without ns-3" in result.stderr:
+                return None
+            assert result.returncode == 0, result.stderr
+            figures = json.loads(result.stdout)
+            if best is None or figures["seconds"] < best["seconds"]:
+                best = figures
+        assert best is not None
+        return Cost(best["seconds"], best["kilobytes"] / 1000), best["hops"]
+
+    messages = 400_000
+    hop_times: list[float] = []
+    for imps in (63, 1000, 10_000):
+        ours, theirs = run("ring", imps, messages, runs=3 if imps == 63 else 1), run("ns3", imps, messages)
+        assert ours is not None
+        cost, hops = ours
+        hop_times.append(cost.seconds / hops)
+        print(f"a ring of {imps:,} IMPs: {cost}; {messages / cost.seconds:,.0f} messages a second; a hop takes "
+              f"{hop_times[-1] * 1e6:.2f} us, {hop_times[-1] / hop_times[0]:.1f} x that at 63")
+        print(f"  ns-3: {theirs[0]}; {theirs[0].seconds / cost.seconds:.1f} x the time" if theirs
+              else "  ns-3: configure with -DIMP_NS3=ON to compare", flush=True)
+    failing = run("outages", 10_000, messages)
+    few, many = (run("streams", count, 20_000, runs=5) for count in (100, 1024))
+    assert failing and few and many
+    print(f"  with ten lines failing: {failing[0]}; {failing[0].seconds / cost.seconds:.1f} x the time")
+    print(f"1,024 streams to one host: {many[0]}; {many[0].seconds / few[0].seconds:.1f} x the time of 100")
 
 
 def serve(bin_dir: Path) -> None:
