@@ -193,6 +193,18 @@ BOOST_AUTO_TEST_CASE(a_host_that_is_down_is_dead_and_sends_nothing) {
   BOOST_TEST(run.outcome.delivered == 40);
 }
 
+BOOST_AUTO_TEST_CASE(a_message_that_waits_for_a_slow_host_arrives_after_its_failure_reply) {
+  Scenario scenario = hosts_of({16, 16});
+  // Each message takes 8 s to enter this host, and its IMP is dead to the sender at 12.16 s.
+  scenario.hosts[1].bits_per_second = 70;
+  scenario.network.lines = {{1, 2}};
+  scenario.network.outages = {{.imp = 1, .other_imp = 2, .start = 1s}};
+  scenario.traffic = {{.from = 0, .to = 1, .count = 3, .lengths = {{512, 512, 1}}}};
+  const Run run(scenario);
+  BOOST_TEST(run.outcome.failures == 3);
+  BOOST_TEST(run.outcome.delivered == 3);
+}
+
 BOOST_AUTO_TEST_CASE(every_message_is_accounted_for_under_outages_and_faults) {
   for (std::uint64_t seed = 1; seed <= 12; ++seed) {
     std::mt19937_64 random(seed);

@@ -87,12 +87,7 @@ class Workload::Hosts {
       return;
     }
     const bool is_rfnm = reply.type == MessageType::rfnm;
-    // What was lost may have been the RFNM, which a long message gets while it is still arriving.
-    const bool may_arrive =
-        is_rfnm || queue->is_recorded ||
-        (reply.type == MessageType::incomplete && reply.subtype == lost_in_subnet &&
-         packet_count(message->sent.bits.bit_count()) > 1);
-    answer(*queue, *message, reply, may_arrive);
+    answer(*queue, *message, reply, is_rfnm || queue->is_recorded || may_outrun(reply, *message));
     if (is_rfnm) message->acknowledged = now;
     if (is_rfnm && reply.address.is_fake()) {
       ++outcome.discarded;
@@ -170,6 +165,19 @@ class Workload::Hosts {
       return one.id == id && !one.delivered && received.holds(one.sent, composer);
     });
     return found == queue->messages.end() ? nullptr : &*found;
+  }
+
+  /// Whether a failure reply may come before its message's arrival. What was lost may have been the
+  /// RFNM, which a long message gets while it is still arriving. And an outage may cut off the IMP
+  /// at which a message waits for its host.
+  [[nodiscard]] bool may_outrun(const Leader& reply, const Outstanding::Message& message) const {
+    const bool is_lost = reply.type == MessageType::incomplete && reply.subtype == lost_in_subnet;
+    const bool is_imp_dead =
+        reply.type == MessageType::destination_dead && reply.subtype == imp_dead;
+    if (scenario.network.outages.empty()) {
+      return is_lost && packet_count(message.sent.bits.bit_count()) > 1;
+    }
+    return is_lost || is_imp_dead;
   }
 
   void answer(Outstanding::Queue& queue, Outstanding::Message& message, const Leader& reply,
@@ -259,8 +267,9 @@ std::optional<Time> Workload::next_start(Time now, std::size_t host) {
   Hosts& hosts = *hosts_;
   if (!is_host_up(host)) return std::nullopt;
   std::optional<Time> next = hosts.generated.next_start(now, host);
-  if (hosts.recorded)
+  if (hosts.recorded) {
     next = earliest(next, hosts.recorded->next_start(now, hosts.scenario.hosts[host]));
+  }
   return next <= hosts.scenario.duration.value_or(Time::max()) ? next : std::nullopt;
 }
 
