@@ -75,8 +75,9 @@ int main() {
     const auto number = static_cast<std::uint16_t>(scenario.hosts.size() + 1);
     scenario.hosts.push_back({.address = {0, number}, .word_size = imp::WordSize(bits)});
   }
-  for (std::size_t i = 0; i < 10; ++i)
+  for (std::size_t i = 0; i < 10; ++i) {
     scenario.streams.push_back({i % 5, (i + 1 + i / 5) % 5, 36, 2000});
+  }
 
   EventQueue queue;
   MySubnet subnet(queue);

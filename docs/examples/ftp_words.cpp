@@ -30,8 +30,9 @@ struct Ftp {
       const std::string line = unread.substr(0, length);
       unread.erase(0, length);
       if (line.size() < 4 || line[3] != ' ') continue;  // More lines of this reply follow.
-      if (line[0] == '4' || line[0] == '5')
+      if (line[0] == '4' || line[0] == '5') {
         throw std::runtime_error("refused: " + imp::excerpt(line));
+      }
       if (line.starts_with(digits)) co_return line;
     }
   }
@@ -56,8 +57,9 @@ struct Ftp {
 
   awaitable<Words> get(std::string name) {
     Session data = co_await open_data(Side::receiver, "RETR " + name);
-    if (data.input_byte_size() != pdp10.bits())
+    if (data.input_byte_size() != pdp10.bits()) {
       throw std::runtime_error("the bytes are not 36 bits");
+    }
     Words words;
     Words room(1024);
     imp::net::ErrorCode error;

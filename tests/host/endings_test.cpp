@@ -13,13 +13,15 @@ namespace endings {
 
 void print(Time now, std::size_t from, std::size_t to, unsigned link, const ncp::Text& text) {
   std::cout << now / 1ms << " ms: " << from << " > " << to;
-  if (link != 0)
+  if (link != 0) {
     std::cout << " link " << link << ": " << to_hex(text.data.first(32)) << " of " << text.count;
+  }
   ncp::CommandReader reader(text.data);
   while (const auto command = link == 0 ? reader.next() : std::nullopt) {
     std::cout << ' ' << name_of(command->op);
-    for (const ncp::Field& field : fields_of(command->op))
+    for (const ncp::Field& field : fields_of(command->op)) {
       std::cout << ' ' << *command.*field.member;
+    }
   }
   std::cout << '\n';
 }

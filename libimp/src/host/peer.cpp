@@ -82,8 +82,9 @@ void Peer::break_off(Failure failure) {
     std::ranges::copy_if(unsent, std::back_inserter(commands), is_part_of_closing);
     for (const auto& [key, circuit] : board.circuits()) {
       const auto mark = mark_for(*circuit);
-      if (mark && !circuit->we_closed())
+      if (mark && !circuit->we_closed()) {
         commands.insert(commands.end(), {*mark, circuit->closing()});
+      }
     }
     if (!commands.empty() || !board.circuits().empty()) farewell_ = std::move(commands);
   }

@@ -60,8 +60,9 @@ std::span<Value> span_of(Value* first, std::size_t count) {
 }
 
 Time checked_time(imp_time time, const char* what) {
-  if (time < 0 || Time(time) > last_time)
+  if (time < 0 || Time(time) > last_time) {
     refuse(std::string(what) + " must be from 0 to 100 years");
+  }
   return Time(time);
 }
 
@@ -176,7 +177,7 @@ int imp_network_new(const imp_line* lines, size_t line_count, imp_network* netwo
       options.lines.push_back(
           {line.from, line.to, line.bits_per_second, checked_time(line.delay, "a line's delay")});
     }
-    result = add_handle({Kind::network, std::make_shared<Simulator>(std::move(options))});
+    result = add_handle({Kind::network, std::make_shared<Simulator>(options)});
   });
 }
 

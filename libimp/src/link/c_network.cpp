@@ -30,7 +30,7 @@ Simulator::Port::Port(Simulator& own_simulator, std::size_t own_index, const Hos
       interface(simulator.network_.imp(spec.address.imp), spec.address.host,
                 interface_options(spec, intake), [this] { wake(); }) {}
 
-Simulator::Simulator(NetworkOptions options) : network_(options) {
+Simulator::Simulator(const NetworkOptions& options) : network_(options) {
   network_.limit_end_to_end();
   for (const Line& line : options.lines) {
     network_.imp(line.from);

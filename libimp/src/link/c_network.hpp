@@ -25,7 +25,7 @@ class Simulator {
     std::optional<NcpHost> host;
   };
 
-  explicit Simulator(NetworkOptions options);
+  explicit Simulator(const NetworkOptions& options);
   Simulator(const Simulator&) = delete;
   Simulator& operator=(const Simulator&) = delete;
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <tuple>
 
 #include "imp/link/scenario.hpp"
 
@@ -15,8 +16,6 @@ struct HostChange {
   Time time;
   Kind kind;
   std::size_t host;
-
-  friend auto operator<=>(const HostChange&, const HostChange&) = default;
 };
 
 /// The last first.
@@ -29,11 +28,13 @@ inline std::vector<HostChange> changes_of(const Scenario& scenario) {
       const bool is_hosts = outage.part == Outage::Part::host;
       if (is_hosts ? address != outage.host : address.imp != outage.imp) continue;
       changes.push_back({outage.start, is_hosts ? host_down : imp_down, i});
-      if (outage.end != Time::max())
-        changes.push_back({outage.end, is_hosts ? host_up : imp_up, i});
+      if (outage.end == Time::max()) continue;
+      changes.push_back({outage.end, is_hosts ? host_up : imp_up, i});
     }
   }
-  std::ranges::sort(changes, std::greater());
+  std::ranges::sort(changes, std::greater(), [](const HostChange& change) {
+    return std::tuple(change.time.count(), change.kind, change.host);
+  });
   return changes;
 }
 

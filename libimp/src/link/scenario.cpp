@@ -114,8 +114,9 @@ void check_arrivals(const Scenario& scenario, const Traffic& traffic) {
   if (rate != 0 && !(rate >= least_rate && rate <= most_rate)) {
     refuse("per_second must be from 0.000001 to 1000000");
   }
-  if (rate != 0 && traffic.interval != Time())
+  if (rate != 0 && traffic.interval != Time()) {
     refuse("give per_second or an interval, but not both");
+  }
   if (rate != 0 && traffic.count == endless && !scenario.duration) {
     refuse("this traffic would never end; give it a count, or the network a duration");
   }

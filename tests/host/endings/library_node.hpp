@@ -148,8 +148,9 @@ class LibraryNode final : public Node {
     if (count != 0) {
       host_.write(user.id, end.bytes(end.written, count));
       end.written += count;
-      if (end.written > 4 || end.total == 4)
+      if (end.written > 4 || end.total == 4) {
         end.first_write = std::min(end.first_write, world_.now);
+      }
     }
     if (end.written < end.total) return false;
     if (user.way == Way::shuts) host_.shut_output(world_.now, user.id);

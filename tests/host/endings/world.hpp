@@ -306,8 +306,9 @@ class World {
       held->second = sockets;
       if (closed_unasked_[from][to].contains(sockets)) taken_links_[from][to].erase(held);
       reused_links += used_links_[from][to].insert(command.link).second || !is_new ? 0 : 1;
-      if (sockets.send == service)
+      if (sockets.send == service) {
         contacts_[from][to][command.link] = callers[{from, sockets.receive}];
+      }
     } else if (command.op == Opcode::cls) {
       // An RTS may cross the CLS that withdraws the sender's request.
       const auto sockets = *host::sockets_of(command);

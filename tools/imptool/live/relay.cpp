@@ -8,8 +8,9 @@ namespace imptool {
 Relay::Relay(Station& station, imp::Time wait, std::uint32_t service)
     : socket(station.io), station_(station), wait_(wait), timer_(station.io) {
   const std::string_view kind = imp::host::service_name(service);
-  if (kind == "telnet" || kind == "ftp" || kind == "rje")
+  if (kind == "telnet" || kind == "ftp" || kind == "rje") {
     telnet_.emplace(imp::telnet::protocols_at(service));
+  }
 }
 
 void Relay::start(TcpRole role) {
@@ -77,8 +78,9 @@ void Relay::read_tcp_now(ErrorCode error) {
 }
 
 void Relay::took_tcp(ErrorCode error, std::size_t count) {
-  if (!error)
+  if (!error) {
     return session.async_write_bits({from_tcp_.data(), 8 * count}, then(&Relay::gave_ncp));
+  }
   if (error != asio::error::eof) return fail("TCP: " + error.message());
   if (upload_ == Upload::copying) upload_ = Upload::ended;
   if (role_ == TcpRole::server) session.shut_output();
@@ -115,8 +117,10 @@ void Relay::find_urgent_bytes(std::size_t count) {
   }
   for (const std::uint8_t& byte : std::span(from_ncp_).first(count)) {
     const auto item = telnet_->take(byte);
-    if (!item || (!item->is(imp::telnet::Old::data_mark) && !item->is(imp::telnet::New::data_mark)))
+    if (!item ||
+        (!item->is(imp::telnet::Old::data_mark) && !item->is(imp::telnet::New::data_mark))) {
       continue;
+    }
     if (++marks_ <= interrupts_) urgent_bytes_.push_back(&byte);
   }
 }

@@ -157,8 +157,9 @@ class Terminal {
       }
     });
     if (telnet_) {
-      if (telnet_->send_keys(input) == TelnetScreen::End::no_more_keys)
+      if (telnet_->send_keys(input) == TelnetScreen::End::no_more_keys) {
         return session_.shut_output();
+      }
       is_aborted_ = true;
       return session_.abort();
     }
