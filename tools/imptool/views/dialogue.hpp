@@ -1,0 +1,74 @@
+// Cuts the text of connections into lines that a person can read, for `follow` and the page.
+#pragma once
+
+#include <functional>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "analysis.hpp"
+#include "imp/analysis/transcript.hpp"
+
+namespace imptool {
+
+class Dialogue {
+ public:
+  using Kind = imp::analysis::Transcript::Run;
+
+  /// Text is printable ASCII and tabs, with other bytes spelt out.
+  struct Run {
+    Kind kind;
+    /// The number of the message that brought it.
+    std::uint64_t message;
+    std::string text{};
+  };
+
+  struct Line {
+    std::uint64_t connection;
+    /// An empty line has one run, with no text.
+    std::vector<Run> runs{};
+    bool is_ended = false;
+  };
+
+  using Sink = std::function<void(const Line&)>;
+
+  /// One voice alone need not wait for a line's end, so its lines may come in parts.
+  enum class Voices { one, several };
+
+  Dialogue(Voices voices, Sink sink) : sink_(std::move(sink)), is_alone_(voices == Voices::one) {}
+
+  void add(const imp::analysis::Connection& connection, const imp::analysis::Piece& piece);
+  /// Ends the lines that are still open.
+  void finish();
+
+ private:
+  struct Voice {
+    imp::analysis::Transcript transcript;
+    Line line;
+    std::size_t line_length = 0;
+    std::uint64_t latest_message = 0;
+    /// The message with a carriage return, which is shown unless a line feed follows.
+    std::optional<std::uint64_t> return_in{};
+    bool is_in_line = false;
+    bool is_typing = false;
+    bool has_ended_at_return = false;
+  };
+
+  imp::analysis::Transcript::Sink sink_of(Voice& voice);
+  void put_character(Voice& voice, char character);
+  static void put(Voice& voice, Kind kind, std::uint64_t message, std::string_view text);
+  static void show_return(Voice& voice);
+  void end_line(Voice& voice);
+  void hand_out(Voice& voice, bool is_ended);
+
+  Sink sink_;
+  bool is_alone_;
+  std::map<std::uint64_t, Voice> voices_;
+  Voice* speaker_ = nullptr;
+};
+
+/// What stands before each of its lines among other connections': "6 0176> ". Safe on a terminal.
+std::string speaker_of(const imp::analysis::Connection& connection, const Legend& legend);
+
+}  // namespace imptool
