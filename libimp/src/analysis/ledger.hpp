@@ -54,6 +54,9 @@ class Ledger {
                 const std::optional<host::Sockets>& sockets, std::optional<std::uint8_t> link);
   void add_data(Listed& listed, const Seen& seen, std::uint64_t view);
   void leave_out(Listed& listed, const Passage& passage, std::string why);
+  void mention(const Listed& listed, const Passage& passage) const {
+    if (observer_.on_mention) observer_.on_mention(listed, passage);
+  }
   /// A view is done with it. It ends with the last, as the best informed one saw it end.
   void leave(Listed& listed, std::optional<Ending> ending);
 

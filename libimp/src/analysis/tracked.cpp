@@ -204,6 +204,7 @@ void Tracker::note(Tracked& connection, Side side, bool is_data) {
         !connection.rules.asker() || connection.begun.own.number != now_.own.number;
   }
   Listed& listed = *connection.listed;
+  ledger_.mention(listed, seen_->passage);
   const bool is_first_cls =
       connection.closed.own.number == now_.own.number && connection.rules.closer() == side;
   if (seen_->is_first && !listed.closed_by &&

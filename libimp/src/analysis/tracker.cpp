@@ -114,6 +114,7 @@ void Tracker::reset() {
     }
     if (!connection.fate && !connection.rules.closer()) lost.push_back(&connection);
     if (connection.rules.state() == State::ended) continue;
+    if (connection.listed != nullptr) ledger_.mention(*connection.listed, seen_->passage);
     connection.rules.abandon();
     connection.reset_at = now_.own;
     if (!connection.fate || connection.fate == Ending::superseded) connection.fate = Ending::reset;

@@ -23,6 +23,8 @@ struct Observer {
   /// Once it has ended: in the order of their numbers, unless `max_open_connections` ended ones
   /// wait for an open one.
   std::function<void(const Connection&)> on_connection{};
+  /// A message carried the connection's data, or a command about it. It may be told more than once.
+  std::function<void(const Connection&, const Passage&)> on_mention{};
 };
 
 inline constexpr std::size_t max_timed_links = 4096;
