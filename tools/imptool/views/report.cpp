@@ -38,9 +38,10 @@ unsigned messages_in(const Lengths& lengths) {
 }
 
 void describe(Text& out, const Status& status) {
-  out << "hosts up:";
-  for (const unsigned host : hosts_up(status)) out << ' ' << host;
-  if (hosts_up(status).empty()) out << " none";
+  const std::vector<unsigned> up = hosts_up(status);
+  out << (up.empty() ? "no host" : up.size() == 1 ? "host" : "hosts");
+  for (const unsigned host : up) out << (host == up.front() ? " " : ", ") << host;
+  out << " up";
   for (std::size_t i = 0; i < line_count; ++i) {
     const LineStatus& line = status.lines[i];
     if (line.is_up) {
