@@ -100,6 +100,14 @@ bool Filter::passes(const imp::analysis::Topic& topic, const imp::analysis::Host
           ((is_wanted(topic.from) || is_wanted(topic.to)) && allows(links_, topic.link)));
 }
 
+std::string Filter::flags() const {
+  std::string text;
+  for (const imp::HostAddress host : hosts_) text += " --host " + to_string(host);
+  for (const unsigned link : links_) text += " --link " + std::to_string(link);
+  for (const unsigned type : types_) text += " --type " + std::to_string(type);
+  return text.erase(0, 1);
+}
+
 bool Filter::matches(const imp::Leader& leader) const {
   return (hosts_.empty() || names_a_host(leader)) && allows(hosts_, leader.address) &&
          allows(links_, leader.link) && allows(types_, static_cast<std::uint8_t>(leader.type));

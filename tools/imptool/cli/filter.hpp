@@ -22,6 +22,8 @@ class Filter {
                             const imp::analysis::Hosts& hosts) const;
   [[nodiscard]] bool names_hosts() const noexcept { return !hosts_.empty(); }
   [[nodiscard]] bool names_types() const noexcept { return !types_.empty(); }
+  /// The flags that narrow messages, such as "--host 0176 --link 0"; empty if all pass.
+  [[nodiscard]] std::string flags() const;
 
  private:
   void add_host_and_link(Syntax& syntax, const std::string& what);

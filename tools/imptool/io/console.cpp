@@ -27,6 +27,7 @@ void Console::print(std::string_view label, std::string_view text) noexcept {
   clear_progress();
   try {
     write_line(fmt::format("imptool: {}{}\n", label, for_terminal(text)).c_str());
+    if (keeps_lines_) kept_.push_back({label, for_terminal(text)});
   } catch (const std::exception&) {
     write_line("imptool: out of memory\n");
   }

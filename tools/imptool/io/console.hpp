@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "imp/codec/error.hpp"
 
@@ -13,6 +14,12 @@ namespace imptool {
 
 class Console {
  public:
+  struct Line {
+    /// "error: ", "warning: ", "note: " or nothing.
+    std::string_view label;
+    std::string text;
+  };
+
   Console() noexcept;
   Console(const Console&) = delete;
   Console& operator=(const Console&) = delete;
@@ -22,6 +29,10 @@ class Console {
   void warn(std::string_view text) noexcept { print("warning: ", text); }
   void error(std::string_view text) noexcept;
   [[nodiscard]] bool has_errors() const noexcept { return has_errors_; }
+
+  /// From now on, `kept` has a copy of each line.
+  void keep_lines() noexcept { keeps_lines_ = true; }
+  [[nodiscard]] const std::vector<Line>& kept() const noexcept { return kept_; }
 
   /// Names the input that `report` speaks of.
   void begin_input(std::string name) { input_name_ = std::move(name); }
@@ -48,12 +59,14 @@ class Console {
   [[nodiscard]] std::string placed(const imp::Position& where, std::string_view cause) const;
 
   std::string input_name_;
+  std::vector<Line> kept_;
   std::array<std::uint64_t, 3> reports_{};
   std::chrono::steady_clock::time_point next_progress_;
   bool is_terminal_;
   bool shows_progress_ = false;
   bool has_errors_ = false;
   bool is_strict_ = false;
+  bool keeps_lines_ = false;
 };
 
 /// "1 message", "2 messages".
