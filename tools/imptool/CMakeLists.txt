@@ -7,7 +7,7 @@ imp_add_program(imptool
   commands/check.cpp commands/connections.cpp commands/convert.cpp commands/divisor.cpp
   commands/dump.cpp commands/follow.cpp commands/pad.cpp commands/sim.cpp
   commands/sim_runs.cpp commands/sim_scenario.cpp commands/strip.cpp
-  views/dialogue.cpp views/transcript_writer.cpp
+  views/dialogue.cpp views/page_texts.cpp views/transcript_writer.cpp
   views/connection.cpp views/findings.cpp views/json.cpp views/line.cpp views/network.cpp views/page.cpp
   views/picture.cpp views/report.cpp views/stream_writer.cpp views/svg.cpp
   views/sim/layout.cpp views/sim/records.cpp views/sim/text.cpp)

@@ -76,6 +76,7 @@ class Dump final : public Command {
 
   void write_page(Console& console, Output& output) {
     if (read_.lines == imp::capture::Lines::pass_over) read_.lines = imp::capture::Lines::check;
+    console.keep_lines();
     Page page;
     Study study(captures_, page.observer());
     study.run(console, output, [&](const Item& item) {
@@ -89,12 +90,12 @@ class Dump final : public Command {
             "messages past the page's limit; --host, --link and --type narrow it");
       }
     });
+    study.reading().tell(console);
     if (study.analyzer().summary().messages != 0 || !console.has_errors()) {
-      page.write(output, input_name(or_standard_input(captures_.paths).front()), study.analyzer(),
-                 study.legend());
+      page.write(output, {or_standard_input(captures_.paths), filter_.flags(), console.kept()},
+                 study.analyzer(), study.legend());
     }
     finish_output(output, console);
-    study.reading().tell(console);
   }
 
   void show(const Item& item, Output& output) {

@@ -1,6 +1,7 @@
 #include "page.hpp"
 
 #include "imp/codec/padding.hpp"
+#include "io/files.hpp"
 #include "json_writer.hpp"
 #include "picture.hpp"
 
@@ -15,6 +16,23 @@ constexpr std::string_view page_template =
 constexpr std::string_view data_mark = "\"the capture\"";
 
 std::uint32_t number_of(HostId host) noexcept { return static_cast<std::uint32_t>(host); }
+
+std::optional<std::uint64_t> number_of(const std::optional<Sighting>& sighting) noexcept {
+  return sighting ? std::optional(sighting->number) : std::nullopt;
+}
+
+bool is_listed(const Connection& connection) noexcept {
+  return connection.number <= Page::max_connections;
+}
+
+std::string title_of(const std::vector<std::string>& paths) {
+  std::string title;
+  for (const std::string& path : paths) {
+    const std::string name = input_name(path);
+    title.append(title.empty() ? "" : ", ").append(name, name.rfind('/') + 1);
+  }
+  return title;
+}
 
 Text& next_item(Text& list) { return list << (list.view().empty() ? "" : ",\n"); }
 
@@ -52,11 +70,21 @@ void write_picture(Text& out, const Shown& shown) {
 }  // namespace
 
 Observer Page::observer() {
-  return {[this](const Passage& passage) { add_passage(passage); },
-          [this](const Connection& connection, const Piece& piece) { add_data(connection, piece); },
-          [this](const Connection& connection) {
-            if (connection.number <= max_connections) connections_[connection.number] = connection;
-          }};
+  return {.on_passage = [this](const Passage& passage) { add_passage(passage); },
+          .on_data =
+              [this](const Connection& connection, const Piece& piece) {
+                if (is_listed(connection)) texts_.add(connection, piece);
+              },
+          .on_connection =
+              [this](const Connection& connection) {
+                if (is_listed(connection)) connections_[connection.number] = connection;
+              },
+          .on_mention =
+              [this](const Connection& connection, const Passage& passage) {
+                if (is_listed(connection) && shows(passage)) {
+                  mentions_[connection.number].insert(passage.first.number);
+                }
+              }};
 }
 
 bool Page::add(const Shown& shown, Hosts& hosts) {
@@ -77,83 +105,45 @@ bool Page::add(const Shown& shown, Hosts& hosts) {
   return true;
 }
 
+bool Page::shows(const Passage& passage) const {
+  return std::ranges::any_of(
+      std::array{std::optional(passage.first.number), number_of(passage.sent),
+                 number_of(passage.arrived), number_of(passage.replied)},
+      [this](std::optional<std::uint64_t> one) {
+        return one && std::ranges::binary_search(numbers_, *one);
+      });
+}
+
 void Page::add_passage(const Passage& passage) {
-  const auto number = [](const std::optional<Sighting>& sighting) {
-    return sighting ? std::optional(sighting->number) : std::nullopt;
-  };
-  const auto is_shown = [this](std::optional<std::uint64_t> one) {
-    return one && std::ranges::binary_search(numbers_, *one);
-  };
-  if (std::ranges::none_of(std::array{std::optional(passage.first.number), number(passage.sent),
-                                      number(passage.arrived), number(passage.replied)},
-                           is_shown)) {
-    return;
-  }
+  if (!shows(passage)) return;
   hosts_.insert({passage.from, passage.to});
   JsonObject json(next_item(passages_));
   json("from", number_of(passage.from))("to", number_of(passage.to))("first", passage.first.number);
-  json("sent", number(passage.sent))("crossed", number(passage.crossed))("arrived",
-                                                                         number(passage.arrived));
-  json("replied", number(passage.replied));
+  json("sent", number_of(passage.sent))("crossed", number_of(passage.crossed));
+  json("arrived", number_of(passage.arrived))("replied", number_of(passage.replied));
   if (passage.has_failed()) json("failed", true);
-}
-
-void Page::add_data(const Connection& connection, const Piece& piece) {
-  if (connection.number > max_connections) return;
-  Stream& stream = streams_[connection.number];
-  stream.is_cut |= stream.runs.view().size() > max_text_bytes || text_bytes_ > max_total_text_bytes;
-  if (stream.is_cut) return;
-  const std::uint64_t number = piece.where.number;
-  if (connection.byte_size == 8U) {
-    if (!stream.transcript) stream.transcript.emplace(connection);
-    stream.transcript->add(piece, [&](Transcript::Run run, std::string_view text) {
-      constexpr std::array kinds{"text", "command", "gap"};
-      add_run(stream, number, kinds[static_cast<std::size_t>(run)], text);
-    });
-  } else if (connection.byte_size && !piece.data.empty()) {
-    Text octal;
-    for (std::size_t i = 0; i * *connection.byte_size < piece.data.bit_count(); ++i) {
-      write_octal_byte(octal, piece.data, i, *connection.byte_size);
-      octal << ' ';
-    }
-    add_run(stream, number, "text", octal.view());
-  }
-  if (!piece.fault.empty()) {
-    add_run(stream, number, "gap", "message " + std::to_string(number) + ": " + piece.fault);
-  }
-}
-
-void Page::add_run(Stream& stream, std::uint64_t number, std::string_view kind,
-                   std::string_view text) {
-  const std::size_t before = stream.runs.view().size();
-  JsonObject(next_item(stream.runs))("message", number)("kind", kind)("text", text);
-  text_bytes_ += stream.runs.view().size() - before;
 }
 
 void Page::write_connections(Text& out, const Legend& legend) {
   std::string_view separator;
   for (const auto& [number, connection] : connections_) {
-    Stream& stream = streams_[number];
-    if (stream.transcript && !stream.is_cut) {
-      stream.transcript->finish(
-          [&, last = connection.last.number](Transcript::Run /*run*/, std::string_view text) {
-            add_run(stream, last, "command", text);
-          });
-    }
     JsonObject json(out << std::exchange(separator, ",\n"));
     Text label;
     describe(label, connection, legend);
-    json("label", label.view())("is_cut", stream.is_cut);
+    json("label", label.view())("speaker", speaker_of(connection, legend));
+    json("is_cut", texts_.is_cut(number))("messages", mentions_[number]);
     write_json(json.name("fields"), connection, legend);
-    json.name("runs") << '[' << stream.runs.view() << ']';
   }
 }
 
-void Page::write(Output& output, std::string_view title, Analyzer& analyzer, const Legend& legend) {
+void Page::write(Output& output, const Origin& origin, Analyzer& analyzer, const Legend& legend) {
   Text head;
   {
     JsonObject json(head);
-    json("title", title.substr(title.rfind('/') + 1))("left_out", left_out_);
+    json("title", title_of(origin.paths))("filter", origin.filter_flags)("left_out", left_out_);
+    json.objects("terminal", origin.terminal, [](JsonObject& entry, const Console::Line& line) {
+      entry("severity", line.label.substr(0, line.label.find(':')))("text", line.text);
+    });
     json.objects("hosts", hosts_, [&legend](JsonObject& entry, HostId host) {
       const bool is_fake = legend.hosts.address(host).value_or(imp::HostAddress{}).is_fake();
       entry("id", number_of(host))("name", is_fake ? "IMPs" : legend.label(host));
@@ -168,6 +158,7 @@ void Page::write(Output& output, std::string_view title, Analyzer& analyzer, con
     head << ']';
     write_connections(json.name("connections") << '[', legend);
     head << ']';
+    json.name("lines") << '[' << texts_.finish() << ']';
     json.name("passages") << '[' << passages_.view() << ']';
   }
   const std::size_t mark = page_template.find(data_mark);

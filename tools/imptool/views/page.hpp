@@ -5,8 +5,9 @@
 #include <set>
 
 #include "analysis.hpp"
-#include "imp/analysis/transcript.hpp"
+#include "io/console.hpp"
 #include "io/output.hpp"
+#include "page_texts.hpp"
 #include "view.hpp"
 
 namespace imptool {
@@ -16,26 +17,24 @@ class Page {
   static constexpr std::size_t max_messages = 50'000;
   static constexpr std::size_t max_message_bytes = 64 << 20;
   static constexpr std::size_t max_connections = 2000;
-  static constexpr std::size_t max_text_bytes = 256 << 10;
-  static constexpr std::size_t max_total_text_bytes = 8 << 20;
+
+  /// How the page came about.
+  struct Origin {
+    std::vector<std::string> paths;
+    std::string filter_flags;
+    std::vector<Console::Line> terminal;
+  };
 
   /// The page must outlive the analyzer's work.
   imp::analysis::Observer observer();
   /// False past the limit.
   bool add(const Shown& shown, imp::analysis::Hosts& hosts);
-  void write(Output& output, std::string_view title, imp::analysis::Analyzer& analyzer,
+  void write(Output& output, const Origin& origin, imp::analysis::Analyzer& analyzer,
              const Legend& legend);
 
  private:
-  struct Stream {
-    std::optional<imp::analysis::Transcript> transcript;
-    Text runs;
-    bool is_cut = false;
-  };
-
+  [[nodiscard]] bool shows(const imp::analysis::Passage& passage) const;
   void add_passage(const imp::analysis::Passage& passage);
-  void add_data(const imp::analysis::Connection& connection, const imp::analysis::Piece& piece);
-  void add_run(Stream& stream, std::uint64_t number, std::string_view kind, std::string_view text);
   void write_connections(Text& out, const Legend& legend);
 
   Text messages_;
@@ -44,8 +43,9 @@ class Page {
   Text passages_;
   std::set<imp::analysis::HostId> hosts_;
   std::map<std::uint64_t, imp::analysis::Connection> connections_;
-  std::map<std::uint64_t, Stream> streams_;
-  std::size_t text_bytes_ = 0;
+  /// By connection, the first number of each passage that concerns it.
+  std::map<std::uint64_t, std::set<std::uint64_t>> mentions_;
+  PageTexts texts_;
 };
 
 }  // namespace imptool

@@ -1,5 +1,5 @@
 # Joins the page's files into page_template.inc, a string that page.cpp splits where the data goes.
-set(scripts data.js dom.js bits.js details.js ladder.js filter.js overview.js main.js)
+set(scripts data.js dom.js sessions.js bits.js overview.js details.js lanes.js ladder.js filter.js main.js)
 foreach(name IN ITEMS page.html page.css ${scripts})
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS "${CMAKE_CURRENT_LIST_DIR}/${name}")
 endforeach()

@@ -11,15 +11,15 @@
  * @typedef {{ kind: string, severity: string, message?: number, cause: string, remedy: string,
  *   count: number, messages: number[] }} Finding
  * @typedef {{ message: number, kind: string, text: string }} Run
- * @typedef {{ number: number, first_message: number, partner?: number, service?: string, role?: string,
- *   service_socket?: number, from?: string, from_channel?: string, bits: number }} ConnectionFields
- * @typedef {{ label: string, is_cut: boolean, fields: ConnectionFields, runs: Run[] }} Connection
+ * @typedef {{ connection: number, runs: Run[] }} Line
+ * @typedef {{ number: number, first_message: number, partner?: number, service?: string, role?: string }} ConnectionFields
+ * @typedef {{ label: string, speaker: string, is_cut: boolean, fields: ConnectionFields, messages: number[] }} Connection
  * @typedef {{ channel: string, from?: string, link: number, count: number, least_ms: number,
  *   mean_ms: number, most_ms: number }} RfnmTimes
  * @typedef {{ errors: number, warnings: number, messages: number, host_links: number, connections: number,
  *   lengths: { under_bits: number, count: number }[], rfnm_times: RfnmTimes[] }} Summary
  * @typedef {{ title: string, left_out: number, hosts: { id: number, name: string }[], summary: Summary,
- *   last_known: string[],
+ *   filter: string, terminal: { severity: string, text: string }[], last_known: string[], lines: Line[],
  *   findings: Finding[], connections: Connection[], passages: Passage[], messages: Message[] }} Capture
  */
 
@@ -27,32 +27,50 @@
 export const capture = JSON.parse(document.getElementById("capture")?.textContent ?? "");
 
 /** The IMPs' fake hosts share a name, and a host has a new id once its link's address is learnt. */
-export const lanes = [...new Set(capture.hosts.map((host) => host.name))];
-const laneByName = new Map(lanes.map((name, index) => [name, index]));
-const laneById = new Map(capture.hosts.map((host) => [host.id, laneByName.get(host.name) ?? 0]));
+export const hostNames = [...new Set(capture.hosts.map((host) => host.name))];
+const nameById = new Map(capture.hosts.map((host) => [host.id, host.name]));
 
 export const messageByNumber = new Map(capture.messages.map((message) => [message.fields.number, message]));
 export const flagged = new Set(capture.findings.flatMap((one) => (one.severity === "note" ? [] : one.messages)));
 
-/** @type {Map<number, Passage>} */
-export const passageByNumber = new Map();
-for (const passage of capture.passages) {
-  for (const number of [passage.first, passage.sent, passage.crossed, passage.arrived, passage.replied]) {
-    if (number !== undefined) passageByNumber.set(number, passage);
-  }
+/**
+ * @param {Passage} passage
+ * @returns {number[]}
+ */
+function numbersOf({ first, sent, crossed, arrived, replied }) {
+  return [first, sent, crossed, arrived, replied].filter((number) => number !== undefined);
+}
+
+export const passageByNumber = new Map(capture.passages.flatMap((passage) => numbersOf(passage).map((number) => [number, passage])));
+
+/**
+ * @param {number} number
+ * @returns {number[]} Every sighting of that message, its first one first, and then its reply.
+ */
+export function copiesOf(number) {
+  const passage = passageByNumber.get(number);
+  return passage ? numbersOf(passage) : [number];
 }
 
 /**
- * The lanes that its arrow joins. They are one where it goes only between a host and its IMP.
- * @param {Message} message
- * @returns {[number, number]}
+ * @param {number} number
+ * @returns {number | undefined} The first of `copiesOf` that the page holds.
  */
-export function lanesOf(message) {
+export function shownCopy(number) {
+  return copiesOf(number).find((copy) => messageByNumber.has(copy));
+}
+
+/**
+ * The names of the hosts that its arrow joins. They are one where it goes only between a host and its IMP.
+ * @param {Message} message
+ * @returns {[string, string]}
+ */
+export function hostsOf(message) {
   const passage = passageByNumber.get(message.fields.number);
-  const own = laneById.get(message.host ?? -1) ?? 0;
+  const own = nameById.get(message.host ?? -1) ?? hostNames[0] ?? "IMPs";
   if (!passage) return [own, own];
-  const from = laneById.get(passage.from) ?? own;
-  const to = laneById.get(passage.to) ?? own;
+  const from = nameById.get(passage.from) ?? own;
+  const to = nameById.get(passage.to) ?? own;
   return passage.replied === message.fields.number ? [to, from] : [from, to];
 }
 

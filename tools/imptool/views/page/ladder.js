@@ -1,24 +1,45 @@
 // The ladder. Only the rows in view exist, so its length costs nothing.
-import { flagged, lanes, lanesOf, passageByNumber, styleOf } from "./data.js";
+import { capture, flagged, hostNames, hostsOf, passageByNumber, styleOf } from "./data.js";
 import { byId, make, visible } from "./dom.js";
+import { Lanes } from "./lanes.js";
 
 /** As in page.css. */
 const ROW_HEIGHT = 24;
-const IS_CROWDED = lanes.length > 6;
-const LANE_WIDTH = IS_CROWDED ? 20 : lanes.some((name) => name.length > 6) ? 104 : 56;
 
 /**
  * @param {import("./data.js").Message} message
+ * @param {Lanes} lanes
  * @returns {HTMLElement}
  */
-function arrowOf(message) {
-  let [from, to] = lanesOf(message);
+function arrowOf(message, lanes) {
+  let [from, to] = hostsOf(message).map((host) => lanes.placeOf(host));
   const { direction } = message.fields;
-  if (from === to) [from, to] = direction === "to_imp" ? [from, from + 0.4] : [from + 0.4, from];
+  const atImp = from + Math.max(9, 0.4 * lanes.width);
+  if (from === to) [from, to] = direction === "to_imp" ? [from, atImp] : [atImp, from];
   const arrow = make("span", `arrow ${direction === "unknown" ? "" : from < to ? "rightward" : "leftward"}`);
-  arrow.style.left = `${(Math.min(from, to) + 0.5) * LANE_WIDTH}px`;
-  arrow.style.width = `${Math.abs(to - from) * LANE_WIDTH}px`;
+  arrow.style.left = `${Math.min(from, to)}px`;
+  arrow.style.width = `${Math.abs(to - from)}px`;
   return arrow;
+}
+
+/**
+ * @param {import("./data.js").Message} message
+ * @param {Lanes} lanes
+ * @returns {string} Its hosts, where the lanes do not name them.
+ */
+function unnamedHosts(message, lanes) {
+  const { number } = message.fields;
+  // An IMP's reply names the far host itself.
+  const hosts = [...new Set(hostsOf(message).slice(passageByNumber.get(number)?.replied === number ? 1 : 0))];
+  return hosts.some((host) => lanes.others.has(host)) ? `${visible(hosts.join(" > "))}: ` : "";
+}
+
+/**
+ * @param {import("./data.js").Message} message
+ * @returns {string}
+ */
+function timeOf(message) {
+  return message.fields.time?.toFixed(3) ?? "";
 }
 
 /**
@@ -46,19 +67,17 @@ export class Ladder {
     this.messages = [];
     /** @type {import("./data.js").Message | undefined} */
     this.chosen = undefined;
-    this.view.style.setProperty("--lane", `${LANE_WIDTH}px`);
-    this.view.style.setProperty("--lanes", String(lanes.length));
     this.heading = byId("lanes", HTMLElement);
-    this.heading.classList.toggle("crowded", IS_CROWDED);
-    for (const name of lanes) {
-      this.heading.append(Object.assign(make("span", "", visible(name)), { title: name }));
-    }
+    this.lanes = new Lanes([], [], 0);
+    const digits = String(capture.messages.at(-1)?.fields.number ?? 0).length;
+    const timeLength = capture.messages.reduce((most, message) => Math.max(most, timeOf(message).length), 0);
+    this.view.style.setProperty("--number", `${digits + 1}ch`);
+    this.view.style.setProperty("--time", `${timeLength + 1}ch`);
     this.view.addEventListener("scroll", () => this.draw());
-    this.view.addEventListener("keydown", (event) => this.move(event));
     this.rows.addEventListener("click", (event) => {
       this.choose(this.messages[Math.floor((event.clientY - this.rows.getBoundingClientRect().top) / ROW_HEIGHT)]);
     });
-    new ResizeObserver(() => this.draw()).observe(this.view);
+    new ResizeObserver(() => this.layOut()).observe(this.view);
   }
 
   /**
@@ -69,6 +88,18 @@ export class Ladder {
     this.messages = messages;
     this.rows.style.height = `${messages.length * ROW_HEIGHT}px`;
     this.view.scrollTop = this.chosenIndex() * ROW_HEIGHT - this.view.clientHeight / 2;
+    byId("empty", HTMLElement).hidden = messages.length > 0;
+    this.layOut();
+  }
+
+  /** @returns {void} */
+  layOut() {
+    this.lanes = new Lanes(this.messages, hostNames, this.view.offsetWidth);
+    const { names, width, isCrowded } = this.lanes;
+    this.view.style.setProperty("--lane", `${width}px`);
+    this.view.style.setProperty("--lanes", String(names.length));
+    this.heading.classList.toggle("crowded", isCrowded);
+    this.heading.replaceChildren(...names.map((name) => Object.assign(make("span", "", visible(name)), { title: name })));
     this.draw();
   }
 
@@ -100,9 +131,9 @@ export class Ladder {
    */
   move(event) {
     const at = this.chosenIndex();
-    const page = Math.floor(this.view.clientHeight / ROW_HEIGHT) - 2;
+    const page = Math.max(1, Math.floor(this.view.clientHeight / ROW_HEIGHT) - 2);
     /** @type {Record<string, number | undefined>} */
-    const targets = { ArrowDown: at + 1, ArrowUp: at - 1, PageDown: at + page, PageUp: at - page, Home: 0, End: Infinity, Enter: at };
+    const targets = { ArrowDown: at + 1, ArrowUp: at - 1, PageDown: at + page, PageUp: at - page, Home: 0, End: Infinity };
     const target = targets[event.key];
     if (target === undefined) return;
     event.preventDefault();
@@ -114,10 +145,12 @@ export class Ladder {
     const first = Math.max(0, Math.floor(this.view.scrollTop / ROW_HEIGHT) - 5);
     const count = Math.ceil(this.view.clientHeight / ROW_HEIGHT) + 10;
     this.rows.replaceChildren(...this.messages.slice(first, first + count).map((message, offset) => {
-      const { number, time } = message.fields;
+      const { number } = message.fields;
       const row = make("div", `row ${styleOf(message)}${flagged.has(number) ? " flagged" : ""}`,
-        make("span", "number", String(number)), make("span", "time", time?.toFixed(3) ?? ""),
-        make("span", "track", arrowOf(message)), make("span", "label", shortLabel(message)));
+        make("span", "number", String(number)), make("span", "time", timeOf(message)),
+        make("span", "track", arrowOf(message, this.lanes)),
+        make("span", "label", unnamedHosts(message, this.lanes) + shortLabel(message)));
+      row.title = message.label;
       row.id = `message-${number}`;
       row.role = "option";
       row.ariaSelected = String(message === this.chosen);
