@@ -16,6 +16,8 @@ build "$root/build-fuzz" fuzzer -DIMP_FUZZ=ON -DIMP_TOOLS=OFF -DCMAKE_BUILD_TYPE
 cd "$root/build-fuzz"
 for target in "${targets[@]}"; do
   mkdir -p "corpus/$target"
-  IMP_FUZZ_TARGET=$target bin/fuzzer -max_total_time="$seconds" -max_len=8192 -timeout=10 -verbosity=0 \
+  # Left to itself, libFuzzer keeps inputs short for a long time, and starts slowly.
+  IMP_FUZZ_TARGET=$target bin/fuzzer -len_control=0 -entropic=0 \
+    -max_total_time="$seconds" -max_len=8192 -timeout=10 -verbosity=0 \
     -print_final_stats=1 -artifact_prefix="$target-" "corpus/$target" "$root/tests/fuzz/corpus/$target"
 done
