@@ -316,6 +316,21 @@ class Serve(ToolTest):
                          [("002", "to_imp", "beef"), ("003", "to_host", "beef"), ("002", "to_host", None)])
         self.assertEqual((self.folder / "run.impcap.1").read_text(), "yesterday")
 
+    def test_a_pcap_has_the_true_ports_and_no_delivery_to_a_host_that_has_gone(self):
+        server, two, three = self.two_hosts("--capture", "run.pcap")
+        two.send("00030700beef")
+        self.assertEqual((answer(three), answer(two)), ("00020700beef", "05030700"))
+        three.socket.close()
+        two.send("00030700f00d")
+        self.assertEqual(answer(two), "07030701")
+        self.stop(server)
+        self.assertEqual([(one["channel"], one["text"]) for one in self.dump("--link", 7, "run.pcap") if one.get("text")],
+                         [(f"{host.peer_port}-{host.port}", text)
+                          for host, text in ((two, "beef"), (three, "beef"), (two, "f00d"))])
+        *findings, _ = json_lines(self.tool("check", "--json", f"--address={two.peer_port}=2", f"--address={three.peer_port}=3",
+                                            "run.pcap", status=1).out)
+        self.assertEqual([one["kind"] for one in findings], ["error_reply"])
+
     def test_a_port_in_use_touches_no_file(self):
         (self.folder / "run.impcap").write_text("yesterday")
         result = self.tool("serve", "--attach", f"2={self.host().port}::9", "--capture", "run.impcap", status=1)

@@ -35,6 +35,14 @@ ServerOptions with_addable_times(ServerOptions options) {
   return options;
 }
 
+/// A text that could not be handed over did not arrive, and its sender is told so. What the IMP
+/// says itself was said, whether or not the host was there to hear it.
+bool is_recorded(const Record& output, ErrorCode error) {
+  if (!error) return true;
+  const auto leader = parse_leader(output.bits);
+  return error != asio::error::operation_aborted && !(leader && leader->carries_text(Era::of_1974));
+}
+
 }  // namespace
 
 class Server::State : public std::enable_shared_from_this<State> {
@@ -201,7 +209,7 @@ class Server::State : public std::enable_shared_from_this<State> {
     auto shown = options_.on_record ? std::optional(record) : std::nullopt;
     port.link.async_send_record(
         std::move(record), then([this, &port, own = std::move(shown)](ErrorCode error) mutable {
-          if (own && error != asio::error::operation_aborted) show(port, Direction::to_host, *own);
+          if (own && is_recorded(*own, error)) show(port, Direction::to_host, *own);
           end_send(port, error);
         }));
   }

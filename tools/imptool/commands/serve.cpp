@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <boost/asio/signal_set.hpp>
+#include <map>
 
 #include "cli/options.hpp"
 #include "imp/net/network_file.hpp"
@@ -90,7 +91,7 @@ class Serve final : public Command {
     std::optional<Recorder> recorder;
     if (!capture_path_.empty()) {
       recorder.emplace(io, capture_path_, kept_files, console);
-      options.on_record = [&](const imp::Record& record) { recorder->write(record); };
+      options.on_record = record_with(*recorder);
     }
     NoticeBoard notices(console);
     options.on_notice = [&](imp::HostAddress host, const imp::Diagnostic& notice) {
@@ -132,6 +133,22 @@ class Serve final : public Command {
     }
     choose_reports();
     return true;
+  }
+
+  /// The server names a link by its host's address, and a pcap has only ports to name it by.
+  std::function<void(const imp::Record&)> record_with(Recorder& recorder) const {
+    if (!CaptureOutput::names_pcap(capture_path_)) {
+      return [&recorder](const imp::Record& record) { recorder.write(record); };
+    }
+    std::map<std::string, std::string> channels;
+    for (const imp::net::Attachment& host : network_.attachments) {
+      channels[to_string(host.address)] =
+          fmt::format("{}-{}", host.addresses.local_port, host.addresses.peer_port);
+    }
+    return [&recorder, channels](imp::Record record) {
+      record.channel = channels.at(record.channel);
+      recorder.write(record);
+    };
   }
 
   void choose_reports() {
