@@ -89,8 +89,8 @@ imp_add_module(capture
   logs/ka10_log.cpp logs/ka10_transfer.cpp logs/modem_log.cpp
   pasted/better_reading.cpp pasted/byte_dump.cpp pasted/message_list.cpp pasted/pasted_source.cpp
   pasted/word_dump.cpp
-  pcap/flow.cpp pcap/packet.cpp pcap/pcap_file.cpp pcap/pcap_source.cpp pcap/pcap_writer.cpp
-  pcap/pcapng_file.cpp)
+  pcap/first_piece.cpp pcap/flow.cpp pcap/packet.cpp pcap/pcap_file.cpp pcap/pcap_source.cpp
+  pcap/pcap_writer.cpp pcap/pcapng_file.cpp)
 imp_add_schema(imp_capture capture)
 target_include_directories(imp_capture SYSTEM PRIVATE "${IMP_PCAP_INCLUDE_DIR}")
 target_link_libraries(imp_capture PUBLIC imp::message

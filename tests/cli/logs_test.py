@@ -75,7 +75,7 @@ class H316(ToolTest):
             self.assertEqual([one["time"] for one in self.dump(stdin=log)], [0, seconds])
 
     def test_a_log_that_starts_inside_a_message(self):
-        self.assertEqual(self.dump(stdin=log_of([bytes(126), b""]), status=1)[0]["damaged"], "after_gap")
+        self.assertEqual(self.dump(stdin=log_of([bytes(126), b""]))[0]["damaged"], "after_gap")
         lines = (CAPTURES / "ncp-echo-imp2.log").read_text().splitlines(True)
         whole = self.tool("strip", stdin="".join(lines)).out.split()
         for cut in range(60, 200):

@@ -44,7 +44,7 @@ inline void check_capture(imp::Input input, const imp::capture::ReadOptions& opt
                        return one.bits == other.bits && one.time == other.time &&
                               one.channel == other.channel && one.ready == other.ready &&
                               one.damage == other.damage && one.direction == other.direction &&
-                              one.words == other.words &&
+                              one.words == other.words && one.is_at_edge == other.is_at_edge &&
                               one.leader_padding == other.leader_padding;
                      }),
           "records round-trip");

@@ -67,6 +67,7 @@ void load(const v1::Record& stored, Record& record) {
   if (message.padding() == v1::PADDING_NONE) record.padding = Padding::none;
   if (message.padding() == v1::PADDING_HARDWARE) record.padding = Padding::hardware;
   record.damage = static_cast<Damage>(message.damage());
+  record.is_at_edge = message.is_at_edge();
   if (message.has_leader_padding()) record.leader_padding = message.leader_padding();
   if (const v1::HostWords& words = message.words(); message.has_words()) {
     record.words = {words.count(), words.last_word_bits(), words.has_surplus_bit(),
@@ -82,6 +83,7 @@ void store_message(const Record& record, v1::Message& message) {
                       : *record.padding == Padding::none ? v1::PADDING_NONE
                                                          : v1::PADDING_HARDWARE);
   message.set_damage(static_cast<v1::Damage>(record.damage));
+  message.set_is_at_edge(record.is_at_edge);
   if (record.leader_padding) message.set_leader_padding(*record.leader_padding);
   if (!record.words) return;
   v1::HostWords& words = *message.mutable_words();

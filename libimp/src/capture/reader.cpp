@@ -64,14 +64,17 @@ inline bool Reader::read(Record& record) {
   if (!source_->next(record)) return false;
   if (!record.is_message()) return true;
   ++message_count_;
-  if (record.damage != Damage::none) report_damage(record);
+  if (record.damage != Damage::none || record.is_at_edge) report_damage(record);
   return true;
 }
 
 [[gnu::cold]] void Reader::report_damage(const Record& record) {
+  const std::string name = "message " + std::to_string(number());
+  if (record.is_at_edge) {
+    return report_({Severity::note, {}, where(), name + ' ' + std::string(describe_edge(record))});
+  }
   report_({Severity::error, Errc::damaged, where(),
-           "message " + std::to_string(number()) +
-               " is damaged: " + std::string(describe(record.damage))});
+           name + " is damaged: " + std::string(describe(record.damage))});
 }
 
 inline void Reader::decode(Record& record, Decoded& decoded) {

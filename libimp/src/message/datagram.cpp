@@ -13,7 +13,6 @@ constexpr Word magic = 0x48333136;  // "H316"
 constexpr unsigned last_flag = 1;
 constexpr unsigned ready_flag = 2;
 constexpr std::size_t first_piece_bytes = 65 * 2;
-constexpr std::size_t later_piece_bytes = 63 * 2;
 
 std::uint16_t fingerprint(const Datagram& datagram) noexcept {
   const std::string_view data(reinterpret_cast<const char*>(datagram.data.data()),

@@ -62,10 +62,12 @@ struct ReadOptions {
 class RecordSource;
 
 /// `for (const Record& record : Reader("trace.pcap"))`. Messages come in the order in which they
-/// end. A damaged one is reported as an error and then yielded, marked.
+/// end. A damaged one is reported as an error and then yielded, marked. One that is only cut by the
+/// capture's start or end is reported as a note.
 ///
 /// A fault of a whole link is reported once, with `Diagnostic::channel` set and one of these codes:
-/// - `std::errc::protocol_error`: an end of a host link sends what is not SIMH's format;
+/// - `std::errc::protocol_error`: an end of a host link sends what is not SIMH's format, or a log
+///   says so;
 /// - `std::errc::not_connected`: a log says that the H316 has detached a host's port;
 /// - `std::errc::network_down`, a warning: the same for a modem line.
 class Reader {

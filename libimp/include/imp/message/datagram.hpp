@@ -17,6 +17,8 @@ namespace imp::simh {
 
 /// With the flags word.
 inline constexpr std::size_t header_bytes = 12;
+/// The most data that a message's pieces have, after the first.
+inline constexpr std::size_t later_piece_bytes = 63 * 2;
 
 struct Datagram {
   std::uint32_t sequence = 0;

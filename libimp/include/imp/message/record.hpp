@@ -94,6 +94,9 @@ struct Record {
   /// Set if it was seen on a modem line, which `channel` then names. It is as its host would get
   /// it.
   std::optional<LineOrigin> line{};
+  /// The capture began or ended within this message, which is no fault of its sender's. If it has
+  /// no damage, nothing shows whether it is a whole message or the end of one.
+  bool is_at_edge = false;
 
   [[nodiscard]] bool is_message() const noexcept { return !ready.has_value(); }
   /// Blanks all but the channel, and keeps the memory.
@@ -109,6 +112,7 @@ struct Record {
     leader_padding = {};
     words = {};
     line = {};
+    is_at_edge = false;
   }
 };
 

@@ -14,6 +14,17 @@ constexpr std::size_t max_line_bytes = 1 << 16;
 /// More lines than any message has.
 constexpr std::uint64_t max_repeats = 1 << 13;
 
+/// What was wrong with a datagram, if the line says that the H316 dropped one for its form.
+std::string_view find_refusal(std::string_view line) noexcept {
+  constexpr std::string_view lead = " - received packet ";
+  const std::size_t at = line.find(lead);
+  if (at == std::string_view::npos) return {};
+  line.remove_prefix(at + lead.size());
+  if (line.starts_with("w/bad magic number")) return "with a bad magic number";
+  if (line.starts_with("w/o header")) return "that are too short for a header";
+  return line.starts_with("length wrong") ? "of another length than their header counts" : "";
+}
+
 class DebugLog final : public RecordSource {
  public:
   DebugLog(Input& input, Lines lines, Reporter report)
@@ -56,7 +67,10 @@ class DebugLog final : public RecordSource {
     const std::string_view name = take_log_name(line.text);
     if (line.text.find_first_not_of(" \t") == std::string_view::npos) return;
     const auto debug = parse_debug_line(line.text);
-    if (!debug) return read_notice(name, line.text);
+    if (!debug) {
+      if (!read_notice(name, line.text)) tally(passed_over, "lines that are not debug output");
+      return;
+    }
     has_debug_line_ = true;
     turn_to(name);
     context_.time = log_->clock.read(debug->stamp);
@@ -84,26 +98,34 @@ class DebugLog final : public RecordSource {
     if (context_.lines != Lines::pass_over) log_->devices.push_back(read_modem_log(context_));
   }
 
-  /// The H316 prints "HI2 - UNRECOVERABLE I/O ERROR!" as it detaches a device.
-  void read_notice(std::string_view name, std::string_view text) {
-    const std::size_t end = text.find(" - UNRECOVERABLE I/O ERROR");
-    std::string_view device = text.substr(0, end == std::string_view::npos ? 0 : end);
+  /// The H316's words for a fault of a whole link or modem line, each told once. False for others.
+  bool read_notice(std::string_view name, std::string_view text) {
+    // "HI2 - UNRECOVERABLE I/O ERROR!", as it detaches a device.
+    const std::size_t detached = text.find(" - UNRECOVERABLE I/O ERROR");
+    // "HI1 UDP: link 1 - received packet w/bad magic number (magic=feffffff)", as it drops one.
+    const std::string_view refusal = find_refusal(text);
+    if (refusal.empty() && detached == std::string_view::npos) return false;
+    std::string_view device = text.substr(0, refusal.empty() ? detached : text.find(" UDP:"));
     device.remove_prefix(device.find_last_of(" \t>") + 1);
     const bool is_host = is_h316_device(device, "HI");
-    if (!is_host && !is_h316_device(device, "MI")) {
-      return tally(passed_over, "lines that are not debug output");
-    }
+    if (!is_host && !is_h316_device(device, "MI")) return false;
     has_debug_line_ = true;
     turn_to(name);
     const std::string channel = context_.admit(context_.channel_of(device));
-    if (!detached_.insert(channel).second) return;
-    context_.report({is_host ? Severity::error : Severity::warning,
-                     make_error_code(is_host ? std::errc::not_connected : std::errc::network_down),
-                     context_.where,
-                     (is_host ? "link " : "modem line ") + channel +
-                         ": the H316 detached its port after an \"UNRECOVERABLE I/O ERROR\", so "
-                         "nothing passes until it is attached again",
+    const std::errc code = !refusal.empty() ? std::errc::protocol_error
+                           : is_host        ? std::errc::not_connected
+                                            : std::errc::network_down;
+    if (!told_.emplace(channel, code).second) return true;
+    const std::string what =
+        refusal.empty()
+            ? "detached its port after an \"UNRECOVERABLE I/O ERROR\", so nothing "
+              "passes until it is attached again"
+            : "drops datagrams " + std::string(refusal) + ", which is not SIMH's format";
+    context_.report({code == std::errc::network_down ? Severity::warning : Severity::error,
+                     make_error_code(code), context_.where,
+                     (is_host ? "link " : "modem line ") + channel + ": the H316 " + what,
                      channel});
+    return true;
   }
 
   void repeat() {
@@ -121,7 +143,9 @@ class DebugLog final : public RecordSource {
     for (const auto& device : log_->devices) {
       if (const auto line = device->read(body); line != DeviceLog::Line::other) return line;
     }
-    tally(passed_over, "lines about other things than host messages");
+    if (!read_notice(context_.log, body)) {
+      tally(passed_over, "lines about other things than host messages");
+    }
     return DeviceLog::Line::other;
   }
 
@@ -155,7 +179,7 @@ class DebugLog final : public RecordSource {
   LogContext context_;
   std::map<std::string, Log, std::less<>> logs_;
   Log* log_ = nullptr;  // Of the line in hand.
-  std::set<std::string> detached_;
+  std::set<std::pair<std::string, std::errc>> told_;
   std::uint64_t repeats_ = 0;
   std::uint64_t repeated_ = 0;
   std::exception_ptr failure_;

@@ -3,6 +3,7 @@
 
 #include "debug_line.hpp"
 #include "device_log.hpp"
+#include "edge.hpp"
 #include "h316_pieces.hpp"
 
 namespace imp::capture {
@@ -35,7 +36,10 @@ class H316Log final : public DeviceLog {
   void finish() override {
     if (current_ != nullptr) end_piece(Damage::cut_short);
     for (auto& [key, stream] : streams_) {
-      if (!stream.message.bits.empty() && !stream.may_be_whole) mark(stream, Damage::cut_short);
+      if (!stream.message.bits.empty() && !stream.may_be_whole) {
+        const bool is_edge = is_near_edge(stream.message.time, context_.time);
+        (is_edge ? mark_edge : mark)(stream, Damage::cut_short);
+      }
       finish(stream);
     }
   }
@@ -91,7 +95,20 @@ class H316Log final : public DeviceLog {
     if (length == 0) end_piece(Damage::none);
   }
 
+  /// The log begins after the line that announced them.
+  Line pass_over_first_words() {
+    if (!std::exchange(has_begun_midway_, true)) {
+      context_.report({Severity::note,
+                       {},
+                       context_.where,
+                       "these words are the end of a piece that began before the log; left out"});
+    }
+    tally(context_.passed_over, "lines of words from before the first message");
+    return Line::read;
+  }
+
   Line read_words(std::string_view device, std::string_view text) {
+    if (streams_.empty()) return pass_over_first_words();
     for (auto token = take_token(text); !token.empty(); token = take_token(text)) {
       const auto word = parse_h316_word(token);
       if (current_ == nullptr) {
@@ -120,12 +137,12 @@ class H316Log final : public DeviceLog {
     }
     if (!std::exchange(stream.has_begun, true) && is_final != true &&
         is_later_piece(piece_, piece_words_, message.direction)) {
-      mark(stream, Damage::after_gap);
+      mark_edge(stream, Damage::after_gap);
     }
     const std::size_t room = max_record_bits - message.bits.bit_count();
     if (piece_.bit_count() > room) mark(stream, Damage::too_long);
     message.bits.append(piece_.view().first(room));
-    mark(stream, damage);
+    (damage == Damage::cut_short ? mark_edge : mark)(stream, damage);
     message.time = context_.time;
     stream.where = context_.where;
 
@@ -138,6 +155,11 @@ class H316Log final : public DeviceLog {
 
   static void mark(Stream& stream, Damage damage) noexcept {
     if (stream.message.damage == Damage::none) stream.message.damage = damage;
+  }
+
+  static void mark_edge(Stream& stream, Damage damage) noexcept {
+    stream.message.is_at_edge |= stream.message.damage == Damage::none;
+    mark(stream, damage);
   }
 
   void finish(Stream& stream) {
@@ -153,6 +175,7 @@ class H316Log final : public DeviceLog {
   Stream* current_ = nullptr;  // Whose piece is being read.
   BitString piece_;
   std::size_t piece_words_ = 0;
+  bool has_begun_midway_ = false;
 };
 
 }  // namespace

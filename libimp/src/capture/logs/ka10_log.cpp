@@ -76,6 +76,7 @@ class Ka10Log final : public DeviceLog {
     bool next_is_last = false;
     /// The log may have begun inside this message.
     bool may_be_midway = true;
+    std::size_t words_left_out = 0;
     // Of its latest word.
     Position where{};
     std::optional<Time> time{};
@@ -170,8 +171,8 @@ class Ka10Log final : public DeviceLog {
                        "the words that end here look like 32-bit input but are read at 36 bits, so "
                        "this text and others may be wrong; capture the link with tcpdump instead"});
     }
-    if (side.transfer.extent() != Transfer::Extent::unsettled &&
-        (!side.may_be_midway || shows_its_start(side.transfer))) {
+    const bool may_be_tail = side.may_be_midway && !shows_its_start(side.transfer);
+    if (side.transfer.extent() != Transfer::Extent::unsettled && !may_be_tail) {
       if (!std::exchange(has_told_settings_, true)) {
         context_.report({Severity::note,
                          {},
@@ -183,7 +184,11 @@ class Ka10Log final : public DeviceLog {
       }
       return keep(side);
     }
-    context_.report({Severity::error, Errc::bad_syntax, side.where,
+    // One text's end may fall into several such runs, but has no more words than a message.
+    constexpr std::size_t most_tail_words = 256;
+    side.words_left_out += side.transfer.word_count();
+    const bool is_at_edge = may_be_tail && side.words_left_out <= most_tail_words;
+    context_.report({is_at_edge ? Severity::note : Severity::error, Errc::bad_syntax, side.where,
                      "no leader and header settle the words that end here (" +
                          std::to_string(side.transfer.word_count()) + "), so they are left out" +
                          why_unmarked()});
@@ -198,6 +203,9 @@ class Ka10Log final : public DeviceLog {
   void keep(Side& side) {
     Logged logged{side.transfer.record(), side.where};
     logged.record.time = side.time;
+    // Only the log's start and its end give these marks.
+    logged.record.is_at_edge =
+        logged.record.damage == Damage::after_gap || logged.record.damage == Damage::cut_short;
     logged.record.channel = context_.channel_of("IMP");
     const auto later = std::ranges::find_if(
         waiting_, [&](const Logged& other) { return other.where.line > side.where.line; });

@@ -2,8 +2,9 @@
 
 #include <utility>
 
+#include "first_piece.hpp"
 #include "imp/codec/error.hpp"
-#include "imp/message/report.hpp"
+#include "imp/message/modem.hpp"
 
 namespace imp::capture {
 namespace {
@@ -17,9 +18,9 @@ constexpr std::size_t shortest_modem_data_bytes = 8;
 /// A host waits for its RFNM, though a test program may send one more.
 constexpr unsigned convincing_typed_run = 3;
 
-bool is_report(BitView message) {
-  const Record record{.direction = Direction::to_host, .bits = BitString(message)};
-  return report::parse(record, decode(record)).has_value();
+bool is_modem_packet(std::span<const std::uint8_t> payload) noexcept {
+  modem::Packet packet;
+  return !modem::parse_datagram(payload, packet);
 }
 
 }  // namespace
@@ -45,14 +46,20 @@ void FlowEvidence::observe(unsigned side, std::span<const std::uint8_t> payload)
     is_host_link_ = true;
     is_settled_ = false;
   }
-  ended_a_message_ |= datagram.last && datagram.ready;
+  if (!is_host_link_ && !is_settled_ && !has_host_piece_) {
+    has_host_piece_ =
+        datagram.ready && (datagram.last || !datagram.cut_short) && !is_modem_packet(payload);
+  }
   if (is_host_link_ || !is_settled_) weigh_direction(side, datagram);
 }
 
 void FlowEvidence::weigh_direction(unsigned side, const simh::Datagram& datagram) {
   Side& own = sides_[side];
   const Side& other = sides_[1 - side];
-  const auto leader = parse_leader(own.mid_message ? BitView() : BitView(datagram.data));
+  const bool is_first = !std::exchange(own.has_sent, true);
+  const bool has_leader =
+      is_first ? judge_first_piece(datagram) == FirstPiece::start : !own.mid_message;
+  const auto leader = parse_leader(has_leader ? BitView(datagram.data) : BitView());
   if (datagram.sequence == 0) own.start = Start::begun;
   if (leader) weigh_habits(side, *leader, datagram);
   if (own.mid_message && datagram.last && datagram.data.empty()) {
@@ -105,7 +112,7 @@ void FlowEvidence::set_imp_side(unsigned side) noexcept {
 
 void FlowEvidence::settle() noexcept {
   is_settled_ = true;
-  is_host_link_ |= modem_like_ == 0 && ended_a_message_;
+  is_host_link_ |= modem_like_ == 0 && has_host_piece_;
 }
 
 }  // namespace imp::capture

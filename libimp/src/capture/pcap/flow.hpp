@@ -39,6 +39,7 @@ class FlowEvidence {
     /// How many texts in a row had one leader, and it the teletype's or DDT's.
     unsigned typed_run = 0;
     Leader last_leader{};
+    bool has_sent = false;
     bool mid_message = false;
     std::optional<std::uint16_t> last_status;  // Of the last regular message, for its reply.
   };
@@ -50,7 +51,8 @@ class FlowEvidence {
   std::array<Side, 2> sides_{};
   std::optional<unsigned> sure_imp_side_;
   unsigned modem_like_ = 0;
-  bool ended_a_message_ = false;
+  /// A datagram had a ready host's or IMP's flags, and was no modem line's packet.
+  bool has_host_piece_ = false;
   bool is_host_link_ = false;
   bool is_settled_ = false;
 };

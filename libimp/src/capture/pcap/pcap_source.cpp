@@ -3,6 +3,8 @@
 #include <unordered_map>
 #include <utility>
 
+#include "edge.hpp"
+#include "first_piece.hpp"
 #include "flow.hpp"
 #include "frame_source.hpp"
 #include "modem_lines.hpp"
@@ -16,11 +18,20 @@ namespace {
 constexpr std::size_t max_held_bytes = 8 << 20;
 constexpr std::size_t held_overhead_bytes = 96;
 
+/// One end of a host link.
+struct Sender {
+  simh::Reassembler pieces;
+  /// Of the message under way. Only the sender's first can be anything but `start`.
+  FirstPiece beginning = FirstPiece::start;
+  bool has_sent = false;
+  std::optional<Time> last_time;
+};
+
 struct Flow {
   Ends ends;
   std::uint32_t number = 0;
   FlowEvidence evidence;
-  std::array<simh::Reassembler, 2> pieces;
+  std::array<Sender, 2> senders;
   std::string channel;  // Named at its first record, and never again.
   bool has_told_stray = false;
 };
@@ -77,8 +88,9 @@ class PcapSource final : public RecordSource {
     } else if (finished_sides_ < flows_.size() * 2) {
       Flow& flow = flows_[finished_sides_ / 2];
       const auto side = static_cast<unsigned>(finished_sides_++ % 2);
-      if (const auto unfinished = flow.pieces[side].finish()) {
-        add_message({&flow, side, last_frame_.time, last_frame_.place}, *unfinished);
+      if (const auto unfinished = flow.senders[side].pieces.finish()) {
+        add_message({&flow, side, last_frame_.time, last_frame_.place}, *unfinished).is_at_edge =
+            is_near_edge(flow.senders[side].last_time, last_frame_.time);
       }
     } else if (!std::exchange(finished_lines_, true)) {
       line_messages_.finish();
@@ -107,6 +119,7 @@ class PcapSource final : public RecordSource {
       ended_ = true;
     }
     if (ended_) return;
+    if (!first_time_) first_time_ = last_frame_.time;
     const Packet packet = decode_packet(last_frame_.link_type, last_frame_.bytes);
     const bool is_udp = packet.kind == Packet::Kind::udp;
     if (is_udp && simh::has_magic(packet.payload)) return take_datagram(packet);
@@ -197,7 +210,12 @@ class PcapSource final : public RecordSource {
                       "a datagram on a host link has a cut or impossible header"});
     }
     const bool is_first = sighting.flow->channel.empty();
-    const simh::Arrival arrival = sighting.flow->pieces[sighting.side].feed(datagram);
+    Sender& sender = sighting.flow->senders[sighting.side];
+    if (!std::exchange(sender.has_sent, true) && is_near_edge(sighting.time, first_time_)) {
+      sender.beginning = judge_first_piece(datagram);
+    }
+    sender.last_time = sighting.time;
+    const simh::Arrival arrival = sender.pieces.feed(datagram);
     if (arrival.duplicate) tally(passed_over, "duplicate or late datagrams");
     if (arrival.abandoned) add_message(sighting, *arrival.abandoned);
     if (arrival.ready) add_record(sighting).ready = arrival.ready;
@@ -235,6 +253,8 @@ class PcapSource final : public RecordSource {
     where = frames_->position_of(place);
     Record& record = add_record({&flows_[line / 2], line % 2, time, place});
     fill_from_line(record, std::move(*message));
+    record.is_at_edge =
+        record.damage == Damage::cut_short && is_near_edge(record.time, last_frame_.time);
     return true;
   }
 
@@ -255,10 +275,18 @@ class PcapSource final : public RecordSource {
     return record;
   }
 
-  void add_message(const Sighting& sighting, const simh::Assembled& message) {
+  Record& add_message(const Sighting& sighting, const simh::Assembled& message) {
     Record& record = add_record(sighting);
     record.bits.append(message.bits);
     record.damage = message.damage;
+    const FirstPiece beginning =
+        std::exchange(sighting.flow->senders[sighting.side].beginning, FirstPiece::start);
+    if (beginning == FirstPiece::start) return record;
+    if (beginning == FirstPiece::later && record.damage == Damage::none) {
+      record.damage = Damage::after_gap;
+    }
+    record.is_at_edge = record.damage == Damage::none || record.damage == Damage::after_gap;
+    return record;
   }
 
   void report_once(bool& reported, Errc code, const char* cause) {
@@ -289,6 +317,7 @@ class PcapSource final : public RecordSource {
   std::optional<std::chrono::milliseconds> max_wait_;
   Reporter report_;
   Frame last_frame_;
+  std::optional<Time> first_time_;
 
   std::deque<Flow> flows_;
   std::unordered_map<Ends, std::pair<Flow*, unsigned>, EndsHash> by_ends_;

@@ -140,6 +140,7 @@ class PcapWriter final : public Writer {
     if (record.padding == Padding::hardware) {
       tally(losses_, "messages no longer marked as padded (read them with --padding hardware)");
     }
+    if (record.is_at_edge) tally(losses_, "messages no longer marked as cut by the capture");
     if (record.word_size) tally(losses_, "messages without their host's word size");
     if (record.direction == Direction::unknown) {
       tally(losses_, "unknown directions written as to_imp");
