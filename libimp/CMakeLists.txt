@@ -37,9 +37,9 @@ imp_optimize(imp_host -O2)
 
 imp_add_module(analysis
   analyzer.cpp correlator.cpp findings.cpp hosts.cpp texts.cpp transcript.cpp wording.cpp
-  link_checks.cpp links.cpp ncp_checks.cpp ncp_silences.cpp tracked.cpp tracker.cpp
+  link_checks.cpp kinds.cpp links.cpp ncp_checks.cpp ncp_silences.cpp tracked.cpp tracker.cpp
   comparison.cpp identity.cpp
-  ledger.cpp passage_checks.cpp reports.cpp services.cpp window.cpp)
+  ledger.cpp passage_checks.cpp reader_faults.cpp reports.cpp services.cpp window.cpp)
 target_link_libraries(imp_analysis PUBLIC imp::host)
 imp_optimize(imp_analysis -O2)
 

@@ -30,7 +30,7 @@ imp_add_tests(host)
 imp_add_tests(analysis)
 imp_add_tests(link)
 if(NOT IMP_CODEC_ONLY)
-  imp_add_tests(capture)
+  imp_add_tests(capture imp::analysis)
   imp_add_tests(config)
   imp_add_tests(net)
 endif()
@@ -59,7 +59,7 @@ function(imp_add_script folder name)
     "IMP_BUILD_DIR=${PROJECT_BINARY_DIR};PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}/support")
 endfunction()
 
-foreach(name IN ITEMS words captures containers hosts logs pasted files connections check diagnosis lines page
+foreach(name IN ITEMS words captures containers hosts logs pasted files connections check diagnosis edges lines page
     serve simh_files replay adapt differences ncp bridge terminal ftp sim sim_replay sim_results docs)
   imp_add_script(cli ${name})
 endforeach()

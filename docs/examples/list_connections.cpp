@@ -14,7 +14,11 @@ void print(const imp::analysis::Connection& connection) {
 
 int main(int argc, char** argv) {
   imp::analysis::Analyzer analyzer({.on_connection = print});
-  imp::capture::Reader reader(argc > 1 ? argv[1] : "trace.pcap");
+  imp::capture::Reader reader(argc > 1 ? argv[1] : "trace.pcap", {},
+                              [&](const imp::Diagnostic& said) {
+                                std::cerr << said.cause << '\n';
+                                analyzer.add(said);
+                              });
   imp::Record record;
   imp::Decoded decoded;
   while (reader.next(record, decoded)) analyzer.add(reader.number(), record, decoded);

@@ -1,5 +1,6 @@
 // One fault amid healthy traffic gets its finding, on the right host, and no other.
 #include <cstring>
+#include <fstream>
 
 #include "study.hpp"
 
@@ -128,6 +129,26 @@ BOOST_AUTO_TEST_CASE(each_is_found_once_and_alone) {
   const std::uint64_t first = setting("IMP_FIRST_SEED", 0);
   for (std::uint64_t seed = first; seed < first + setting("IMP_SEEDS", 8 * cases.size()); ++seed) {
     try_case(cases[seed % cases.size()], seed);
+  }
+}
+
+BOOST_AUTO_TEST_CASE(the_docs_list_each_kind_with_its_severity) {
+  std::map<std::string, std::string> documented;
+  std::ifstream page(IMP_SOURCE_DIR "/docs/analysis.md");
+  for (std::string line; std::getline(page, line);) {
+    const std::size_t bar = line.find(" | ");
+    if (!line.starts_with("| `") || bar == std::string::npos) continue;
+    const std::string severity = line.substr(bar + 3, line.find(" |", bar + 3) - bar - 3);
+    for (std::size_t at = line.find('`'); at < bar;) {
+      const std::size_t end = line.find('`', at + 1);
+      documented[line.substr(at + 1, end - at - 1)] = severity;
+      at = line.find('`', end + 1);
+    }
+  }
+  for (std::size_t i = 0; i < imp::analysis::kind_count; ++i) {
+    const auto& kind = info_of(static_cast<Kind>(i));
+    BOOST_TEST(documented[std::string(kind.name)] == imp::analysis::name_of(kind.severity),
+               kind.name);
   }
 }
 

@@ -35,10 +35,14 @@ class Study {
     std::optional<TruePipe> source{};
   };
 
-  Study(const Traffic& traffic, const Sight& sight) : traffic_(traffic), hosts_(sight.hosts) {
+  Study(const Traffic& traffic, const Sight& sight) : Study(traffic, sight, traffic.events) {}
+
+  /// `events` stand for the traffic's own, and must outlive it.
+  Study(const Traffic& traffic, const Sight& sight, const std::vector<Traffic::Event>& events)
+      : traffic_(traffic), hosts_(sight.hosts) {
     std::vector<const Traffic::Event*> shown;
-    for (std::size_t i = sight.begin; i < std::min(sight.end, traffic.events.size()); ++i) {
-      if (sight.hosts.contains(traffic.events[i].host)) shown.push_back(&traffic.events[i]);
+    for (std::size_t i = sight.begin; i < std::min(sight.end, events.size()); ++i) {
+      if (sight.hosts.contains(events[i].host)) shown.push_back(&events[i]);
     }
     for (const Traffic::Event* event : shown) {
       events_.push_back(event);

@@ -25,7 +25,8 @@ class Check(ToolTest):
         expected = {
             ITS / "telnet.pcap": {}, ITS / "telnet-late-start.pcap": {}, ITS / "ka10.log": {}, ITS / "ka10-dataio.log": {},
             ITS / "ka10-dataio.impcap": {}, CAPTURES / "fake-hosts.pcap": {}, CAPTURES / "padded.pcap": {},
-            ITS / "words36.pcap": {"short_of_count": 2}, ITS / "ka10.pcap": {"short_of_count": 2},
+            ITS / "words36.pcap": {"short_of_count": 2, "last_bits_in_doubt": 1},
+            ITS / "ka10.pcap": {"short_of_count": 2, "last_bits_in_doubt": 1},
             ITS / "ftp.pcap": {"unanswered_request": 2}, ECHO: dead, CAPTURES / "ncp-echo-imp2.log": dead,
             CAPTURES / "ncp-echo-all-lines.pcapng": dead,
             ITS / "imp-restart.pcap": {"error_reply": 1, "altered": 1, "wrong_leader_padding": 2, "interface_reset": 2},
@@ -48,12 +49,11 @@ class Check(ToolTest):
         for whole, step in ((packets, 13), (one_link, 17), (packets_of(ECHO)[56:], 1)):
             for cut in range(0, min(len(whole) - 40, 40 * step), step):
                 for part in (whole[:cut + 30], whole[cut:]):
-                    alarms = [one for one in self.check(stdin=pcap(part))
-                              if one["severity"] != "note" and one["kind"] != "damaged"]
+                    alarms = [one for one in self.check(stdin=pcap(part)) if one["severity"] != "note"]
                     self.assertEqual(alarms, [], cut)
 
     def test_numbers_are_dumps(self):
-        finding, = self.check(ITS / "words36.pcap")
+        finding, = self.check("--kind", "short_of_count", ITS / "words36.pcap")
         short = [one["number"] for one in self.dump("--number", ITS / "words36.pcap")
                  if one["direction"] == "to_imp" and "missing_bits" in one.get("ncp", {})]
         self.assertEqual((finding["message"], finding["messages"]), (short[0], short))

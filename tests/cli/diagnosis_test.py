@@ -1,6 +1,6 @@
 """The recordings of faults, and of healthy traffic that looks like one; and the flags for reading them."""
 
-from made import RST, Made, cls, ncp, rts
+from made import RRP, RST, Made, cls, ncp, rts
 from tool import DATA, ECHO, ITS, ToolTest, exchange, json_lines, packets_of, pcap, saved_forms
 
 DIAGNOSIS = DATA / "diagnosis"
@@ -80,6 +80,102 @@ class Recordings(Case):
         capture = DATA / "period-code/network-unix.impcap.gz"
         self.assertEqual([(one["kind"], one["count"]) for one in self.check(capture)], [("reset_broadcast", 1)])
         self.assertEqual([one["bits"] for one in self.connections(capture)], [32, 8515 * 8, 8515 * 8])
+
+    def test_a_survey_is_one_note(self):
+        self.assertEqual(self.alarms(ITS / "survey.impcap"), ["unanswered_request"])
+        survey = self.finding("survey", ITS / "survey.impcap")
+        self.assertEqual((survey["severity"], survey["count"]), ("note", 1))
+        self.assertIn("253 of those", survey["cause"])
+
+    def test_a_nop_is_no_rfnm(self):
+        found, = self.check(DIAGNOSIS / "nop-for-rfnm.log.gz")
+        self.assertEqual((found["kind"], found["severity"], found["count"]), ("no_reply", "error", 9))
+        self.assertIn("NOP", found["cause"])
+        greeted = [(2, "0003000000080001000c"), (2, "0004000000080001000c")] + [(1, "04000000")] * 3
+        self.assertEqual(self.alarms(stdin=exchange(*greeted)), [])
+
+    def test_a_log_of_datagrams_that_the_h316_dropped(self):
+        healthy = (DATA / "captures/ncc.log").read_text()
+        for reason in ("w/bad magic number (magic=feffffff)", "w/o header (length=3)", "length wrong (expected=14 received=20)"):
+            for prefix in ("DBG(81)> ", "", "imp2  | DBG(81)> "):
+                line = f"{prefix}HI2 UDP: link 1 - received packet {reason}\n"
+                for log in (line * 3, healthy + line * 3):
+                    found = self.finding("not_simh", stdin=log)
+                    self.assertEqual((found["severity"], found["count"]), ("error", 1))
+                    self.assertIn("HI2", found["cause"])
+
+    def test_a_second_rts_with_another_link_is_another_connection(self):
+        self.assertEqual([one["link"] for one in self.connections(DIAGNOSIS / "rts-new-link.impcap")], [24, 2])
+
+    def test_a_peer_that_resets_after_every_request(self):
+        for hosts in ((2,), (3,), (2, 3)):
+            made = Made(*hosts).greet()
+            for count, kinds in ((1, []), (2, ["reset_loop"])):
+                made.command(2, 3, rts(400 + 2 * count, 23, 9))
+                made.command(3, 2, RST)
+                made.command(2, 3, RRP)
+                self.assertEqual(self.alarms(stdin=made.pcap()), kinds, hosts)
+
+    def test_a_link_that_is_taken_again_while_its_old_sender_goes_on(self):
+        def capture(hosts, sends_on, closes):
+            made = Made(*hosts).greet().open()
+            made.send(2, 3, 9, ncp(b"old"))
+            made.command(3, 2, bytes([17, 9]))
+            if sends_on:
+                made.send(2, 3, 9, ncp(b"still old"))
+            if closes:
+                made.close()
+            return made.open(sockets=(303, 402)).pcap()
+
+        for hosts in ((2,), (3,), (2, 3)):
+            self.assertEqual(self.alarms(stdin=capture(hosts, True, False)), ["link_in_use"])
+            self.assertEqual(self.alarms(stdin=capture(hosts, True, True)), [])
+            self.assertEqual(self.alarms(stdin=capture(hosts, False, False)), [])
+            made = Made(*hosts)
+            made.send(2, 3, 9, ncp(b"from before the capture"))
+            self.assertEqual(self.alarms(stdin=made.open().pcap()), ["link_in_use"])
+
+    def test_a_session_that_is_broken_off_is_healthy(self):
+        for mark, side, hosts, sockets in ((17, "receiver", (3, 2), (400, 301)), (18, "sender", (2, 3), (301, 400))):
+            made = Made(2, 3).greet().open()
+            made.send(2, 3, 9, ncp(b"text"))
+            made.command(*hosts, bytes([mark, 9]))
+            self.assertEqual([one["ended"] for one in self.connections(stdin=made.pcap())], ["forgotten"])
+            made.close(*hosts, sockets).greet(*hosts).wait(60)
+            self.assertEqual(self.alarms(stdin=made.pcap()), [])
+            self.assertEqual([(one["ended"], one["broken_by"]) for one in self.connections(stdin=made.pcap())],
+                             [("broken_off", side)])
+            self.assertIn(f"broken off by the {side}", self.tool("connections", stdin=made.pcap()).out)
+
+    def test_lone_nops_are_no_restart(self):
+        made = Made(2).greet().open()
+        for _ in range(4):
+            made.wait(10).put(2, False, b"\x04\0\0\0")
+        self.assertEqual(self.check(stdin=made.pcap()), [])
+
+    def test_last_bits_that_the_emulator_may_have_dropped(self):
+        capture = ITS / "ftp-five-words.impcap"
+        found, = self.check(capture)
+        self.assertEqual((found["kind"], found["severity"], found["count"], found["from"]),
+                         ("last_bits_in_doubt", "warning", 1, "0176"))
+        followed = self.tool("follow", "-c", 4, capture)
+        self.assertEqual(followed.out.split()[-1], "171172343020")
+        self.assertEqual(followed.err.count("last 4 bits of message"), 1)
+
+    def test_last_bits_are_in_no_doubt_where_the_capture_rules_that_out(self):
+        def doubts(*texts):
+            made = Made(2).greet().open(byte_size=36)
+            for text in texts:
+                made.send(2, 3, 9, text)
+            return [one["count"] for one in self.check("--kind", "last_bits_in_doubt", stdin=made.pcap())]
+
+        zeros, ones = "1" * 32 + "0000", "1" * 36
+        self.assertEqual(doubts(ncp(zeros, 36), ncp(ones * 4 + zeros, 36)), [1])
+        self.assertEqual(doubts(ncp(zeros * 2, 36)), [])
+        self.assertEqual(doubts(ncp(zeros + "1", 36, 1)), [])
+        # The emulator would have left the first short of its count, and the second without its ones.
+        self.assertEqual(doubts(ncp(zeros * 3, 36)), [])
+        self.assertEqual(doubts(ncp(zeros, 36), ncp(ones, 36)), [])
 
     def test_a_deaf_imp_is_found_from_the_middle_too(self):
         self.assertEqual(self.finding("no_imp", stdin=pcap(packets_of(DIAGNOSIS / "deaf-imp.pcap")[10:]))["severity"], "error")

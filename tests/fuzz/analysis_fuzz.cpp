@@ -13,12 +13,15 @@ FUZZ_TARGET(analysis) {
   fuzz::Source source{{data, size}};
   std::map<std::uint64_t, std::uint64_t> bits;
   std::set<std::uint64_t> unclaimed;
+  std::set<std::uint64_t> at_edge;
   std::uint64_t ended = 0;
   Analyzer analyzer(
       {[&](const Passage& passage) {
          for (const auto& sighting : {passage.sent, passage.crossed, passage.arrived}) {
-           fuzz::require(!sighting || unclaimed.erase(sighting->number) == 1,
-                         "a record is in one passage");
+           fuzz::require(
+               !sighting ||
+                   unclaimed.erase(sighting->number) + at_edge.erase(sighting->number) == 1,
+               "a record is in one passage");
          }
        },
        [&](const Connection& connection, const Piece& piece) {
@@ -37,7 +40,9 @@ FUZZ_TARGET(analysis) {
     record = make_record(source, record);
     const Decoded decoded = decode(record);
     const bool has_text = decoded.leader && decoded.leader->type == MessageType::regular;
-    if (has_text && record.direction != Direction::unknown) unclaimed.insert(number);
+    if (has_text && record.direction != Direction::unknown) {
+      (record.is_at_edge ? at_edge : unclaimed).insert(number);
+    }
     analyzer.add(number, record, decoded);
   }
   analyzer.finish();

@@ -33,6 +33,7 @@ inline Record make_record(Source& source, const Record& before) {
   if (where >> 4 == 7) record.time.reset();
   if (how % 4 == 3) record.line = LineOrigin{{0, static_cast<std::uint16_t>(where % 4 + 1)}};
   if (how >> 5 == 7) record.damage = static_cast<Damage>(source.byte() % 7);
+  record.is_at_edge = how >> 5 == 7 && where >> 4 == 0;
   Leader leader{.address = {0, static_cast<std::uint16_t>((where >> 2) % 4 + 1)}};
   const auto earlier = parse_leader(before.bits);
   leader.link = (how & 4) != 0 && earlier ? earlier->link : source.byte() % 4;

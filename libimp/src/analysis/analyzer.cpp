@@ -2,8 +2,10 @@
 
 #include <algorithm>
 
+#include "imp/message/doubt.hpp"
 #include "link_checks.hpp"
 #include "passage_checks.hpp"
+#include "reader_faults.hpp"
 #include "reports.hpp"
 #include "tracker.hpp"
 #include "window.hpp"
@@ -37,6 +39,51 @@ void count(const Passage& passage, Summary& summary) {
 struct Analyzer::State {
   State(Observer own_observer, Era own_era) : observer(std::move(own_observer)), era(own_era) {}
 
+  void add_message(HostId host, const Sighting& now, const Record& record, const Decoded& decoded) {
+    using Outcome = detail::LinkChecks::Outcome;
+    const Outcome outcome = link_checks.check(host, now, record, decoded);
+    if (record.damage == Damage::none) report_checks.check(now, record, decoded);
+    // An IMP has acted on what a host sent it, swapped or not; words from elsewhere would only
+    // mislead.
+    if (outcome == Outcome::swapped && record.direction != Direction::to_imp) return;
+    window.add(host, now, record, decoded);
+    if (outcome == Outcome::restarted) window.links().add_restart(host, now);
+  }
+
+  /// The capture is read as if it had been cut just clear of this message.
+  void add_edge(HostId host, const Sighting& now, const Record& record, const Decoded& decoded) {
+    if (record.damage == Damage::cut_short && host != nobody) {
+      unfinished[{host, record.direction}] = {now, record, decoded.leader_padding};
+      return;
+    }
+    tell_edge(now, record);
+    // What may be a reply counts as one, if a message awaits it.
+    if (record.damage == Damage::none && record.direction == Direction::to_host && decoded.leader &&
+        decoded.leader->is_reply(era)) {
+      window.add(host, now, record, decoded);
+    }
+  }
+
+  void tell_edge(const Sighting& where, const Record& record) {
+    detail::tell(findings,
+                 detail::about(Kind::capture_edge, nobody, nobody,
+                               static_cast<std::uint32_t>(record.damage)),
+                 where,
+                 {"this message on ", excerpt(record.channel), " ", describe_edge(record),
+                  ", so it is not checked, and is in no connection's data"},
+                 "none, unless it matters: then start the capture earlier, or end it later");
+  }
+
+  /// Where a further file goes on with the link, what seemed to be the capture's end was not.
+  void take_up_unfinished(HostId host, Direction direction) {
+    auto entry = unfinished.extract({host, direction});
+    if (entry.empty()) return;
+    auto& [where, record, leader_padding] = entry.mapped();
+    record.is_at_edge = false;
+    add_message(host, where, record,
+                decode(record, {.era = era, .leader_padding = leader_padding}));
+  }
+
   void take(const Passage& passage) {
     count(passage, summary);
     passage_checks.check(passage, window.links());
@@ -50,7 +97,7 @@ struct Analyzer::State {
 
   void withdraw(HostId host, HostAddress address, const Sighting& contradiction) {
     detail::tell(
-        findings, {Kind::address_withdrawn, Severity::note, host}, contradiction,
+        findings, detail::about(Kind::address_withdrawn, host), contradiction,
         {"the host on ", excerpt(hosts.channel(host)), " was taken for ", to_string(address),
          ", until this message and the next did not fit; connections may be listed twice"},
         "if that is its address, say so with --address, and the messages that went astray will be "
@@ -63,6 +110,12 @@ struct Analyzer::State {
   Findings findings{hosts};
   Summary summary;
   Sighting last;
+  struct Unfinished {
+    Sighting where;
+    Record record;
+    unsigned leader_padding = 0;
+  };
+  std::map<std::pair<HostId, Direction>, Unfinished> unfinished;
   detail::LinkChecks link_checks{hosts, era, findings};
   detail::PassageChecks passage_checks{hosts, era, findings};
   detail::ReportChecks report_checks{summary, findings};
@@ -83,7 +136,6 @@ Analyzer& Analyzer::operator=(Analyzer&& other) noexcept = default;
 Analyzer::~Analyzer() = default;
 
 void Analyzer::add(std::uint64_t number, const Record& record, const Decoded& decoded) {
-  using Outcome = detail::LinkChecks::Outcome;
   State& state = *state_;
   if (record.time) state.last.time = record.time;
   if (!record.is_message()) {
@@ -96,13 +148,14 @@ void Analyzer::add(std::uint64_t number, const Record& record, const Decoded& de
   ++state.summary.messages;
   const Sighting now{number, record.time};
   const HostId host = record.line ? nobody : state.hosts.on_link(record.channel);
-  const Outcome outcome = state.link_checks.check(host, now, record, decoded);
-  if (record.damage == Damage::none) state.report_checks.check(now, record, decoded);
-  // An IMP has acted on what a host sent it, swapped or not; words from elsewhere would only
-  // mislead.
-  if (outcome == Outcome::swapped && record.direction != Direction::to_imp) return;
-  state.window.add(host, now, record, decoded);
-  if (outcome == Outcome::restarted) state.window.links().add_restart(host, now);
+  if (!state.unfinished.empty()) state.take_up_unfinished(host, record.direction);
+  if (record.is_at_edge) return state.add_edge(host, now, record, decoded);
+  state.add_message(host, now, record, decoded);
+}
+
+void Analyzer::add(const Diagnostic& diagnostic) {
+  if (diagnostic.code == Errc::damaged) return add_gap(diagnostic.channel);
+  detail::check_diagnostic(diagnostic, state_->last.number, state_->hosts, state_->findings);
 }
 
 void Analyzer::add_gap(const std::string& channel) {
@@ -113,6 +166,7 @@ void Analyzer::add_gap(const std::string& channel) {
 
 void Analyzer::finish() {
   State& state = *state_;
+  for (const auto& [link, one] : state.unfinished) state.tell_edge(one.where, one.record);
   state.window.finish();
   state.tracker.finish();
   state.passage_checks.finish();

@@ -29,22 +29,6 @@ bool comes_first(const Finding& one, const Finding& other) noexcept {
 
 }  // namespace
 
-std::string_view name_of(Kind kind) noexcept {
-  // clang-format off
-  constexpr std::array names{
-      "no_reply", "error_reply", "surplus_reply", "never_arrived", "never_sent", "altered",
-      "wrong_leader_style", "wrong_leader_padding", "swapped_bytes", "no_leader", "damaged",
-      "bad_checksum", "interface_reset", "going_down", "unknown_direction", "short_of_count",
-      "no_header", "bad_command", "ncp_error", "wrong_byte_size", "beyond_allocation",
-      "no_connection", "link_in_use", "waits_for_all", "unanswered_request", "refused_request",
-      "start_missed", "limit", "host_restarted", "reset_loop", "reset_broadcast", "no_imp",
-      "silent_link", "not_simh", "line_down", "line_looped", "imp_silent", "imp_trap", "socket_in_use",
-      "repeated_request", "allocation_overflow", "wrong_answer", "address_withdrawn"};
-  // clang-format on
-  static_assert(names.size() == kind_count);
-  return names[static_cast<std::size_t>(kind)];
-}
-
 std::string_view name_of(Severity severity) noexcept {
   constexpr std::array names{"note", "warning", "error"};
   return names[static_cast<std::size_t>(severity)];

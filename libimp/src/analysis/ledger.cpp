@@ -7,14 +7,30 @@
 #include "texts.hpp"
 #include "wording.hpp"
 
+namespace imp::analysis {
+
+std::string explain_last_bits(const Connection& connection) {
+  const std::uint64_t more = connection.messages_in_doubt - 1;
+  constexpr std::string_view reason =
+      "an odd number of 36-bit words came unpadded and ends in four zeros, which is also what the "
+      "KA10 emulator makes of any last 4 bits";
+  return detail::join({"on connection ", connection.number, ", the last 4 bits of message ",
+                       connection.first_in_doubt.number,
+                       more == 0 ? "" : detail::join({" and of ", more, " more"}),
+                       " are in doubt: ", reason});
+}
+
+}  // namespace imp::analysis
+
 namespace imp::analysis::detail {
 namespace {
 
 /// A view that ends further on in this list has seen more.
 bool says_more(Ending one, Ending other) noexcept {
   using enum Ending;
-  constexpr std::array order{unanswered, open,        superseded, host_dead, half_closed, reset,
-                             forgotten,  undelivered, withdrawn,  refused,   closed,      limit};
+  constexpr std::array order{unanswered, open,      superseded, host_dead,   half_closed,
+                             reset,      forgotten, broken_off, undelivered, withdrawn,
+                             refused,    closed,    limit};
   return std::ranges::find(order, one) > std::ranges::find(order, other);
 }
 
@@ -130,8 +146,30 @@ void Ledger::pass_on(Listed& listed, const Passage& passage) {
     listed.first_word |= static_cast<std::uint32_t>(piece.data.read(0, 32) >> listed.bits);
   }
   ++listed.messages;
+  if (passage.last_bits != LastBits::unknown) weigh_last_bits(listed, passage);
   services_.take_text(listed, piece.data);
   yield(listed, piece);
+}
+
+void Ledger::weigh_last_bits(Listed& listed, const Passage& passage) {
+  if (passage.last_bits == LastBits::in_doubt) {
+    if (listed.messages_in_doubt++ == 0) listed.first_in_doubt = passage.first;
+  } else if (listed.has_direction && keep_last_bits_.size() < max_channels) {
+    keep_last_bits_.insert(listed.named_from);
+  }
+}
+
+void Ledger::tell_last_bits(Listed& listed) {
+  if (listed.messages_in_doubt == 0) return;
+  if (keep_last_bits_.contains(listed.named_from)) {
+    listed.messages_in_doubt = 0;
+    listed.first_in_doubt = {};
+    return;
+  }
+  tell(findings_,
+       about(Kind::last_bits_in_doubt, listed.from, listed.to,
+             static_cast<std::uint32_t>(listed.number), listed.link.value_or(0)),
+       listed.first_in_doubt, {explain_last_bits(listed)}, ncp::lost_last_bits_remedy);
 }
 
 void Ledger::fill_loss(Listed& listed) {
@@ -151,6 +189,7 @@ void Ledger::leave(Listed& listed, std::optional<Ending> ending) {
     listed.ending = *ending;
   }
   if (--listed.views != 0) return;
+  if (listed.ending != Ending::broken_off) listed.broken_by.reset();
   fill_loss(listed);
   services_.remove(listed);
   listed.from = known_as(listed.named_from);
@@ -159,11 +198,12 @@ void Ledger::leave(Listed& listed, std::optional<Ending> ending) {
       listed.may_lack_data || (listed.is_start_missed && !(listed.has_rts && listed.has_str));
   listed.may_lack_data &= !listed.is_stray;
   if (listed.is_start_missed && !listed.is_stray) {
-    tell(findings_, {Kind::start_missed, Severity::note}, listed.first,
+    tell(findings_, about(Kind::start_missed), listed.first,
          {"connection ", listed.number,
           " began before the capture, so its allocation is not checked"},
          "start the capture before the session");
   }
+  tell_last_bits(listed);
   if (observer_.on_connection) {
     ended_.emplace(listed.number, static_cast<const Connection&>(listed));
   }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <map>
+#include <set>
 
 #include "imp/analysis/analyzer.hpp"
 #include "services.hpp"
@@ -66,6 +67,8 @@ class Ledger {
  private:
   void pass_on(Listed& listed, const Passage& passage);
   void fill_loss(Listed& listed);
+  void weigh_last_bits(Listed& listed, const Passage& passage);
+  void tell_last_bits(Listed& listed);
   void yield(Listed& listed, const Piece& piece) const;
   [[nodiscard]] HostId known_as(HostId host) const noexcept;
 
@@ -74,6 +77,8 @@ class Ledger {
   Findings& findings_;
   const Observer& observer_;
   Services services_;
+  /// Senders that have shown that they do not run on the KA10 emulator.
+  std::set<HostId> keep_last_bits_;
   std::uint64_t count_ = 0;
   std::map<std::uint64_t, Listed> open_;
   std::map<std::uint64_t, Connection> ended_;

@@ -58,21 +58,24 @@ LinkChecks::Link& LinkChecks::link(HostId host) {
 }
 
 void LinkChecks::take_ready_change(HostId host, const Record& record) {
-  if (record.direction == Direction::to_imp) link(host).has_stirred = true;
+  if (record.direction != Direction::to_imp) return;
+  Link& own = link(host);
+  // The first that a capture shows of a raised line is its state, and no change.
+  own.has_stirred |= std::exchange(own.has_heard_host, true) || record.ready == false;
 }
 
 LinkChecks::Outcome LinkChecks::check(HostId host, const Sighting& where, const Record& record,
                                       const Decoded& decoded) {
   if (record.damage != Damage::none) {
-    tell(findings_,
-         {Kind::damaged, Severity::error, host, nobody, static_cast<std::uint32_t>(record.damage)},
+    tell(findings_, about(Kind::damaged, host, nobody, static_cast<std::uint32_t>(record.damage)),
          where, {"it is damaged on ", excerpt(record.channel), ": ", describe(record.damage)},
          remedy_for(record.damage));
   }
   if (record.damage != Damage::none || host == nobody) return Outcome::usual;
   const Seen seen{host, link(host), where, record, decoded};
+  seen.link.has_heard_host |= record.direction == Direction::to_imp;
   if (!decoded.leader) {
-    tell(findings_, {Kind::no_leader, Severity::error, host}, where,
+    tell(findings_, about(Kind::no_leader, host), where,
          {"it has ", record.bits.bit_count(), " bits, too few for a leader, on ", record.channel},
          "the sender must mark a message's last word only after a whole leader");
     return Outcome::usual;
@@ -89,7 +92,7 @@ LinkChecks::Outcome LinkChecks::check(HostId host, const Sighting& where, const 
   seen.link.is_answered |=
       record.direction == Direction::to_host || decoded.leader->is_reply(era_) || !record.time;
   if (record.direction == Direction::unknown) {
-    findings_.add({Kind::unknown_direction, Severity::note, host}, where, [&] {
+    findings_.add(about(Kind::unknown_direction, host), where, [&] {
       return Advice{join({"nothing shows which end of the link ", excerpt(record.channel),
                           " is the IMP, so replies and allocations are not checked there"}),
                     "in a pcap, --imp-port names the IMP's end; and see that the IMP is running"};
@@ -123,8 +126,10 @@ void LinkChecks::finish(const Sighting& now) {
       continue;
     }
     tell(findings_,
-         {is_few && !own.format ? Kind::silent_link : Kind::no_imp,
-          is_few ? Severity::warning : Severity::error, host},
+         about(!is_few      ? Kind::no_imp
+               : own.format ? Grade(Kind::no_imp, Severity::warning)
+                            : Kind::silent_link,
+               host),
          own.first_unanswered,
          {"one end of the link ", excerpt(hosts_.channel(host)), " sent ", own.unanswered,
           own.unanswered == 1 ? " message" : " messages", ", and nothing answered"},
@@ -154,7 +159,7 @@ bool LinkChecks::check_byte_order(const Seen& seen) {
   const bool is_nop = other->type == MessageType::nop && other->address == HostAddress{} &&
                       other->link == 0 && swapped_.bits.bit_count() <= other->bit_count();
   if (!is_nop && !is_ncp) return false;
-  tell(findings_, {Kind::swapped_bytes, Severity::error, seen.host}, seen.where,
+  tell(findings_, about(Kind::swapped_bytes, seen.host), seen.where,
        {"on ", seen.record.channel,
         ", it makes sense only with the bytes of each word swapped: then it is ",
         is_nop ? "a NOP"
@@ -177,7 +182,7 @@ void LinkChecks::check_style(const Seen& seen) {
       seen.link.format == leader.format) {
     return;
   }
-  tell(findings_, {Kind::wrong_leader_style, Severity::error, seen.host}, seen.where,
+  tell(findings_, about(Kind::wrong_leader_style, seen.host), seen.where,
        {seen.host, " sends ", name_of(*seen.link.format), " leaders, and its IMP gave it a ",
         name_of(leader.format), " one"},
        leader.is_long()
@@ -196,8 +201,8 @@ void LinkChecks::check_padding(const Seen& seen) {
   if (is_long && is_sent && !link.has_told_padding) link.leader_padding = found;
   const unsigned expected = is_long ? link.leader_padding.value_or(*found) : 0;
   if (*found == expected) return;
-  const Topic topic{Kind::wrong_leader_padding, Severity::error,     seen.host, nobody,
-                    is_sent ? 1U : 0U,          decoded.leader->link};
+  const Topic topic =
+      about(Kind::wrong_leader_padding, seen.host, nobody, is_sent ? 1U : 0U, decoded.leader->link);
   if (is_long && is_sent) {
     return tell(findings_, topic, seen.where,
                 {seen.host, " asked for ", expected,
@@ -222,7 +227,9 @@ LinkChecks::Outcome LinkChecks::check_notice(const Seen& seen) {
     if (leader.is_long()) link.leader_padding = leader.subtype;
     link.began_with_nop |= !link.has_text_to_imp;
     link.has_told_padding |= leader.is_long();
-    // A host that starts sends three, and so do some in answer to a reset. One alone means nothing.
+    // A host that starts sends three, and so do some in answer to a reset. One alone means nothing,
+    // however often it comes.
+    if (has_passed(5s, std::exchange(link.last_nop, seen.where), seen.where)) link.nops = 0;
     const bool is_start = ++link.nops == 3 || link.has_stirred;
     if (is_start && !link.is_answering_reset && std::exchange(link.is_in_use, false)) {
       return Outcome::restarted;
@@ -230,14 +237,13 @@ LinkChecks::Outcome LinkChecks::check_notice(const Seen& seen) {
   } else if (leader.type == MessageType::interface_reset && !is_sent) {
     check_reset(seen);
   } else if (leader.type == MessageType::going_down) {
-    tell(findings_, {Kind::going_down, Severity::note, seen.host, nobody, is_sent ? 1U : 0U},
-         seen.where,
+    tell(findings_, about(Kind::going_down, seen.host, nobody, is_sent ? 1U : 0U), seen.where,
          {is_sent ? join({seen.host, " said that it is going down"})
                   : join({"a notice of going down came on ", seen.record.channel})},
          is_sent ? "it counts as dead until it next sends" : "expect the link to fall silent");
   } else if (is_sent &&
              (leader.type == MessageType::leader_error || leader.type == MessageType::data_error)) {
-    tell(findings_, {Kind::error_reply, Severity::warning, seen.host}, seen.where,
+    tell(findings_, about({Kind::error_reply, Severity::warning}, seen.host), seen.where,
          {seen.host, " told its IMP of an error (", type_name(leader, seen.record.direction, era_),
           ")"},
          "look at what the IMP sent it just before; some hosts say this of a NOP with a long "
@@ -253,14 +259,14 @@ void LinkChecks::check_reset(const Seen& seen) {
   link.resets =
       has_passed(30s, std::exchange(link.last_reset, seen.where), seen.where) ? 1 : link.resets + 1;
   if (link.resets >= loop_length) {
-    tell(findings_, {Kind::reset_loop, Severity::error, seen.host}, seen.where,
+    tell(findings_, about(Kind::reset_loop, seen.host), seen.where,
          {"the IMP has reset its interface to ", seen.host, " ", loop_length,
           " times in a row, with no text between",
           link.has_stirred ? "; the host drops and raises its ready line each time" : ""},
          "one end must not answer: an IMP need send no reset when a host's ready line comes back, "
          "and the H316 sends none");
   } else if (link.has_carried_text) {
-    tell(findings_, {Kind::interface_reset, Severity::warning, seen.host}, seen.where,
+    tell(findings_, about(Kind::interface_reset, seen.host), seen.where,
          {"the IMP reset its interface to ", seen.host, " while it was in use"},
          link.has_stirred ? "the host's ready line had dropped; what was under way is lost"
                           : "the IMP restarted, a ready line dropped, or the host was tardy; what "

@@ -33,12 +33,14 @@ class LinkChecks {
     std::uint64_t unanswered_texts = 0;
     Sighting first_unanswered;
     bool is_answered = false;
+    bool has_heard_host = false;
     /// There has been text since the host last started. The rest is since the latest text.
     bool is_in_use = false;
     bool has_stirred = false;  // The host's ready line.
     bool is_answering_reset = false;
     unsigned nops = 0;
     unsigned resets = 0;
+    Sighting last_nop;
     Sighting last_reset;
   };
   struct Seen {

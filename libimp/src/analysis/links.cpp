@@ -11,6 +11,7 @@ namespace {
 constexpr std::size_t max_idle_talks = 16384;
 /// Keeps the time linear, however many messages await replies.
 constexpr std::size_t most_candidates = 256;
+constexpr std::uint64_t greeting_nops = 3;
 
 void touch(Link& link, const Sighting& now) noexcept {
   if (link.first.number == 0) link.first = now;
@@ -58,7 +59,9 @@ void Links::add(HostId host, const Sighting& now, const Record& record, const De
     on.began_idle |= !on.has_carried_text;
     on.last_reset = now;
   } else if (leader.is_reply(era_) || leader.type == MessageType::leader_error) {
-    take_reply(host, leader);
+    take_reply(host, leader, record.is_at_edge);
+  } else if (leader.type == MessageType::nop && ++on.nops > greeting_nops) {
+    on.nops_for_replies = std::min(on.nops_for_replies + 1, on.texts_since_reply);
   }
 }
 
@@ -89,6 +92,7 @@ void Links::add_text(HostId host, Link& on, const Record& record, const Decoded&
     if (!seen.awaits_reply) return;
     own.unreplied.push_back(&seen);
     if (on.texts_since_imp++ == 0) on.first_unheard = now_;
+    if (on.texts_since_reply++ == 0) on.first_since_reply = now_.number;
   }
 }
 
@@ -115,14 +119,16 @@ Seen* Links::find_answered(const Talk& talk, const Leader& reply) {
   return older;
 }
 
-void Links::take_reply(HostId host, const Leader& reply) {
+void Links::take_reply(HostId host, const Leader& reply, bool is_doubtful) {
   Link& on = link(host);
+  on.texts_since_reply = on.nops_for_replies = 0;
   const bool is_about_last = reply.type == MessageType::leader_error;
   const Talk* own = find(host, reply.address);
   Seen* seen = is_about_last    ? std::exchange(on.last_input, nullptr)
                : own != nullptr ? find_answered(*own, reply)
                                 : nullptr;
   if (seen == nullptr || !seen->awaits_reply) {
+    if (is_doubtful) return;
     const bool is_surplus = on.has_replied && on.is_watched(now_, on.patience()) &&
                             (own == nullptr || own->is_settled(reply.link, now_));
     const auto suspect = is_about_last ? std::exchange(on.last_sent, {}) : std::nullopt;
@@ -172,6 +178,9 @@ Talk* Links::find(HostId near, HostAddress far) {
 
 void Links::tidy() {
   if (talks_.size() < max_idle_talks + 4 * held.size()) return;
+  for (auto& [key, one] : talks_) {
+    if (one.mirror != nullptr && one.mirror->held == 0) one.mirror = nullptr;
+  }
   std::erase_if(talks_, [](const auto& one) { return one.second.held == 0; });
 }
 

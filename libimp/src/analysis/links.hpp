@@ -39,6 +39,12 @@ struct Link {
   /// The host's texts since the IMP last sent anything, and the first of them.
   std::uint64_t texts_since_imp = 0;
   Sighting first_unheard{};
+  /// The IMP's NOPs; the host's texts since the IMP's last reply, and the first of them; and how
+  /// many of those a NOP has followed, other than the IMP's first three, which greet the host.
+  std::uint64_t nops = 0;
+  std::uint64_t texts_since_reply = 0;
+  std::uint64_t first_since_reply = 0;
+  std::uint64_t nops_for_replies = 0;
   bool has_replied = false;
   bool has_carried_text = false;
   /// Before any text, its host sent a NOP: it has no older connections.
@@ -151,7 +157,7 @@ class Links {
  private:
   Link& clock_of(const std::string& channel);
   void add_text(HostId host, Link& on, const Record& record, const Decoded& decoded);
-  void take_reply(HostId host, const Leader& reply);
+  void take_reply(HostId host, const Leader& reply, bool is_doubtful);
   static Seen* find_answered(const Talk& talk, const Leader& reply);
 
   Hosts& hosts_;

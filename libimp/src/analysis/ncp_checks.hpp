@@ -32,6 +32,8 @@ class NcpChecks {
   /// True if it takes the place of the oldest ECO's.
   bool wrong_erp(const ncp::Command& erp, const Way& asker);
   void reset(const Lost& lost);
+  /// This many RSTs in a row have each ended a request of their receiver's.
+  void thwarted(unsigned count);
   void check_link(const Tracked* holder, const Tracked* same, std::uint8_t link);
   void check_sockets(const Tracked& connection);
   void repeated(const Tracked& connection, const ncp::Command& request);
@@ -45,11 +47,11 @@ class NcpChecks {
   void give_up(View& view);
 
  private:
-  void say(Kind kind, Severity severity, std::uint32_t detail, Parts cause,
-           std::string_view remedy);
+  void say(Grade grade, std::uint32_t detail, Parts cause, std::string_view remedy);
   void say(const Topic& topic, const Moment& where, Parts cause, std::string_view remedy);
   void unanswered(const View& view, bool is_nears, const Moment& sent, const Sighting& now,
                   ncp::Opcode op, const Tracked* connection = nullptr);
+  [[nodiscard]] std::string claim_of(const Tracked& holder, bool is_same) const;
   void check_request(const Tracked& connection, Ending ending, const Sighting& now);
   void check_starvation(const Tracked& connection, Ending ending, const Sighting& until);
 

@@ -28,7 +28,9 @@ std::pair<std::string_view, std::string_view> outcome_of(const Tracked& request,
   }
   if (ending == Ending::reset) return {", and then an RST ended it", if_forgotten};
   if (ending == Ending::forgotten) return {"", if_forgotten};
-  return {ending == Ending::withdrawn ? ", and the request was withdrawn" : "",
+  return {ending == Ending::withdrawn    ? ", and the request was withdrawn"
+          : ending == Ending::broken_off ? ", and the request was broken off"
+                                         : "",
           has_peer_spoken ? "most likely no program is listening there: start the server, or ask "
                             "for the socket that it uses"
                           : if_mute};
@@ -80,7 +82,7 @@ void NcpChecks::give_up(View& view) {
 void NcpChecks::ended(const Tracked& connection, Ending ending, const Sighting& now) {
   const host::Connection& rules = connection.rules;
   if (ending == Ending::limit) {
-    return say({Kind::limit, Severity::warning}, connection.begun,
+    return say(about(Kind::limit), connection.begun,
                {name_of(connection), " was followed no further, since 16,384 were open"},
                "filter the capture down to fewer links");
   }
@@ -116,8 +118,9 @@ void NcpChecks::check_request(const Tracked& connection, Ending ending, const Si
   const std::string_view service = service_name(socket);
   const std::string request = join({"the ", is_rts ? "RTS" : "STR", " from ", asker, " to socket ",
                                     socket, service.empty() ? "" : join({" (", service, ")"})});
+  const bool has_cls = connection.rules.closer() || ending == Ending::broken_off;
   const Sighting until = connection.late_answer.value_or(
-      connection.rules.closer() ? connection.closed.own : connection.reset_at.value_or(now));
+      has_cls ? connection.closed.own : connection.reset_at.value_or(now));
   const bool is_refused = ending == Ending::refused;
   const Severity severity = connection.may_be_answer ? Severity::note
                             : is_refused             ? Severity::warning

@@ -46,11 +46,13 @@ Topic topic_of(const Leader& reply, HostId from, HostId to) noexcept {
   const bool is_dead = reply.type == MessageType::destination_dead;
   const bool is_style = (reply.type == MessageType::leader_error && reply.subtype == 3) ||
                         (is_dead && reply.subtype == 2);
-  return {is_style ? Kind::wrong_leader_style : Kind::error_reply,     Severity::error, from,   to,
-          static_cast<std::uint32_t>(reply.type) << 4 | reply.subtype, reply.link,      is_dead};
+  Topic topic = about(is_style ? Kind::wrong_leader_style : Kind::error_reply, from, to,
+                      static_cast<std::uint32_t>(reply.type) << 4 | reply.subtype, reply.link);
+  topic.spans_hosts = is_dead;
+  return topic;
 }
 
-/// RSTs to this many addresses in a row are taken to be meant for all.
+/// RSTs or ECOs to this many addresses in a row are taken to be meant for all.
 constexpr unsigned least_broadcast = 4;
 
 }  // namespace
@@ -63,8 +65,7 @@ void PassageChecks::check(const Passage& passage, Links& links) {
   const std::size_t missing =
       passage.is_ncp && passage.damage == Damage::none ? passage.missing_bits() : 0;
   if (missing == 0 || (!ncp::is_usual_byte_size(passage.byte_size()) && missing >= 8)) return;
-  tell(findings_, about(passage, Kind::short_of_count, Severity::error, missing < 8 ? 1 : 0),
-       passage.first,
+  tell(findings_, about(passage, Kind::short_of_count, missing < 8 ? 1 : 0), passage.first,
        {"the message ", passage, " is ", missing, " bits short of its NCP count of ",
         passage.counted_bits() / passage.byte_size(), " x ", passage.byte_size()},
        missing < 8 ? "the KA10 emulator drops what does not fill a byte, even where the count does "
@@ -73,38 +74,43 @@ void PassageChecks::check(const Passage& passage, Links& links) {
 }
 
 bool PassageChecks::add_to_round(const Passage& passage) {
-  if (first_command(passage) != ncp::Opcode::rst) return false;
-  Round& round = rounds_[passage.from];
+  const auto op = first_command(passage);
+  if (op != ncp::Opcode::rst && op != ncp::Opcode::eco) return false;
+  Round& round = rounds_[{passage.from, *op}];
   if (has_passed(10s, round.last, *passage.sent) ||
       round.undelivered.size() == 4 * least_broadcast) {
-    settle(round);
+    settle(round, *op);
   }
   round.last = *passage.sent;
   if (round.addresses.size() < least_broadcast) round.addresses.insert(passage.to);
   if (!passage.reply || passage.reply->type != MessageType::destination_dead) return false;
+  ++round.dead;
   if (round.addresses.size() < least_broadcast || round.undelivered.empty()) {
     round.undelivered.push_back(passage);
   }
   return true;
 }
 
-void PassageChecks::settle(Round& round) {
-  const auto [last, addresses, undelivered] = std::exchange(round, {});
+void PassageChecks::settle(Round& round, ncp::Opcode op) {
+  const auto [last, addresses, undelivered, dead] = std::exchange(round, {});
   if (addresses.size() < least_broadcast) {
     for (const Passage& passage : undelivered) check_failure(passage);
   } else if (!undelivered.empty()) {
     const Passage& first = undelivered.front();
+    const bool is_survey = op == ncp::Opcode::eco;
     tell(findings_,
-         {Kind::reset_broadcast, Severity::note, first.from, nobody, 0, ncp::control_link},
+         about(is_survey ? Kind::survey : Kind::reset_broadcast, first.from, nobody, 0,
+               ncp::control_link),
          *first.sent,
-         {first.from, " sent RST to one address after another, up to message ", last.number,
-          ", and some have no host"},
-         "none: a host that starts may do this");
+         {first.from, " sent ", name_of(op), " to one address after another, up to message ",
+          last.number, ", and ", dead, " of those messages found no host"},
+         is_survey ? "none: this is how a host finds out which others are up"
+                   : "none: a host that starts may do this");
   }
 }
 
 void PassageChecks::finish() {
-  for (auto& [host, round] : rounds_) settle(round);
+  for (auto& [key, round] : rounds_) settle(round, key.second);
 }
 
 void PassageChecks::check_failure(const Passage& passage) {
@@ -115,9 +121,8 @@ void PassageChecks::check_failure(const Passage& passage) {
 }
 
 void PassageChecks::check_silence(const Passage& passage, const Link& link) {
-  const auto add = [&](Kind kind, Severity severity, std::string_view what,
-                       std::string_view remedy) {
-    tell(findings_, about(passage, kind, severity, static_cast<std::uint32_t>(passage.silence)),
+  const auto add = [&](Grade grade, std::string_view what, std::string_view remedy) {
+    tell(findings_, about(passage, grade, static_cast<std::uint32_t>(passage.silence)),
          *passage.sent, {"the message ", passage, passage.arrived ? " arrived, but " : " ", what},
          remedy);
   };
@@ -125,24 +130,30 @@ void PassageChecks::check_silence(const Passage& passage, const Link& link) {
                        (!link.has_replied || link.texts_since_imp > 2);
   const bool is_long = has_passed(link.patience(), link.first_unheard, link.clock->last);
   if (is_deaf && is_long) {
-    tell(findings_, {Kind::no_imp, Severity::error, passage.from}, *passage.sent,
+    tell(findings_, about(Kind::no_imp, passage.from), *passage.sent,
          {passage.from, " sends messages, and nothing comes from its IMP",
           link.last_from_imp.number == 0 ? ""
                                          : join({" after message ", link.last_from_imp.number})},
          if_no_imp);
+  } else if (link.nops_for_replies > 1 && passage.sent->number >= link.first_since_reply &&
+             passage.silence != Silence::limit) {
+    tell(findings_, about(passage, Kind::no_reply), *passage.sent,
+         {"the message ", passage, " got no RFNM: its IMP sends NOPs where the replies belong"},
+         "the IMP must answer with an RFNM (type 5), not a NOP (type 4). The KA10 emulator does "
+         "this "
+         "in IP mode, where it stands in for the IMP: mend it, or attach the host to another IMP");
   } else if (passage.silence == Silence::overdue) {
-    add(Kind::no_reply, Severity::error, "got no RFNM or other reply",
+    add(Kind::no_reply, "got no RFNM or other reply",
         "a host sends no more on that link without one. See that the IMP sends RFNMs, and that the "
         "capture lost nothing");
   } else if (passage.silence == Silence::capture_ended) {
-    add(Kind::no_reply, Severity::note, "had no reply yet when the capture ended",
+    add({Kind::no_reply, Severity::note}, "had no reply yet when the capture ended",
         "record for longer");
   } else if (passage.silence == Silence::interface_reset) {
-    add(Kind::no_reply, Severity::warning, "got no reply before the interface was reset",
+    add({Kind::no_reply, Severity::warning}, "got no reply before the interface was reset",
         "the host must give up on it, or send it again");
   } else {
-    add(Kind::limit, Severity::warning,
-        "had no reply within 8,192 messages, and was followed no further",
+    add(Kind::limit, "had no reply within 8,192 messages, and was followed no further",
         "filter the capture down to fewer links");
   }
 }
@@ -150,7 +161,7 @@ void PassageChecks::check_silence(const Passage& passage, const Link& link) {
 void PassageChecks::check_delivery(const Passage& passage) {
   const bool is_inferred = hosts_.is_inferred(passage.from) || hosts_.is_inferred(passage.to);
   const auto add = [&](Kind kind, const std::string& what, std::string_view remedy) {
-    tell(findings_, about(passage, kind, Severity::error), passage.first,
+    tell(findings_, about(passage, kind), passage.first,
          {"the message ", passage, what,
           is_inferred ? ". This rests on addresses that were inferred; --address states them" : ""},
          remedy);
@@ -174,8 +185,7 @@ void PassageChecks::check(const StrayReply& stray) {
   const HostId far = names_a_host(reply) ? Hosts::by_address(reply.address) : nobody;
   if (reply.type == MessageType::rfnm) {
     if (!stray.is_surplus) return;
-    return tell(findings_, {Kind::surplus_reply, Severity::warning, stray.host, far, 0, reply.link},
-                stray.where,
+    return tell(findings_, about(Kind::surplus_reply, stray.host, far, 0, reply.link), stray.where,
                 {stray.host, " got an RFNM for ", far, " on link ", reply.link,
                  ", where no message awaited one"},
                 "unless the capture lost that message, the IMP answers twice");

@@ -18,16 +18,17 @@ class PassageChecks {
   void finish();
 
  private:
-  /// A host's RSTs to one address after another.
+  /// A host's RSTs, or its ECOs, to one address after another.
   struct Round {
     Sighting last{};
     std::set<HostId> addresses{};
     std::vector<Passage> undelivered{};
+    std::uint64_t dead = 0;
   };
 
-  /// True if it has been kept, until it is clear whether its sender is resetting everyone.
+  /// True if it has been kept, until it is clear whether its sender is trying every address.
   bool add_to_round(const Passage& passage);
-  void settle(Round& round);
+  void settle(Round& round, ncp::Opcode op);
   void check_failure(const Passage& passage);
   void check_silence(const Passage& passage, const Link& link);
   void check_delivery(const Passage& passage);
@@ -35,7 +36,7 @@ class PassageChecks {
   const Hosts& hosts_;
   Era era_;
   Findings& findings_;
-  std::map<HostId, Round> rounds_;
+  std::map<std::pair<HostId, ncp::Opcode>, Round> rounds_;
 };
 
 }  // namespace imp::analysis::detail

@@ -8,9 +8,9 @@
 namespace imp::analysis {
 
 std::string_view name_of(Ending ending) noexcept {
-  constexpr std::array names{"open",        "unanswered", "withdrawn",   "refused",
-                             "undelivered", "closed",     "half_closed", "reset",
-                             "host_dead",   "superseded", "limit",       "forgotten"};
+  constexpr std::array names{"open",   "unanswered",  "withdrawn", "refused",   "undelivered",
+                             "closed", "half_closed", "reset",     "host_dead", "superseded",
+                             "limit",  "forgotten",   "broken_off"};
   return names[static_cast<std::size_t>(ending)];
 }
 

@@ -8,6 +8,23 @@ namespace {
 /// The IMP's padding and a host's fill.
 constexpr std::size_t most_surplus_bits = 64;
 
+LastBits judge_last_bits(const Record& record, const Decoded& decoded) noexcept {
+  const auto& text = decoded.ncp;
+  if (!text || text->byte_size != 36 || text->count % 2 == 0 || decoded.missing_bits != 0) {
+    return LastBits::unknown;
+  }
+  // Padding marks the end. A host's own record of its words has them before any emulator does.
+  const bool is_hosts_own =
+      record.words || (record.word_size && record.direction == Direction::to_imp);
+  if (decoded.boundary != Boundary::ncp || record.padding == Padding::hardware || is_hosts_own) {
+    return LastBits::unknown;
+  }
+  const std::size_t fill = decoded.wire.bit_count() - decoded.message.bit_count();
+  if (fill >= 16 || decoded.has_trailing_bits()) return LastBits::unknown;
+  // The emulator adds at most one zero byte. With more fill, it would be short of its count.
+  return fill == 4 && ncp::may_have_lost_last_bits(*text) ? LastBits::in_doubt : LastBits::kept;
+}
+
 void take_whole_text(const Decoded& decoded, Passage& passage) {
   passage.is_ncp = decoded.ncp.has_value();
   passage.boundary = decoded.boundary;
@@ -18,7 +35,10 @@ void take_whole_text(const Decoded& decoded, Passage& passage) {
 }  // namespace
 
 void take_text(const Record& record, const Decoded& decoded, Era era, Passage& passage) {
-  if (record.damage == Damage::none) return take_whole_text(decoded, passage);
+  if (record.damage == Damage::none) {
+    passage.last_bits = judge_last_bits(record, decoded);
+    return take_whole_text(decoded, passage);
+  }
   passage.is_at_gap = true;
   Record whole = record;
   whole.damage = Damage::none;

@@ -40,9 +40,14 @@ bool was_answer(const Tracked& connection) noexcept {
 
 }  // namespace
 
-void set_sockets(Tracked& connection, host::Sockets sockets) {
-  connection.sockets = sockets;
-  way_of(connection).by_sockets[sockets] = &connection;
+void set_sockets(Tracked& connection, std::optional<host::Sockets> sockets) {
+  unmap(way_of(connection).by_sockets, std::exchange(connection.sockets, sockets), connection);
+  if (sockets) way_of(connection).by_sockets[*sockets] = &connection;
+}
+
+void set_link(Tracked& connection, std::optional<std::uint8_t> link) {
+  if (link == connection.link) return;
+  unmap(way_of(connection).by_link, std::exchange(connection.link, link), connection);
 }
 
 void miss_start(Tracked& connection) noexcept {
@@ -134,7 +139,7 @@ Tracked& Tracker::begin(bool is_outward) {
 Tracked& Tracker::begin_on(std::uint8_t link, bool is_outward) {
   Tracked& connection = begin(is_outward);
   miss_start(connection);
-  connection.link = link;
+  set_link(connection, link);
   way_of(connection).by_link[link] = &connection;
   way_of(connection).has_unexplained_link = true;
   return connection;
@@ -143,8 +148,7 @@ Tracked& Tracker::begin_on(std::uint8_t link, bool is_outward) {
 bool Tracker::doubt_state(Tracked& connection) {
   if (std::exchange(connection.are_sockets_inferred, false)) {
     // The CLS was another connection's, of which the capture shows nothing else.
-    unmap(way_of(connection).by_sockets, std::exchange(connection.sockets, std::nullopt),
-          connection);
+    set_sockets(connection, std::nullopt);
     connection.rules = {};
   } else if (view_->shows_all() || connection.rules.was_opened() ||
              connection.rules.state() == host::State::ended) {
@@ -179,6 +183,7 @@ void Tracker::note(Tracked& connection, Side side, bool is_data) {
   if (connection.suspect == side && connection.rules.state() != host::State::abandoned) {
     connection.fate.reset();
     connection.suspect.reset();
+    connection.disowned.reset();
   }
   if (connection.rules.is_starved()) {
     if (!connection.starved) connection.starved = now_;
@@ -236,6 +241,7 @@ void Tracker::end(Tracked& connection, Ending otherwise, const Sighting& now) {
     listed->are_sockets_inferred |= connection.are_sockets_inferred && !listed->send_socket;
     listed->is_start_missed |= connection.is_start_missed;
     listed->may_be_closed |= connection.may_be_closed;
+    if (ending == Ending::broken_off && !listed->broken_by) listed->broken_by = connection.denier;
     listed->is_stray |= connection.is_stray;
     ledger_.describe(*listed, connection.rules, connection.sockets, connection.link);
     ledger_.leave(*listed, ending);

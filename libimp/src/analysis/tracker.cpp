@@ -105,6 +105,7 @@ void Tracker::obey(const ncp::Command& command) {
 
 void Tracker::reset() {
   std::vector<const Tracked*> lost;
+  bool ends_request = false;
   for (auto next = view_->all.begin(); next != view_->all.end();) {
     Tracked& connection = (next++)->second;
     // Two RSTs may cross, and so may what was sent before either.
@@ -112,7 +113,12 @@ void Tracker::reset() {
       if (way().reset) end(connection, Ending::reset, now_.own);
       continue;
     }
-    if (!connection.fate && !connection.rules.closer()) lost.push_back(&connection);
+    if (!connection.fate && !connection.rules.closer()) {
+      lost.push_back(&connection);
+      const auto asker = connection.rules.asker();
+      ends_request |= view_->has_direction && asker && !connection.rules.was_opened() &&
+                      !connection.may_be_answer && connection.is_outward != is_outward(*asker);
+    }
     if (connection.rules.state() == State::ended) continue;
     if (connection.listed != nullptr) ledger_.mention(*connection.listed, seen_->passage);
     connection.rules.abandon();
@@ -123,6 +129,7 @@ void Tracker::reset() {
   for (Way& one : view_->ways) one.closed_links.reset();
   ++way().resets_in_a_row;
   checks_.reset(lost);
+  if (ends_request) checks_.thwarted(++way().requests_reset);
   if (!way().reset) way().reset = now_;
 }
 
@@ -135,6 +142,7 @@ void Tracker::restart(const Seen& seen) {
       if (connection.fate || connection.rules.state() == State::ended) continue;
       connection.fate = Ending::forgotten;
       connection.suspect = connection.is_outward == is_own ? Side::sender : Side::receiver;
+      if (connection.suspect == Side::receiver) connection.disowned = {seen.at.number};
       if (is_own) lost.push_back(&connection);
     }
   };
@@ -163,7 +171,8 @@ void Tracker::request(const ncp::Command& command, Side side) {
                             view_->has_gap_since(known->begun.own) ||
                             (side == Side::receiver && known->link != link);
     if (verdict == Verdict::repeated && !is_doubted) return checks_.repeated(*known, command);
-    const bool is_crossing = verdict == Verdict::crossed &&
+    // Only an answer can cross an ending. A second request from one end is a new connection.
+    const bool is_crossing = verdict == Verdict::crossed && !known->rules.has_asked(side) &&
                              (known->rules.state() != State::abandoned || may_cross_reset);
     if (is_crossing) known->late_answer = now_.own;
     if ((verdict != Verdict::legal && !is_crossing) || known->are_sockets_inferred) {
@@ -180,7 +189,7 @@ void Tracker::request(const ncp::Command& command, Side side) {
   }
   const bool was_opened = connection.rules.was_opened();
   connection.rules.take(command);
-  if (side == Side::receiver) connection.link = link;
+  if (side == Side::receiver) set_link(connection, link);
   note(connection, side);
   if (has_failed) return end(connection, Ending::undelivered, now_.own);
   if (known == nullptr && may_cross_reset) {
@@ -188,7 +197,9 @@ void Tracker::request(const ncp::Command& command, Side side) {
     connection.suspect = other(side);
   }
   if (connection.link) ask_for_link(connection);
-  if (!was_opened && connection.rules.was_opened()) checks_.check_sockets(connection);
+  if (was_opened || !connection.rules.was_opened()) return;
+  checks_.check_sockets(connection);
+  for (Way& one : view_->ways) one.requests_reset = 0;
 }
 
 /// A request that is never granted must not take the link from a connection that is using it.
@@ -211,6 +222,7 @@ void Tracker::ask_for_link(Tracked& connection) {
 void Tracker::close(const ncp::Command& command, Side side) {
   const host::Sockets sockets = *host::sockets_of(command);
   Tracked* connection = find_in(way(side).by_sockets, sockets);
+  way(side).last_cls = now_.own.number;
   if (connection == nullptr) {
     if (view_->is_resetting()) return;
     if (view_->shows_all()) return checks_.judge(nullptr, Verdict::not_open, &command);
@@ -221,6 +233,9 @@ void Tracker::close(const ncp::Command& command, Side side) {
   if (!connection->link && connection->may_be_answer) {
     for (const auto& [link, one] : way(side).by_link) one->may_be_closed = !one->sockets;
   }
+  if (connection->disowned && side == Side::sender) connection->disowned->has_sender_closed = true;
+  // A host that had forgotten it could not name its sockets.
+  if (connection->denier == side) connection->fate = Ending::broken_off;
   if (connection->rules.take(command) != Verdict::legal) return;
   note(*connection, side);
   if (connection->rules.state() == State::ended && !connection->are_sockets_inferred) {
@@ -252,13 +267,24 @@ void Tracker::use_link(const ncp::Command& command, Side side) {
   if (verdict == Verdict::crossed || verdict == Verdict::not_open) return;
   connection->has_had_all |= command.op == Opcode::all;
   if (is_denial) {
-    connection->fate = Ending::forgotten;
-    connection->suspect.reset();
+    deny(*connection, side);
   } else if (command.op == Opcode::ras || (command.op == Opcode::gvb && !connection->asked)) {
     connection->asked = {now_, command.op};
   } else if (!connection->rules.owed() && connection->rules.state() != State::resyncing) {
     connection->asked.reset();
   }
+}
+
+void Tracker::deny(Tracked& connection, Side side) {
+  const bool has_closed = connection.rules.closer() == side;
+  connection.fate = has_closed ? Ending::broken_off : Ending::forgotten;
+  connection.suspect.reset();
+  connection.denier = side;
+  connection.disowned.reset();
+  if (side == Side::sender) return;
+  const auto& rfnm = seen_->passage.replied;
+  connection.disowned = {is_from_near_ && rfnm ? rfnm->number : now_.own.number,
+                         connection.rules.closer() == Side::sender};
 }
 
 void Tracker::take_data() {
@@ -277,6 +303,7 @@ void Tracker::take_data() {
   if (connection->is_stray) verdict = Verdict::not_open;
   if (!passage.has_failed()) connection->starved.reset();
   connection->may_be_closed = false;
+  connection->last_data = now_.own.number;
   note(*connection, Side::sender, true);
   const bool is_explained = passage.never_sent || connection->is_entangled ||
                             (passage.has_failed() && verdict == Verdict::beyond_allocation);

@@ -28,6 +28,7 @@ class Tracker {
   void ask_for_link(Tracked& connection);
   void close(const ncp::Command& command, Side side);
   void use_link(const ncp::Command& command, Side side);
+  void deny(Tracked& connection, Side side);
   void take_data();
   Tracked* find_carrier();
 

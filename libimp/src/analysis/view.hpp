@@ -42,6 +42,17 @@ struct Tracked {
   /// What has befallen it, and excuses what follows; unless the `suspect` goes on with it.
   std::optional<Ending> fate{};
   std::optional<Side> suspect{};
+  /// Which end first said, with NXS or NXR, that it has no such connection.
+  std::optional<Side> denier{};
+  /// Its receiver has given it up, by an NXR or a restart, though its sender may go on.
+  struct Disowned {
+    /// Data after this message cannot have crossed that news.
+    std::uint64_t known_by;
+    bool has_sender_closed = false;
+  };
+  std::optional<Disowned> disowned{};
+  /// The number of its latest data.
+  std::uint64_t last_data = 0;
 
   bool is_start_missed = false;
   /// Its one request may be the answer to one from before the capture.
@@ -74,6 +85,10 @@ struct Way {
   /// Its RST, until the RRP; and how many it has sent with nothing else between.
   std::optional<Moment> reset{};
   unsigned resets_in_a_row = 0;
+  /// How many of its RSTs have ended a request of the other host's, since a connection last opened.
+  unsigned requests_reset = 0;
+  /// The number of the latest CLS, from either end, for any of its connections.
+  std::uint64_t last_cls = 0;
   bool speaks_ncp = false;
   bool has_unexplained_link = false;
 };
@@ -127,7 +142,10 @@ Tracked* find_in(const std::map<Key, Tracked*>& map, const Key& key) {
   return found == map.end() ? nullptr : found->second;
 }
 
-void set_sockets(Tracked& connection, host::Sockets sockets);
+/// A `Way` lists a connection only under the sockets and the link that it has now, since that is
+/// where its end looks for it. So these alone may change them.
+void set_sockets(Tracked& connection, std::optional<host::Sockets> sockets);
+void set_link(Tracked& connection, std::optional<std::uint8_t> link);
 void miss_start(Tracked& connection) noexcept;
 
 }  // namespace imp::analysis::detail

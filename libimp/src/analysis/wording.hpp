@@ -40,8 +40,22 @@ std::string lasting(std::string_view word, const Sighting& since, const Sighting
 /// "destination dead (host dead)".
 std::string name_of_reply(const Leader& reply, Era era);
 
-inline Topic about(const Passage& passage, Kind kind, Severity severity, std::uint32_t detail = 0) {
-  return {kind, severity, passage.from, passage.to, detail, passage.leader.link};
+/// A kind, with its usual severity unless another is given.
+struct Grade {
+  Grade(Kind own) noexcept : kind(own), severity(info_of(own).severity) {}
+  Grade(Kind own, Severity other) noexcept : kind(own), severity(other) {}
+
+  Kind kind;
+  Severity severity;
+};
+
+inline Topic about(Grade grade, HostId from = nobody, HostId to = nobody, std::uint32_t detail = 0,
+                   std::uint16_t link = Topic::no_link) noexcept {
+  return {grade.kind, grade.severity, from, to, detail, link};
+}
+
+inline Topic about(const Passage& passage, Grade grade, std::uint32_t detail = 0) noexcept {
+  return about(grade, passage.from, passage.to, detail, passage.leader.link);
 }
 
 void tell(Findings& findings, const Topic& topic, const Sighting& where, Parts cause,

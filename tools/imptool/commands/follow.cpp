@@ -130,6 +130,10 @@ class Follow final : public Command {
           "the capture does not show connection {} being opened, so its first data may be missing",
           number));
     }
+    if (connection.messages_in_doubt != 0) {
+      console.warn(
+          fmt::format("{}; {}", explain_last_bits(connection), imp::ncp::lost_last_bits_remedy));
+    }
     if (both_ && (!connection.partner || connection.are_sockets_inferred)) {
       console.warn(fmt::format(
           "no connection was known in time to be the other half of {}; name both with -c", number));

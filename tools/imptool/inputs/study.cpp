@@ -45,38 +45,9 @@ Study::Study(const Captures& captures, imp::analysis::Observer observer)
 }
 
 void Study::run(Console& console, Output& output, const std::function<void(const Item&)>& also) {
-  using namespace imp::analysis;
-  std::uint64_t latest = 0;
   const auto report = [&](const imp::Diagnostic& diagnostic) {
     console.report(diagnostic);
-    const auto add = [&](Kind kind, imp::Severity severity, std::string_view remedy) {
-      const auto detail = static_cast<std::uint32_t>(std::hash<std::string>()(diagnostic.channel));
-      const HostId host = analyzer_.hosts().find(diagnostic.channel).value_or(nobody);
-      analyzer_.findings().add({kind, severity, host, nobody, detail}, {}, [&] {
-        return Advice{
-            diagnostic.cause + ", at " + to_string(diagnostic.where) +
-                (kind != Kind::bad_checksum ? "" : ", after message " + std::to_string(latest)),
-            remedy};
-      });
-    };
-    if (diagnostic.code == imp::Errc::damaged) {
-      analyzer_.add_gap(diagnostic.channel);
-    } else if (diagnostic.code == std::errc::bad_message) {
-      add(Kind::bad_checksum, imp::Severity::error,
-          "the IMP drops such a packet, and its neighbour sends it again; if there are many, look "
-          "at what carries the line");
-    } else if (diagnostic.code == std::errc::protocol_error) {
-      add(Kind::not_simh, imp::Severity::error,
-          "put that emulator's interface in NCP mode (on the KA10, \"set imp ncp\" before \"attach "
-          "-u imp\"), or find what else sends to that port");
-    } else if (diagnostic.code == std::errc::not_connected) {
-      add(Kind::no_imp, imp::Severity::error,
-          "the host was not there when the H316 first sent: start the host, and then the H316 "
-          "again");
-    } else if (diagnostic.code == std::errc::network_down) {
-      add(Kind::line_down, imp::Severity::warning,
-          "the neighbour was not there when the H316 sent: attach the line again");
-    }
+    analyzer_.add(diagnostic);
   };
   read_inputs(or_standard_input(captures_.paths), console, output, [&](imp::Input& input) {
     imp::capture::Reader reader = reading_.open(input, report);
@@ -84,7 +55,6 @@ void Study::run(Console& console, Output& output, const std::function<void(const
       if (item.record.is_message()) {
         clock_.since_first(item.record.time);
         reading_.count_misreading(item);
-        latest = item.number;
       }
       if (also) also(item);
       analyzer_.add(item.number, item.record, item.decoded);

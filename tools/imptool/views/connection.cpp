@@ -44,13 +44,16 @@ void describe_ending(Text& out, const Connection& connection) {
                                "a host was dead",
                                "superseded",
                                "followed no further",
-                               "forgotten by a host"};
+                               "forgotten by a host",
+                               "broken off"};
   if (connection.may_be_closed && connection.ending == Ending::open) {
     return void(out << "perhaps closed");
   }
   out << endings[static_cast<std::size_t>(connection.ending)];
   if (connection.ending == Ending::closed || connection.ending == Ending::half_closed) {
     out << " by the " << name_of_side(*connection.closed_by);
+  } else if (connection.ending == Ending::broken_off) {
+    out << " by the " << name_of_side(*connection.broken_by);
   }
 }
 
@@ -119,6 +122,7 @@ void write_json(Text& out, const Connection& connection, const Legend& legend) {
   if (connection.may_be_closed) json("perhaps_closed", true);
   json("ended", name_of(connection.ending));
   if (connection.closed_by) json("closed_by", name_of_side(*connection.closed_by));
+  if (connection.broken_by) json("broken_by", name_of_side(*connection.broken_by));
   json("first_message", connection.first.number)("time", legend.time(connection.first));
   json("last_message", connection.last.number)("last_time", legend.time(connection.last));
 }

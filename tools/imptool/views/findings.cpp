@@ -71,6 +71,7 @@ void write_lines(Text& out, const Finding& finding, const Legend& legend) {
 void write_json(Text& out, const Finding& finding, const Legend& legend) {
   JsonObject json(out);
   json("kind", name_of(finding.kind))("severity", name_of(finding.severity));
+  json("meaning", info_of(finding.kind).meaning);
   if (finding.first.number != 0) json("message", finding.first.number);
   json("time", legend.time(finding.first))("cause", finding.advice.cause)("remedy",
                                                                           finding.advice.remedy);

@@ -75,13 +75,15 @@ class Analyzer {
 
   /// Numbers must rise. Throws as `Hosts::on_link` does.
   void add(std::uint64_t number, const Record& record, const Decoded& decoded);
+  /// Give it all that the reader reports: gaps, and faults such as `not_simh`, show in no record.
+  void add(const Diagnostic& diagnostic);
   /// The capture lost something on this link, about here, so what that explains is no fault.
   void add_gap(const std::string& channel);
   /// Call once, after the last record: much is known only then.
   void finish();
 
   Hosts& hosts() noexcept;
-  /// A reader's own findings may be added.
+  /// A caller may add its own.
   Findings& findings() noexcept;
   [[nodiscard]] const Summary& summary() const noexcept;
 

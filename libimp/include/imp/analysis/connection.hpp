@@ -26,7 +26,8 @@ enum class Ending : std::uint8_t {
   host_dead,
   superseded,  ///< Its link or its sockets were taken again.
   limit,
-  forgotten,  ///< A host restarted, or said with NXR or NXS that it has no such connection.
+  forgotten,   ///< A host restarted, or said with NXR or NXS that it has no such connection.
+  broken_off,  ///< A host sent NXR or NXS, and a CLS too: it had the connection, and gave it up.
 };
 
 /// What a connection is to its service.
@@ -84,7 +85,15 @@ struct Connection {
   std::string command{};
   /// Its sockets are not known, and a CLS that came after its data may be its own.
   bool may_be_closed = false;
+  /// With `Ending::broken_off`, which end did so.
+  std::optional<Side> broken_by{};
+  /// The first of its messages whose last 4 bits are in doubt, and how many are. Known at its end.
+  Sighting first_in_doubt{};
+  std::uint64_t messages_in_doubt = 0;
 };
+
+/// For one with `messages_in_doubt`. `ncp::lost_last_bits_remedy` says what to do.
+std::string explain_last_bits(const Connection& connection);
 
 /// The next of a connection's data: `data`, and then `missing_bits` that did not come. Together
 /// they are whole bytes.

@@ -56,9 +56,21 @@ enum class Kind : std::uint8_t {
   allocation_overflow,
   wrong_answer,
   address_withdrawn,
+  capture_edge,
+  survey,
+  last_bits_in_doubt,
 };
 
-inline constexpr std::size_t kind_count = static_cast<std::size_t>(Kind::address_withdrawn) + 1;
+inline constexpr std::size_t kind_count = static_cast<std::size_t>(Kind::last_bits_in_doubt) + 1;
+
+struct KindInfo {
+  std::string_view name;
+  /// Its usual one. A finding has a lower one where the evidence is thin, or the harm small.
+  Severity severity;
+  std::string_view meaning;
+};
+
+const KindInfo& info_of(Kind kind) noexcept;
 
 /// "no_reply", and so on.
 std::string_view name_of(Kind kind) noexcept;

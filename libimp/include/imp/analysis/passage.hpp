@@ -30,6 +30,13 @@ enum class Silence : std::uint8_t {
   limit,  ///< Too many messages came after it.
 };
 
+/// The KA10 emulator drops the last 4 bits of an odd number of 36-bit words.
+enum class LastBits : std::uint8_t {
+  unknown,   ///< The message shows nothing about that.
+  in_doubt,  ///< It is just as that emulator would have left it.
+  kept,      ///< That emulator cannot have sent it.
+};
+
 struct Passage {
   /// Without a direction, both are the host that the leader names.
   HostId from{};
@@ -45,6 +52,7 @@ struct Passage {
   Boundary boundary = Boundary::unknown;
   bool is_ncp = false;
   bool has_trailing_bits = false;
+  LastBits last_bits = LastBits::unknown;
   /// Unless one of its records is whole.
   Damage damage = Damage::none;
   /// The capture lost something just before it, or of it.
@@ -70,7 +78,7 @@ struct Passage {
   /// With `is_ncp`:
   [[nodiscard]] unsigned byte_size() const noexcept { return text.bytes()[1]; }
   [[nodiscard]] std::size_t counted_bits() const noexcept {
-    return byte_size() * static_cast<std::size_t>(text.view().read(16, 16));
+    return byte_size() * (std::size_t{text.bytes()[2]} << 8 | text.bytes()[3]);
   }
   [[nodiscard]] BitView data() const noexcept {
     return text.view().after_bytes(ncp::header_bits / 8).first(counted_bits());

@@ -1,0 +1,13 @@
+// The faults that only a capture's reader sees, as findings.
+#pragma once
+
+#include "imp/analysis/finding.hpp"
+
+namespace imp::analysis::detail {
+
+/// Does nothing for a diagnostic that is about the input rather than the network. `latest` is the
+/// number of the message before it.
+void check_diagnostic(const Diagnostic& diagnostic, std::uint64_t latest, const Hosts& hosts,
+                      Findings& findings);
+
+}  // namespace imp::analysis::detail
