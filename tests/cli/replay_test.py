@@ -70,8 +70,8 @@ class Replay(ToolTest):
         server = self.serve({"3": host}, "--attach=2=0::0,tcp")
         tcp_port = re.search(rb"TCP port (\d+)", server.stderr.readline())[1].decode()
         host.come_up(3)
-        (self.folder / "net").write_text('host { address: "2" word_bits: 36 } host { address: "3" word_bits: 16 }'
-                                         'traffic { from: "2" to: "3" text: "L" }')
+        (self.folder / "net").write_text('host { address: "2" word_bits: 36 any_length: true }'
+                                         'host { address: "3" word_bits: 16 } traffic { from: "2" to: "3" text: "L" }')
         self.tool("sim", "net", "--capture", "run.impcap")
         self.tool("replay", "run.impcap", "--channel", 2, "--as", "host", "--check", "--tcp", "--attach", f"0::{tcp_port}")
         self.assertEqual(host.receive(), "000202004c80")
