@@ -197,7 +197,7 @@ std::shared_ptr<Peer> Host::Core::find_peer(HostAddress address) {
   return peers_[address] = std::make_shared<Peer>(address, common);
 }
 
-Session& Host::Core::session(SessionId id) {
+Session& Host::Core::session(SessionId id) const {
   Session* found = common.find(id);
   if (found == nullptr || found->holder() == Holder::nobody) {
     throw std::out_of_range("the session has been closed");

@@ -25,7 +25,7 @@ class Host::Core {
 
   Session& add_session(HostAddress address, Session::Plan plan, Session::Holder holder);
   /// Throws `std::out_of_range` unless its user still has it.
-  Session& session(SessionId id);
+  [[nodiscard]] Session& session(SessionId id) const;
   void listen(std::uint32_t socket, const ListenOptions& options);
   void stop_listening(std::uint32_t socket);
   [[nodiscard]] bool is_listening(std::uint32_t socket) const {

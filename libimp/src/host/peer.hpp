@@ -132,10 +132,10 @@ class Peer {
   Common& common_;
   Agenda<Peer>::Entry entry_{common_.peer_agenda, this};
   WorkQueue<Peer>::Place turn_{this};
-  bool is_counted_busy_ = false;
   Load load_;
   Time last_traffic_{};
   Time last_nudge_ = Time::min();
+  bool is_counted_busy_ = false;
 
   Standing standing_ = Standing::unknown;
   Ticket reset_ticket_{};
