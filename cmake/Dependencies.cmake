@@ -69,8 +69,5 @@ if(IMP_TESTS)
 endif()
 
 if(IMP_NS3)
-  # ns-3's own package file is fatal without programs that the adapter does not need.
-  find_path(IMP_NS3_INCLUDE_DIR ns3/simulator.h REQUIRED)
-  find_library(IMP_NS3_CORE_LIBRARY ns3-core REQUIRED)
-  find_library(IMP_NS3_NETWORK_LIBRARY ns3-network REQUIRED)
+  include("${CMAKE_CURRENT_LIST_DIR}/Ns3.cmake")
 endif()

@@ -57,8 +57,11 @@ imp_optimize(imp_link -O2)
 if(IMP_NS3)
   imp_add_module(ns3
     imp_alarm.cpp imp_helper.cpp imp_host.cpp imp_ncp.cpp imp_replay.cpp imp_router.cpp imp_scenario.cpp)
-  target_include_directories(imp_ns3 SYSTEM PUBLIC "${IMP_NS3_INCLUDE_DIR}")
-  target_link_libraries(imp_ns3 PUBLIC imp::link "${IMP_NS3_NETWORK_LIBRARY}" "${IMP_NS3_CORE_LIBRARY}")
+  target_include_directories(imp_ns3 SYSTEM PUBLIC ${imp_ns3_include_dirs})
+  target_link_libraries(imp_ns3 PUBLIC imp::link ${imp_ns3_libraries})
+  # ns-3 tells its own programs of MPI by this name.
+  target_compile_definitions(imp_ns3 PUBLIC $<$<BOOL:${imp_ns3_has_mpi}>:NS3_MPI>)
+  set_target_properties(imp_ns3 PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
 endif()
 
 if(IMP_CODEC_ONLY)
