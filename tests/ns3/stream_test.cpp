@@ -2,6 +2,7 @@
 #include <ns3/pointer.h>
 #include <ns3/simulator.h>
 
+#include "imp/link/simulation.hpp"
 #include "imp/ns3/imp_helper.hpp"
 #include "support/testing.hpp"
 
@@ -50,6 +51,64 @@ BOOST_AUTO_TEST_CASE(on_lossy_lines_a_stream_is_whole_or_has_failed) {
         (!outcome.wrong_bit && (outcome.is_whole || outcome.failure != imp::host::Failure::none)));
   }
   BOOST_TEST(std::ranges::count(outcomes, false, &imp::link::StreamOutcome::is_whole) > 0);
+}
+
+struct TwoHosts {
+  ImpHelper helper;
+  Ptr<ImpHost> from = helper.AddHost({0, 1}, 36);
+  Ptr<ImpHost> to = helper.AddHost({0, 2}, 32);
+
+  ~TwoHosts() { Simulator::Destroy(); }
+  imp::link::StreamOutcome run_stream() {
+    helper.Connect(1, 2);
+    helper.PopulateRoutes();
+    const auto transfer = helper.AddStream(from, to, 8, 20'000);
+    Simulator::Run();
+    return transfer->outcome();
+  }
+};
+
+BOOST_FIXTURE_TEST_CASE(a_stream_has_the_times_that_it_has_in_sim, TwoHosts) {
+  imp::link::StreamOutcome expected;
+  simulate({.hosts = {from->GetSpec(), to->GetSpec()},
+            .network = {.lines = {{1, 2}}},
+            .streams = {{.from = 0, .to = 1, .bytes = 20'000}}},
+           imp::link::Observer{.on_stream = [&](const auto& /*stream*/, const auto& outcome) {
+             expected = outcome;
+           }});
+  const auto outcome = run_stream();
+  BOOST_TEST(outcome.opened.count() == expected.opened.count());
+  BOOST_TEST(outcome.ended.count() == expected.ended.count());
+}
+
+BOOST_FIXTURE_TEST_CASE(an_ncp_may_start_before_its_host_or_after, TwoHosts) {
+  from->SetStartTime(Seconds(2));
+  helper.AddNcp(to)->SetStartTime(Seconds(1));
+  BOOST_TEST(run_stream().is_whole);
+}
+
+BOOST_FIXTURE_TEST_CASE(a_stream_fails_when_its_host_stops, TwoHosts) {
+  to->SetStopTime(Seconds(1));
+  const auto outcome = run_stream();
+  BOOST_TEST(outcome.received_bits > 0U);
+  BOOST_CHECK(outcome.failure != imp::host::Failure::none);
+}
+
+BOOST_FIXTURE_TEST_CASE(a_host_sends_and_shows_other_messages_beside_its_ncp, TwoHosts) {
+  std::map<unsigned, int> by_link;
+  const std::function count = [&](const ImpMessage& message) { ++by_link[message.leader.link]; };
+  to->TraceConnectWithoutContext("Rx", Callback<void, const ImpMessage&>(count));
+  Simulator::Schedule(Seconds(1), [this] { from->Send(to->GetAddress(), 155, {}); });
+  BOOST_TEST(run_stream().is_whole);
+  BOOST_TEST(by_link[155] == 1);
+  BOOST_TEST(by_link[0] > 0);
+}
+
+BOOST_FIXTURE_TEST_CASE(a_second_ncp_on_a_host_is_refused, TwoHosts) {
+  const auto second = CreateObject<ImpNcp>();
+  second->Setup(to, {});
+  to->GetNode()->AddApplication(second);
+  BOOST_CHECK_THROW(run_stream(), imp::Error);
 }
 
 }  // namespace ns3_stream_test

@@ -5,6 +5,8 @@
 #include <ns3/node.h>
 #include <ns3/uinteger.h>
 
+#include "refuse.hpp"
+
 namespace ns3 {
 
 NS_OBJECT_ENSURE_REGISTERED(ImpHost);
@@ -79,19 +81,19 @@ bool ImpHost::Enqueue(imp::BitString message) {
     return false;
   }
   m_queue.push_back(std::move(message));
-  if (m_interface) m_step.Set(ImpRouter::GetTime());
+  Wake();
   return true;
+}
+
+void ImpHost::Wake() {
+  if (m_interface) m_step.Set(ImpRouter::GetTime());
 }
 
 void ImpHost::StartApplication() {
   m_router = GetNode()->GetObject<ImpRouter>();
   NS_ABORT_MSG_UNLESS(m_router, "An ImpHost needs an ImpRouter on its node");
-  const imp::link::InterfaceOptions options{imp::WordSize(m_wordBits),
-                                            imp::link::Intake::message,
-                                            m_dataRate.GetBitRate(),
-                                            {GetLeaderFormat(), m_leaderPadding}};
   m_interface = std::make_unique<imp::link::HostInterface>(
-      m_router->GetImp(), m_hostNumber, options, [this] { m_step.Set(ImpRouter::GetTime()); });
+      m_router->GetImp(), m_hostNumber, interface_options(GetSpec()), [this] { Wake(); });
   m_interface->set_tap([this](const imp::Record& record) { m_record(record); });
   m_interface->set_host_reading(true);
   if (m_longLeader) {
@@ -99,12 +101,41 @@ void ImpHost::StartApplication() {
     m_queue.push_front(imp::build_message(
         {.format = GetLeaderFormat(), .type = imp::MessageType::nop, .subtype = m_leaderPadding}));
   }
-  m_interface->set_host_ready(ImpRouter::GetTime(), true);
+  SetReady(true);
   Step();
 }
 
 void ImpHost::StopApplication() {
-  if (m_interface) m_interface->set_host_ready(ImpRouter::GetTime(), false);
+  if (m_interface) SetReady(false);
+  Wake();
+}
+
+void ImpHost::SetReady(bool isReady) {
+  m_isReady = isReady;
+  if (imp::link::NcpHost* ncp = FindNcp()) return ncp->set_ready(ImpRouter::GetTime(), isReady);
+  m_interface->set_host_ready(ImpRouter::GetTime(), isReady);
+}
+
+void ImpHost::StartNcp(imp::host::Options options, imp::link::NcpHost::Program program) {
+  if (m_ncpProgram) imp::refuse("host " + to_string(GetAddress()) + " has an NCP already");
+  m_ncp.reset();
+  m_ncpOptions = std::move(options);
+  m_ncpProgram = std::move(program);
+  Wake();
+}
+
+void ImpHost::StopNcp() {
+  m_ncpProgram = {};
+  Wake();
+}
+
+imp::link::NcpHost* ImpHost::FindNcp() {
+  if (!m_ncpProgram) return nullptr;
+  if (!m_ncp) {
+    m_ncp.emplace(*m_interface, m_ncpOptions).set_program(m_ncpProgram);
+    m_ncp->set_ready(ImpRouter::GetTime(), m_isReady);
+  }
+  return &*m_ncp;
 }
 
 void ImpHost::DoDispose() {
@@ -116,18 +147,26 @@ void ImpHost::DoDispose() {
 
 void ImpHost::Step() {
   const imp::Time now = ImpRouter::GetTime();
+  imp::link::NcpHost* const ncp = FindNcp();
+  std::optional<imp::Time> next;
   for (bool moved = true; moved;) {
     moved = m_interface->pump(now);
+    if (ncp) next = ncp->work(now);
     if (const auto taken = m_interface->to_host().receive(now)) {
-      if (!taken->error) Deliver(taken->bits);
+      if (!taken->error) {
+        if (ncp) ncp->take(now, taken->bits);
+        Deliver(taken->bits);
+      }
       moved = true;
-    }
-    if (!m_queue.empty() && !m_interface->to_imp().send(now, m_queue.front())) {
+    } else if (ncp && ncp->send(now)) {
+      moved = true;
+    } else if (!m_queue.empty() && !m_interface->to_imp().send(now, m_queue.front())) {
       m_queue.pop_front();
       moved = true;
     }
   }
-  if (const auto next = m_interface->next_event(now)) m_step.Set(*next);
+  next = imp::link::earliest(next, m_interface->next_event(now));
+  if (next) m_step.Set(*next);
 }
 
 void ImpHost::Deliver(imp::BitView bits) {

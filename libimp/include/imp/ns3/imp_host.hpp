@@ -8,10 +8,12 @@
 #include <cstdint>
 #include <deque>
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "imp/link/host_interface.hpp"
 #include "imp/link/host_spec.hpp"
+#include "imp/link/ncp_host.hpp"
 #include "imp/ns3/imp_alarm.hpp"
 #include "imp/ns3/imp_router.hpp"
 
@@ -53,9 +55,18 @@ class ImpHost : public Application {
   void DoDispose() override;
 
  private:
+  friend class ImpNcp;
+
   void StartApplication() override;
   void StopApplication() override;
 
+  /// The NCP shares the interface, from the first step that the host takes after this call.
+  void StartNcp(imp::host::Options options, imp::link::NcpHost::Program program);
+  void StopNcp();
+  /// Null while no NCP runs.
+  imp::link::NcpHost* FindNcp();
+  void Wake();
+  void SetReady(bool isReady);
   [[nodiscard]] imp::LeaderFormat GetLeaderFormat() const;
   bool Enqueue(imp::BitString message);
   void Step();
@@ -70,7 +81,11 @@ class ImpHost : public Application {
 
   Ptr<ImpRouter> m_router;
   std::unique_ptr<imp::link::HostInterface> m_interface;
+  bool m_isReady = false;
   std::deque<imp::BitString> m_queue;
+  imp::host::Options m_ncpOptions;
+  imp::link::NcpHost::Program m_ncpProgram;  // Only while the NCP runs.
+  std::optional<imp::link::NcpHost> m_ncp;
   ImpAlarm m_step{[this] { Step(); }};
   TracedCallback<const ImpMessage&> m_rx;
   TracedCallback<const ImpMessage&> m_control;

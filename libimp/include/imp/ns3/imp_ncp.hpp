@@ -2,19 +2,17 @@
 #pragma once
 
 #include <ns3/application.h>
-#include <ns3/event-id.h>
 
 #include <functional>
-#include <optional>
-#include <vector>
+#include <list>
 
 #include "imp/host/host.hpp"
 #include "imp/ns3/imp_host.hpp"
 
 namespace ns3 {
 
-/// Runs `imp::host::Host`, which takes every message on links 0 to 71. `ImpHelper::AddNcp` makes
-/// these.
+/// Runs an `imp::link::NcpHost`, which takes every message on links 0 to 71, for as long as both
+/// this application and its host run. `ImpHelper::AddNcp` makes these.
 class ImpNcp : public Application {
  public:
   using Program = std::function<void(imp::Time now, imp::host::Host& ncp)>;
@@ -35,15 +33,10 @@ class ImpNcp : public Application {
   void StartApplication() override;
   void StopApplication() override;
 
-  void Take(const imp::Record& record);
-  void Step();
-
   Ptr<ImpHost> m_host;
-  std::optional<imp::host::Host> m_ncp;
-  std::vector<Program> m_programs;
-  std::optional<imp::BitString> m_waiting;  // For room in the host's queue.
+  imp::host::Options m_options;
+  std::list<Program> m_programs;  // A program may add another.
   bool m_isRunning = false;
-  EventId m_step;
 };
 
 }  // namespace ns3
