@@ -450,6 +450,10 @@ void Imp::advance(Time now) {
   if (!deadline_ || now < *deadline_) return;
   for (const auto& [host, port] : ports_) expire(now, *port);
   send_reports(now);
+  review_deadline();
+}
+
+void Imp::review_deadline() {
   std::optional<Time> next = reports_ ? std::optional(reports_->due) : std::nullopt;
   for (const auto& [host, port] : ports_) {
     if (port->blocked) next = earliest(next, port->blocked->deadline);

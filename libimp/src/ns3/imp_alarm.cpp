@@ -9,10 +9,13 @@ namespace ns3 {
 void ImpAlarm::Set(imp::Time time) {
   const Time delay = ImpRouter::GetDelayUntil(time);
   if (!m_event.IsExpired() && Simulator::GetDelayLeft(m_event) <= delay) return;
-  m_event.Cancel();
+  Cancel();
   // On a line without delay a packet takes two events: the end of its sending, and its arrival.
   m_event = Simulator::Schedule(delay, &ImpAlarm::RingAfter, this, 2);
 }
+
+/// An event that was only cancelled would stay in the queue, and move the clock when its time came.
+void ImpAlarm::Cancel() { Simulator::Remove(m_event); }
 
 void ImpAlarm::RingAfter(unsigned turns) {
   if (turns == 0) return m_ring();

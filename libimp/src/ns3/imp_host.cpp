@@ -167,6 +167,7 @@ void ImpHost::Step() {
   }
   next = imp::link::earliest(next, m_interface->next_event(now));
   if (next) m_step.Set(*next);
+  m_router->GetImp().review_deadline();
 }
 
 void ImpHost::Deliver(imp::BitView bits) {

@@ -1,7 +1,6 @@
 #include "imp/ns3/imp_replay.hpp"
 
 #include <ns3/abort.h>
-#include <ns3/simulator.h>
 
 namespace ns3 {
 
@@ -55,9 +54,7 @@ void ImpReplay::TakeControl(const ImpMessage& message) {
 }
 
 void ImpReplay::StepAt(imp::Time time) {
-  if (!m_origin) return;
-  m_step.Cancel();
-  m_step = Simulator::Schedule(ImpRouter::GetDelayUntil(time), &ImpReplay::Step, this);
+  if (m_origin) m_step.Set(time);
 }
 
 void ImpReplay::Step() {

@@ -251,12 +251,8 @@ void ImpRouter::Take(imp::link::Packet&& packet) {
 }
 
 void ImpRouter::ScheduleDeadline() {
-  const auto deadline = GetImp().next_deadline();
-  if (!deadline) return;
-  const Time delay = GetDelayUntil(*deadline);
-  if (!m_deadline.IsExpired() && Simulator::GetDelayLeft(m_deadline) <= delay) return;
   m_deadline.Cancel();
-  m_deadline = Simulator::Schedule(delay, &ImpRouter::Expire, this);
+  if (const auto deadline = GetImp().next_deadline()) m_deadline.Set(*deadline);
 }
 
 void ImpRouter::Expire() {

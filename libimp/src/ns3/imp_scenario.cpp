@@ -58,7 +58,10 @@ void ImpScenario::Step() {
   m_isStepping = true;
   m_hosts->advance(ImpRouter::GetTime());
   m_isStepping = false;
-  if (const imp::Time next = m_hosts->next_event(); next != imp::Time::max()) m_step.Set(next);
+  const imp::Time next = m_hosts->next_event();
+  if (next != imp::Time::max()) return m_step.Set(next);
+  if (m_hosts->awaits_replies()) return;
+  for (const auto& [number, router] : m_subnet->routers) router->GetImp().review_deadline();
 }
 
 }  // namespace ns3

@@ -167,6 +167,9 @@ class Imp {
   [[nodiscard]] std::optional<Time> next_deadline() const noexcept { return deadline_; }
   /// `on_change` is called when that has changed. It may only ask for it.
   void watch_deadline(std::function<void()> on_change) { on_deadline_ = std::move(on_change); }
+  /// A deadline stays when its message has been answered, since that is cheaper. This drops such a
+  /// one, for an event loop that runs until no timer is left.
+  void review_deadline();
   void advance(Time now);
 
  private:

@@ -1,4 +1,4 @@
-// Wakes a host at the earliest time that it has asked for.
+// Wakes a part of the simulation at the earliest time that it has asked for.
 #pragma once
 
 #include <ns3/event-id.h>
@@ -17,7 +17,7 @@ class ImpAlarm {
 
   /// No effect if it is set for that time or an earlier one.
   void Set(imp::Time time);
-  void Cancel() { m_event.Cancel(); }
+  void Cancel();
 
  private:
   void RingAfter(unsigned turns);

@@ -2,11 +2,11 @@
 #pragma once
 
 #include <ns3/application.h>
-#include <ns3/event-id.h>
 
 #include <memory>
 
 #include "imp/link/playback.hpp"
+#include "imp/ns3/imp_alarm.hpp"
 #include "imp/ns3/imp_host.hpp"
 
 namespace ns3 {
@@ -37,7 +37,7 @@ class ImpReplay : public Application {
   Ptr<ImpHost> m_host;
   imp::HostAddress m_address;
   std::optional<imp::Time> m_origin;  // While it runs.
-  EventId m_step;
+  ImpAlarm m_step{[this] { Step(); }};
 };
 
 }  // namespace ns3

@@ -1,7 +1,6 @@
 // An IMP on an ns-3 node.
 #pragma once
 
-#include <ns3/event-id.h>
 #include <ns3/net-device.h>
 #include <ns3/nstime.h>
 #include <ns3/object.h>
@@ -17,6 +16,7 @@
 #include "imp/link/imp.hpp"
 #include "imp/link/resequencer.hpp"
 #include "imp/link/topology.hpp"
+#include "imp/ns3/imp_alarm.hpp"
 
 namespace ns3 {
 
@@ -98,7 +98,7 @@ class ImpRouter : public Object, private imp::link::Subnet {
   std::map<std::uint16_t, Ptr<NetDevice>> m_routes;  // Only those of `SetRoute`.
   std::map<Ptr<NetDevice>, imp::link::LineQueue> m_queues;
   imp::link::Joiner m_joiner;
-  EventId m_deadline;
+  ImpAlarm m_deadline{[this] { Expire(); }};
   TracedCallback<Ptr<const Packet>> m_packetTx;
 };
 
