@@ -54,6 +54,12 @@ struct Net {
   static void send_at_1s(Ptr<ImpHost> host, imp::HostAddress to, const std::string& text) {
     Simulator::Schedule(Seconds(1), [=] { BOOST_TEST(host->Send(to, 7, bits(text))); });
   }
+  void add_ppp_line(const Time& gap) {
+    PointToPointHelper lines;
+    lines.SetDeviceAttribute("DataRate", StringValue("50kbps"));
+    lines.SetDeviceAttribute("InterframeGap", TimeValue(gap));
+    helper.AddLine(lines.Install(helper.GetNode(1), helper.GetNode(2)));
+  }
   void run() const {
     helper.PopulateRoutes();
     Simulator::Run();
@@ -128,16 +134,29 @@ BOOST_FIXTURE_TEST_CASE(a_packet_lost_on_a_line_ends_in_incomplete_transmission,
   BOOST_TEST(replies == (std::vector<std::string>{"07090700", "05020700", "09020703"}));
 }
 
-// These are the devices that ns-3's distributed scheduler can split a network at.
-BOOST_FIXTURE_TEST_CASE(point_to_point_devices_serve_as_lines, Net) {
-  Config::SetDefault("ns3::ImpRouter::Protocol", UintegerValue(0x0800));
-  PointToPointHelper lines;
-  lines.SetDeviceAttribute("DataRate", StringValue("50kbps"));
-  helper.AddLine(lines.Install(helper.GetNode(1), helper.GetNode(2)));
+BOOST_FIXTURE_TEST_CASE(a_point_to_point_line_takes_the_time_of_any_other, Net) {
+  add_ppp_line(Time(0));
   Listener destination(helper.AddHost({0, 2}, 48));
   send_at_1s(helper.AddHost({0, 1}, 36), {0, 2}, "1100");
   run();
   BOOST_TEST(to_binary(destination.texts.at(0).second.text) == "1100");
+  BOOST_TEST(destination.texts[0].first == 1'000'000 + 36 * 10 + (168 + 16) * 20 + 48 * 10);
+}
+
+// Uncontrolled messages await no RFNM, so they keep a line full. This host sends a little faster
+// than the line, and is done before any has waited for the second that would lose it.
+BOOST_FIXTURE_TEST_CASE(a_full_line_loses_nothing_though_its_device_is_slow, Net) {
+  add_ppp_line(MicroSeconds(2000));
+  helper.GetNode(1)->GetObject<ImpRouter>()->GetImp({.era = imp::Era::of_1974});
+  Listener destination(helper.AddHost({0, 2}, 16));
+  const auto sender = helper.AddHost({0, 1}, 16);
+  for (int i = 0; i < 3000; ++i) {
+    Simulator::Schedule(Seconds(1) + MicroSeconds(3700) * i, [=] {
+      sender->Send({.type = imp::MessageType::uncontrolled, .address = {0, 2}}, {});
+    });
+  }
+  run();
+  BOOST_TEST(destination.texts.size() == 3000U);
 }
 
 BOOST_FIXTURE_TEST_CASE(sim_and_ns3_agree_on_a_busy_network_to_the_nanosecond, Net) {

@@ -2,7 +2,6 @@
 
 #include <ns3/boolean.h>
 #include <ns3/mac48-address.h>
-#include <ns3/queue.h>
 #include <ns3/simple-channel.h>
 #include <ns3/simple-net-device.h>
 #include <ns3/simulator.h>
@@ -38,8 +37,6 @@ NetDeviceContainer ImpHelper::Connect(std::uint16_t one, std::uint16_t other, Da
         CreateObjectWithAttributes<SimpleNetDevice>("DataRate", DataRateValue(rate));
     device->SetAddress(Mac48Address::Allocate());
     device->SetChannel(channel);
-    // On a line without a rate, any number of packets may leave at one instant.
-    device->GetQueue()->SetMaxSize(QueueSize(QueueSizeUnit::PACKETS, UINT32_MAX - 1));
     GetNode(number)->AddDevice(device);
     devices.Add(device);
   }

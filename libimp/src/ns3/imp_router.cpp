@@ -2,8 +2,13 @@
 
 #include <ns3/data-rate.h>
 #include <ns3/node.h>
+#include <ns3/point-to-point-net-device.h>
+#include <ns3/pointer.h>
+#include <ns3/queue.h>
 #include <ns3/simulator.h>
 #include <ns3/uinteger.h>
+
+#include "line_packet.hpp"
 
 namespace ns3 {
 
@@ -12,66 +17,14 @@ NS_OBJECT_ENSURE_REGISTERED(ImpRouter);
 namespace {
 
 using imp::link::Move;
-using imp::link::packet_overhead_bits;
 using imp::link::Transit;
 
-constexpr unsigned expiry_bits = 40;
-constexpr std::uint64_t no_expiry = (std::uint64_t{1} << expiry_bits) - 1;
+constexpr std::uint16_t ipv4_protocol = 0x0800;
+constexpr std::uint16_t ipv6_protocol = 0x86dd;
+constexpr std::uint32_t ppp_header_bytes = 2;
+static_assert(ppp_header_bytes <= framing_bytes);
 
-/// Shows `visit(member, bit_count)` each field of the 168 bits that a packet cost, for reading and
-/// writing alike. The layout is this adapter's, not BBN's.
-template <class AnyPacket, class Visit>
-void ForEachField(AnyPacket& packet, std::uint64_t& expiryMilliseconds, Visit visit) {
-  auto& transit = packet.transit;
-  visit(transit.destination.imp, 16);
-  visit(transit.destination.host, 8);
-  visit(transit.source.imp, 16);
-  visit(transit.source.host, 8);
-  visit(transit.type, 7);
-  visit(transit.padding, 1);
-  visit(transit.status, 16);
-  visit(transit.serial, 32);
-  if (transit.is_reply()) {
-    visit(transit.dead_host_status, 16);
-  } else {
-    visit(transit.octal, 8);
-    visit(transit.handling, 8);
-  }
-  visit(packet.index, 7);
-  visit(packet.is_last, 1);
-  visit(expiryMilliseconds, expiry_bits);
-}
-
-Ptr<Packet> Encode(const imp::link::Packet& packet) {
-  std::uint64_t expiry = std::min<std::uint64_t>(
-      std::chrono::floor<std::chrono::milliseconds>(packet.transit.expiry).count(), no_expiry);
-  imp::BitString bits;
-  ForEachField(packet, expiry, [&](auto value, unsigned count) {
-    bits.append_word(static_cast<imp::Word>(value), count);
-  });
-  imp::BitString data = packet.transit.text;
-  if (packet.is_last && !packet.transit.is_reply()) append_padding(data);
-  bits.append(data);
-  return Create<Packet>(bits.bytes().data(), static_cast<std::uint32_t>(bits.bytes().size()));
-}
-
-imp::link::Packet Decode(const Packet& received) {
-  std::vector<std::uint8_t> bytes(received.GetSize());
-  received.CopyData(bytes.data(), received.GetSize());
-  const imp::BitView bits(bytes);
-  imp::link::Packet packet;
-  std::uint64_t expiry = 0;
-  std::size_t offset = 0;
-  ForEachField(packet, expiry, [&]<class Field>(Field& value, unsigned count) {
-    value = static_cast<Field>(bits.read(offset, count));
-    offset += count;
-  });
-  packet.transit.expiry =
-      expiry == no_expiry ? imp::Time::max() : imp::Time(std::chrono::milliseconds(expiry));
-  const imp::BitView data = bits.after_bytes(packet_overhead_bits / 8);
-  packet.transit.text.assign(packet.is_last ? without_padding(data).value_or(data) : data);
-  return packet;
-}
+bool IsPpp(Ptr<NetDevice> device) { return DynamicCast<PointToPointNetDevice>(device) != nullptr; }
 
 /// 0 for a device that does not tell; it then queues packets by itself.
 std::uint64_t GetBitRate(const NetDevice& device) {
@@ -94,10 +47,11 @@ TypeId ImpRouter::GetTypeId() {
           .AddAttribute("Number", "The IMP's number.", UintegerValue(1),
                         MakeUintegerAccessor(&ImpRouter::m_number),
                         MakeUintegerChecker<std::uint16_t>())
-          .AddAttribute("Protocol",
-                        "The EtherType on its lines. Point-to-point devices need 0x0800.",
-                        UintegerValue(0x88b5), MakeUintegerAccessor(&ImpRouter::m_protocol),
-                        MakeUintegerChecker<std::uint16_t>())
+          .AddAttribute(
+              "Protocol",
+              "The EtherType on its lines, but for point-to-point ones, which get IPv4's.",
+              UintegerValue(0x88b5), MakeUintegerAccessor(&ImpRouter::m_protocol),
+              MakeUintegerChecker<std::uint16_t>())
           .AddTraceSource("PacketTx", "A packet is queued for a line.",
                           MakeTraceSourceAccessor(&ImpRouter::m_packetTx),
                           "ns3::Packet::TracedCallback");
@@ -121,8 +75,18 @@ imp::link::Imp& ImpRouter::GetImp(const imp::link::ImpOptions& options) {
 }
 
 void ImpRouter::AddLine(Ptr<NetDevice> device) {
-  device->GetNode()->RegisterProtocolHandler(MakeCallback(&ImpRouter::Receive, this), m_protocol,
-                                             device);
+  device->GetNode()->RegisterProtocolHandler(MakeCallback(&ImpRouter::Receive, this),
+                                             GetProtocol(device), device);
+  // The IMP limits what waits. A device that is slower than its rate says, or has none, must not
+  // drop what it is then handed.
+  if (PointerValue queue; device->GetAttributeFailSafe("TxQueue", queue) && queue.GetObject()) {
+    queue.Get<QueueBase>()->SetMaxSize(QueueSize(QueueSizeUnit::PACKETS, UINT32_MAX - 1));
+  }
+}
+
+/// ns-3's PPP carries nothing but IP.
+std::uint16_t ImpRouter::GetProtocol(Ptr<NetDevice> device) const {
+  return IsPpp(device) && m_protocol != ipv6_protocol ? ipv4_protocol : m_protocol;
 }
 
 void ImpRouter::SetRoute(std::uint16_t destination, Ptr<NetDevice> device) {
@@ -179,7 +143,7 @@ bool ImpRouter::send_ahead(imp::Time /*now*/, const imp::link::Packet& packet) {
 void ImpRouter::Launch(const imp::link::Packet& packet, bool isLost) {
   const auto [move, device] = Route(packet);
   if (move.kind == Move::Kind::lost || isLost) return;
-  const Ptr<Packet> bits = Encode(packet);
+  const Ptr<Packet> bits = EncodePacket(packet);
   if (m_subnet->topology.has_outages()) m_subnet->resequencer.sent(bits->GetUid(), packet);
   Carry(move, device, bits);
 }
@@ -218,23 +182,31 @@ void ImpRouter::Carry(const Move& move, Ptr<NetDevice> device, Ptr<Packet> bits)
 
 void ImpRouter::Drop(Ptr<const Packet> bits) {
   if (!m_subnet->topology.has_outages()) return;
-  for (imp::link::Packet& packet : m_subnet->resequencer.lost(bits->GetUid(), Decode(*bits))) {
+  for (imp::link::Packet& packet :
+       m_subnet->resequencer.lost(bits->GetUid(), DecodePacket(*bits))) {
     m_subnet->routers.at(packet.transit.destination.imp)->Take(std::move(packet));
   }
 }
 
 void ImpRouter::Transmit(Ptr<NetDevice> device, Ptr<Packet> bits) const {
-  device->Send(bits, device->GetBroadcast(), m_protocol);
+  if (IsPpp(device)) {
+    // Its header is part of the framing, so the packet takes the same time as on any other line.
+    bits = bits->Copy();
+    bits->RemoveAtEnd(ppp_header_bytes);
+  }
+  device->Send(bits, device->GetBroadcast(), GetProtocol(device));
 }
 
-void ImpRouter::Receive(Ptr<NetDevice> /*device*/, Ptr<const Packet> packet,
-                        std::uint16_t /*protocol*/, const Address& /*from*/, const Address& /*to*/,
+void ImpRouter::Receive(Ptr<NetDevice> device, Ptr<const Packet> packet, std::uint16_t /*protocol*/,
+                        const Address& /*from*/, const Address& /*to*/,
                         NetDevice::PacketType /*type*/) {
-  Arrive(packet);
+  const Ptr<Packet> bits = packet->Copy();
+  if (IsPpp(device)) bits->AddPaddingAtEnd(ppp_header_bytes);
+  Arrive(bits);
 }
 
 void ImpRouter::Arrive(Ptr<const Packet> bits) {
-  imp::link::Packet packet = Decode(*bits);
+  imp::link::Packet packet = DecodePacket(*bits);
   if (packet.transit.destination.imp != m_number) {
     const auto [move, device] = Route(packet);
     return Carry(move, device, bits->Copy());

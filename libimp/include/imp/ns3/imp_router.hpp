@@ -47,7 +47,7 @@ class ImpRouter : public Object, private imp::link::Subnet {
   static TypeId GetTypeId();
 
   [[nodiscard]] std::uint16_t GetNumber() const { return m_number; }
-  /// Listens on a device of this node that leads to one other IMP.
+  /// Listens on a device of this node that leads to one other IMP. Its queue loses its limit.
   void AddLine(Ptr<NetDevice> device);
   /// In place of the subnet's route, if that has one.
   void SetRoute(std::uint16_t destination, Ptr<NetDevice> device);
@@ -86,6 +86,7 @@ class ImpRouter : public Object, private imp::link::Subnet {
   void Carry(const imp::link::Move& move, Ptr<NetDevice> device, Ptr<Packet> bits);
   void Arrive(Ptr<const Packet> bits);
   void Take(imp::link::Packet&& packet);
+  [[nodiscard]] std::uint16_t GetProtocol(Ptr<NetDevice> device) const;
   void Transmit(Ptr<NetDevice> device, Ptr<Packet> bits) const;
   void Receive(Ptr<NetDevice> device, Ptr<const Packet> packet, std::uint16_t protocol,
                const Address& from, const Address& to, NetDevice::PacketType type);
