@@ -57,7 +57,7 @@ imp_optimize(imp_link -O2)
 if(IMP_NS3)
   imp_add_module(ns3
     imp_alarm.cpp imp_helper.cpp imp_host.cpp imp_ncp.cpp imp_replay.cpp imp_router.cpp imp_scenario.cpp
-    line_packet.cpp)
+    line_packet.cpp ranks.cpp)
   target_include_directories(imp_ns3 SYSTEM PUBLIC ${imp_ns3_include_dirs})
   target_link_libraries(imp_ns3 PUBLIC imp::link ${imp_ns3_libraries})
   # ns-3 tells its own programs of MPI by this name.

@@ -34,8 +34,27 @@ if(NOT IMP_CODEC_ONLY)
   imp_add_tests(config)
   imp_add_tests(net)
 endif()
+# imp_add_two_rank_test(NAME TARGET [ARGUMENT...]) runs an ns-3 program under MPI, on this machine.
+function(imp_add_two_rank_test name target)
+  if(NOT imp_ns3_has_mpi)
+    add_test(NAME ${name} COMMAND "${CMAKE_COMMAND}" -E echo "this ns-3 has no MPI")
+    set_tests_properties(${name} PROPERTIES SKIP_REGULAR_EXPRESSION "no MPI")
+    return()
+  endif()
+  add_test(NAME ${name} COMMAND "${MPIEXEC_EXECUTABLE}" ${MPIEXEC_NUMPROC_FLAG} 2 ${MPIEXEC_PREFLAGS}
+    $<TARGET_FILE:${target}> ${MPIEXEC_POSTFLAGS} ${ARGN})
+  # Open MPI is to keep to shared memory and loopback, and to run in a container with one core.
+  set(environment OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader OMPI_MCA_oob_tcp_if_include=lo
+    OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_mpi_yield_when_idle=1
+    OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1)
+  set_tests_properties(${name} PROPERTIES TIMEOUT 300 PROCESSORS 2 ENVIRONMENT "${environment}")
+endfunction()
+
 if(IMP_NS3)
   imp_add_tests(ns3)
+  foreach(case IN ITEMS granted_time null_messages no_delay no_rate simple_line missing_rank shared_checks)
+    imp_add_two_rank_test(ns3_two_ranks_${case} ns3_tests --run_test=two_ranks/${case})
+  endforeach()
   foreach(unit IN ITEMS milliseconds microseconds)
     add_test(NAME ns3_${unit} COMMAND ns3_tests --run_test=${unit})
     set_tests_properties(ns3_${unit} PROPERTIES TIMEOUT 60)

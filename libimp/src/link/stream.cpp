@@ -67,6 +67,9 @@ void Transfer::receive(Time now, host::Host& receiver) {
   if (!receiver_.session) receiver_.session = receiver.accept(socket_);
   if (!receiver_.session) return;
   const host::Status status = receiver.status(*receiver_.session);
+  if (!sender_.has_begun && status.was_opened && !std::exchange(is_open_, true)) {
+    outcome_.opened = now;
+  }
   if (status.readable_bits != 0) {
     const BitString got = receiver.read(now, *receiver_.session);
     const BitString sent = data(outcome_.received_bits, got.bit_count());

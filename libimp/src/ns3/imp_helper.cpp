@@ -2,6 +2,7 @@
 
 #include <ns3/boolean.h>
 #include <ns3/mac48-address.h>
+#include <ns3/point-to-point-helper.h>
 #include <ns3/simple-channel.h>
 #include <ns3/simple-net-device.h>
 #include <ns3/simulator.h>
@@ -11,8 +12,34 @@
 #include <tuple>
 
 #include "imp/ns3/imp_replay.hpp"
+#include "ranks.hpp"
 
 namespace ns3 {
+namespace {
+
+NetDeviceContainer MakeSimpleLine(Ptr<Node> one, Ptr<Node> other, DataRate rate,
+                                  const Time& delay) {
+  const auto channel = CreateObjectWithAttributes<SimpleChannel>("Delay", TimeValue(delay));
+  NetDeviceContainer devices;
+  for (const Ptr<Node>& node : {one, other}) {
+    const auto device =
+        CreateObjectWithAttributes<SimpleNetDevice>("DataRate", DataRateValue(rate));
+    device->SetAddress(Mac48Address::Allocate());
+    device->SetChannel(channel);
+    node->AddDevice(device);
+    devices.Add(device);
+  }
+  return devices;
+}
+
+NetDeviceContainer MakePppLine(Ptr<Node> one, Ptr<Node> other, DataRate rate, const Time& delay) {
+  PointToPointHelper line;
+  line.SetDeviceAttribute("DataRate", DataRateValue(rate));
+  line.SetChannelAttribute("Delay", TimeValue(delay));
+  return line.Install(one, other);
+}
+
+}  // namespace
 
 ImpHelper::ImpHelper() { m_hostFactory.SetTypeId(ImpHost::GetTypeId()); }
 
@@ -30,16 +57,11 @@ Ptr<Node> ImpHelper::GetNode(std::uint16_t number) {
 
 NetDeviceContainer ImpHelper::Connect(std::uint16_t one, std::uint16_t other, DataRate rate,
                                       const Time& delay) {
-  const auto channel = CreateObjectWithAttributes<SimpleChannel>("Delay", TimeValue(delay));
-  NetDeviceContainer devices;
-  for (const std::uint16_t number : {one, other}) {
-    const auto device =
-        CreateObjectWithAttributes<SimpleNetDevice>("DataRate", DataRateValue(rate));
-    device->SetAddress(Mac48Address::Allocate());
-    device->SetChannel(channel);
-    GetNode(number)->AddDevice(device);
-    devices.Add(device);
-  }
+  const Ptr<Node> first = GetNode(one);
+  const Ptr<Node> second = GetNode(other);
+  // Only ns-3's point-to-point channels lead from one rank to another.
+  const auto make = AreOnTwoRanks(*first, *second) ? MakePppLine : MakeSimpleLine;
+  NetDeviceContainer devices = make(first, second, rate, delay);
   AddLine(devices);
   return devices;
 }
@@ -134,6 +156,7 @@ std::shared_ptr<ImpScenario> ImpHelper::AddScenario(imp::link::Scenario scenario
                                                     imp::link::Observer observer) {
   NS_ABORT_MSG_UNLESS(m_lines.empty(), "A scenario brings all its lines");
   NS_ABORT_MSG_UNLESS(Simulator::Now().IsZero(), "A scenario starts at time 0");
+  RequireOneRank("a scenario");
   const imp::link::NetworkOptions& network = scenario.network;
   if (network.lines.empty()) {
     throw imp::Error(imp::Errc::invalid_argument, "in ns-3 a network needs lines");

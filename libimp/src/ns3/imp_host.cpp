@@ -5,6 +5,7 @@
 #include <ns3/node.h>
 #include <ns3/uinteger.h>
 
+#include "ranks.hpp"
 #include "refuse.hpp"
 
 namespace ns3 {
@@ -58,6 +59,8 @@ imp::link::HostSpec ImpHost::GetSpec() const {
           m_leaderPadding};
 }
 
+bool ImpHost::IsLocal() const { return !GetNode() || IsOnThisRank(*GetNode()); }
+
 imp::LeaderFormat ImpHost::GetLeaderFormat() const {
   return m_longLeader ? imp::LeaderFormat::long_form : imp::LeaderFormat::short_form;
 }
@@ -76,7 +79,7 @@ bool ImpHost::SendWords(std::span<const imp::Word> words) {
 }
 
 bool ImpHost::Enqueue(imp::BitString message) {
-  if (m_queue.size() >= m_maxQueued || message.empty() ||
+  if (!IsLocal() || m_queue.size() >= m_maxQueued || message.empty() ||
       message.bit_count() >= imp::max_record_bits) {
     return false;
   }
@@ -90,6 +93,7 @@ void ImpHost::Wake() {
 }
 
 void ImpHost::StartApplication() {
+  if (!IsLocal()) return;
   m_router = GetNode()->GetObject<ImpRouter>();
   NS_ABORT_MSG_UNLESS(m_router, "An ImpHost needs an ImpRouter on its node");
   m_interface = std::make_unique<imp::link::HostInterface>(

@@ -2,6 +2,8 @@
 
 #include <ns3/abort.h>
 
+#include "ranks.hpp"
+
 namespace ns3 {
 
 NS_OBJECT_ENSURE_REGISTERED(ImpReplay);
@@ -15,6 +17,7 @@ TypeId ImpReplay::GetTypeId() {
 }
 
 void ImpReplay::Setup(std::shared_ptr<imp::link::Playback> playback, Ptr<ImpHost> host) {
+  RequireOneRank("a recording");
   m_playback = std::move(playback);
   m_host = host;
   m_address = host->GetAddress();

@@ -9,6 +9,7 @@
 #include <ns3/uinteger.h>
 
 #include "line_packet.hpp"
+#include "ranks.hpp"
 
 namespace ns3 {
 
@@ -75,6 +76,7 @@ imp::link::Imp& ImpRouter::GetImp(const imp::link::ImpOptions& options) {
 }
 
 void ImpRouter::AddLine(Ptr<NetDevice> device) {
+  m_lines.push_back(device);
   device->GetNode()->RegisterProtocolHandler(MakeCallback(&ImpRouter::Receive, this),
                                              GetProtocol(device), device);
   // The IMP limits what waits. A device that is slower than its rate says, or has none, must not
@@ -113,8 +115,15 @@ void ImpRouter::SetRunning(bool isRunning) {
   m_subnet->resequencer.forget(m_number);
 }
 
+/// A line's attributes may change until the run starts, so it is checked only now.
+void ImpRouter::DoInitialize() {
+  if (const auto node = GetObject<Node>()) CheckRanks(*node, m_number, m_lines);
+  Object::DoInitialize();
+}
+
 void ImpRouter::DoDispose() {
   m_deadline.Cancel();
+  m_lines.clear();
   m_routes.clear();
   m_queues.clear();
   m_subnet = std::make_shared<ImpSubnet>();

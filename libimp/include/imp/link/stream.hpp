@@ -23,7 +23,8 @@ struct StreamOutcome {
   /// All came, and then the sender's CLS.
   bool is_whole = false;
   host::Failure failure = host::Failure::none;
-  /// When the sender's session opened, and when the last data came.
+  /// When the sender's session opened, and when the last data came. If another process runs the
+  /// sender, the first is when the receiver's opened.
   Time opened{};
   Time ended{};
 

@@ -27,12 +27,13 @@ class ImpHelper {
  public:
   ImpHelper();
 
-  /// Makes `node` IMP `number`. Only a node with its own system id needs this.
+  /// Makes `node` IMP `number`. Only a node with its own system id, its MPI rank, needs this.
   Ptr<ImpRouter> Install(Ptr<Node> node, std::uint16_t number);
   /// The node of an IMP, which exists from its first mention.
   Ptr<Node> GetNode(std::uint16_t number);
 
-  /// Joins two IMPs with a line of `SimpleNetDevice`s, and returns those.
+  /// Joins two IMPs with a line of `SimpleNetDevice`s, and returns those. Between two ranks
+  /// they are `PointToPointNetDevice`s.
   NetDeviceContainer Connect(std::uint16_t one, std::uint16_t other,
                              DataRate rate = DataRate(50000), const Time& delay = Time(0));
   /// The same for each of a network's lines, such as those of `imp::link::arpanet_lines`.
@@ -46,19 +47,20 @@ class ImpHelper {
 
   /// Gives each recorded host an `ImpReplay`, on the host that was added at its address or else on
   /// a new one like it. The result counts what was sent, and what arrived bit for bit.
+  /// Throws `imp::Error` on several ranks.
   std::shared_ptr<const imp::link::Playback> AddRecording(imp::link::Recording recording);
 
   /// The host's NCP, which is made at the first call. It ends a peer's sessions where the IMP
   /// reports a message lost, since a lossy device may have lost the RFNM instead.
   Ptr<ImpNcp> AddNcp(Ptr<ImpHost> host);
-  /// Sends that many bytes by NCP, and checks every bit. The result has the outcome. The two
-  /// NCPs' `next_changed` is then not for other programs.
+  /// Sends that many bytes by NCP, and checks every bit. The result has the outcome, on the rank
+  /// where `to` is local. The two NCPs' `next_changed` is then not for other programs.
   std::shared_ptr<const imp::link::Transfer> AddStream(Ptr<ImpHost> from, Ptr<ImpHost> to,
                                                        unsigned byteSize, std::uint64_t bytes);
 
   /// Builds a scenario's whole network, with its routes and outages, and runs its hosts on it from
   /// time 0. The helper must have no line, and can get no more. Throws `imp::Error` for an
-  /// impossible scenario, and for one without lines.
+  /// impossible scenario, for one without lines, and on several ranks.
   std::shared_ptr<ImpScenario> AddScenario(imp::link::Scenario scenario,
                                            imp::link::Observer observer = {});
 

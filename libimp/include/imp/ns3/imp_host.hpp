@@ -42,9 +42,12 @@ class ImpHost : public Application {
   [[nodiscard]] imp::HostAddress GetAddress() const;
   /// Its attributes.
   [[nodiscard]] imp::link::HostSpec GetSpec() const;
+  /// False if another MPI rank runs its node. It then does nothing here, and nor does its NCP.
+  [[nodiscard]] bool IsLocal() const;
 
-  /// Queues a regular message. False if `MaxQueued` are waiting, or the text is longer than an
-  /// interface takes. Throws `imp::Error` if the leader cannot hold the address.
+  /// Queues a regular message. False if `MaxQueued` are waiting, the text is longer than an
+  /// interface takes, or the host is not local. Throws `imp::Error` if the leader cannot hold the
+  /// address.
   bool Send(imp::HostAddress destination, std::uint8_t link, imp::BitView text);
   /// The same with any leader, which is given this host's format.
   bool Send(imp::Leader leader, imp::BitView text);

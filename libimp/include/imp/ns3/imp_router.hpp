@@ -71,6 +71,7 @@ class ImpRouter : public Object, private imp::link::Subnet {
   static Time GetDelayUntil(imp::Time time);
 
  protected:
+  void DoInitialize() override;
   void DoDispose() override;
 
  private:
@@ -96,6 +97,7 @@ class ImpRouter : public Object, private imp::link::Subnet {
   std::uint16_t m_protocol = 0;
   std::unique_ptr<imp::link::Imp> m_imp;
   std::shared_ptr<ImpSubnet> m_subnet = std::make_shared<ImpSubnet>();
+  std::vector<Ptr<NetDevice>> m_lines;
   std::map<std::uint16_t, Ptr<NetDevice>> m_routes;  // Only those of `SetRoute`.
   std::map<Ptr<NetDevice>, imp::link::LineQueue> m_queues;
   imp::link::Joiner m_joiner;
