@@ -87,6 +87,16 @@ BOOST_FIXTURE_TEST_CASE(an_ncp_may_start_before_its_host_or_after, TwoHosts) {
   BOOST_TEST(run_stream().is_whole);
 }
 
+BOOST_FIXTURE_TEST_CASE(a_host_with_an_ncp_raises_its_ready_line_once, TwoHosts) {
+  int changes = 0;
+  const std::function count = [&](const imp::Record& record) {
+    if (record.ready && record.direction == imp::Direction::to_imp) ++changes;
+  };
+  to->TraceConnectWithoutContext("Record", Callback<void, const imp::Record&>(count));
+  run_stream();
+  BOOST_TEST(changes == 1);
+}
+
 BOOST_FIXTURE_TEST_CASE(a_stream_fails_when_its_host_stops, TwoHosts) {
   to->SetStopTime(Seconds(1));
   const auto outcome = run_stream();

@@ -26,13 +26,12 @@ NcpHost::NcpHost(HostInterface& interface, host::Options options)
 }
 
 void NcpHost::set_ready(Time now, bool ready) {
-  is_ready_ = ready;
   interface_.set_host_ready(now, ready);
   follow_ready_lines(now);
 }
 
 void NcpHost::follow_ready_lines(Time now) {
-  const bool is_joined = is_ready_ && interface_.imp_ready();
+  const bool is_joined = interface_.host_ready() && interface_.imp_ready();
   if (std::exchange(is_joined_, is_joined) != is_joined) ncp_.take(now, {.ready = is_joined});
 }
 

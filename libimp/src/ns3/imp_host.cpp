@@ -105,19 +105,13 @@ void ImpHost::StartApplication() {
     m_queue.push_front(imp::build_message(
         {.format = GetLeaderFormat(), .type = imp::MessageType::nop, .subtype = m_leaderPadding}));
   }
-  SetReady(true);
+  m_interface->set_host_ready(ImpRouter::GetTime(), true);
   Step();
 }
 
 void ImpHost::StopApplication() {
-  if (m_interface) SetReady(false);
+  if (m_interface) m_interface->set_host_ready(ImpRouter::GetTime(), false);
   Wake();
-}
-
-void ImpHost::SetReady(bool isReady) {
-  m_isReady = isReady;
-  if (imp::link::NcpHost* ncp = FindNcp()) return ncp->set_ready(ImpRouter::GetTime(), isReady);
-  m_interface->set_host_ready(ImpRouter::GetTime(), isReady);
 }
 
 void ImpHost::StartNcp(imp::host::Options options, imp::link::NcpHost::Program program) {
@@ -135,10 +129,7 @@ void ImpHost::StopNcp() {
 
 imp::link::NcpHost* ImpHost::FindNcp() {
   if (!m_ncpProgram) return nullptr;
-  if (!m_ncp) {
-    m_ncp.emplace(*m_interface, m_ncpOptions).set_program(m_ncpProgram);
-    m_ncp->set_ready(ImpRouter::GetTime(), m_isReady);
-  }
+  if (!m_ncp) m_ncp.emplace(*m_interface, m_ncpOptions).set_program(m_ncpProgram);
   return &*m_ncp;
 }
 

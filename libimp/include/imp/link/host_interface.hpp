@@ -42,6 +42,7 @@ class HostInterface {
   /// With `Intake::message`: whether the host will take each message as soon as it is whole. Only
   /// then does a long message get its RFNM after its first packet, rather than at `receive`.
   void set_host_reading(bool is_reading) noexcept { is_reading_ = is_reading; }
+  [[nodiscard]] bool host_ready() const noexcept { return to_imp_.sender_ready(); }
   [[nodiscard]] bool imp_ready() const noexcept { return imp_ready_; }
 
   /// Moves what can move between the lanes and the IMP. Call it after using a lane, after a

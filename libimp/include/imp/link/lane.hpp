@@ -63,6 +63,7 @@ class Lane {
 
   void set_sender_ready(Time now, bool ready);
   void set_receiver_ready(Time now, bool ready);
+  [[nodiscard]] bool sender_ready() const noexcept { return sender_ready_; }
 
   /// Whether the lines are up and all that the sender gave has crossed.
   [[nodiscard]] bool can_put(Time now) const noexcept;

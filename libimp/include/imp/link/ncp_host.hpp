@@ -31,7 +31,7 @@ class NcpHost {
   /// After calling it from outside the program, call `step`.
   host::Host& ncp() noexcept { return ncp_; }
   void set_program(Program program) { program_ = std::move(program); }
-  /// The host's ready line, which starts down. Dropping it fails the sessions.
+  /// The host's ready line, which a new interface has down. Dropping it fails the sessions.
   void set_ready(Time now, bool ready);
 
   /// Does all that can be done at `now`, and returns when to call it again. Call it after the
@@ -54,7 +54,6 @@ class NcpHost {
   HostInterface& interface_;
   host::Host ncp_;
   Program program_;
-  bool is_ready_ = false;
   /// Both ready lines are up, as far as `ncp_` has been told.
   bool is_joined_ = false;
   bool has_had_traffic_ = false;

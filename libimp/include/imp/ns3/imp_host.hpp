@@ -69,7 +69,6 @@ class ImpHost : public Application {
   /// Null while no NCP runs.
   imp::link::NcpHost* FindNcp();
   void Wake();
-  void SetReady(bool isReady);
   [[nodiscard]] imp::LeaderFormat GetLeaderFormat() const;
   bool Enqueue(imp::BitString message);
   void Step();
@@ -84,7 +83,6 @@ class ImpHost : public Application {
 
   Ptr<ImpRouter> m_router;
   std::unique_ptr<imp::link::HostInterface> m_interface;
-  bool m_isReady = false;
   std::deque<imp::BitString> m_queue;
   imp::host::Options m_ncpOptions;
   imp::link::NcpHost::Program m_ncpProgram;  // Only while the NCP runs.
