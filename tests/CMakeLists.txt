@@ -34,6 +34,12 @@ if(NOT IMP_CODEC_ONLY)
   imp_add_tests(config)
   imp_add_tests(net)
 endif()
+# Open MPI is to keep to shared memory and loopback, and to run in a container with one core.
+set(imp_mpi_environment OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader OMPI_MCA_oob_tcp_if_include=lo
+  OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_mpi_yield_when_idle=1
+  OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1)
+set(imp_mpi_environment "${imp_mpi_environment}" PARENT_SCOPE)
+
 # imp_add_two_rank_test(NAME TARGET [ARGUMENT...]) runs an ns-3 program under MPI, on this machine.
 function(imp_add_two_rank_test name target)
   if(NOT imp_ns3_has_mpi)
@@ -43,16 +49,13 @@ function(imp_add_two_rank_test name target)
   endif()
   add_test(NAME ${name} COMMAND "${MPIEXEC_EXECUTABLE}" ${MPIEXEC_NUMPROC_FLAG} 2 ${MPIEXEC_PREFLAGS}
     $<TARGET_FILE:${target}> ${MPIEXEC_POSTFLAGS} ${ARGN})
-  # Open MPI is to keep to shared memory and loopback, and to run in a container with one core.
-  set(environment OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader OMPI_MCA_oob_tcp_if_include=lo
-    OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_mpi_yield_when_idle=1
-    OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1)
-  set_tests_properties(${name} PROPERTIES TIMEOUT 300 PROCESSORS 2 ENVIRONMENT "${environment}")
+  set_tests_properties(${name} PROPERTIES TIMEOUT 300 PROCESSORS 2 ENVIRONMENT "${imp_mpi_environment}")
 endfunction()
 
 if(IMP_NS3)
   imp_add_tests(ns3)
-  foreach(case IN ITEMS granted_time null_messages no_delay no_rate simple_line missing_rank shared_checks)
+  foreach(case IN ITEMS granted_time null_messages same_instant late_message
+      no_delay no_rate simple_line missing_rank shared_checks)
     imp_add_two_rank_test(ns3_two_ranks_${case} ns3_tests --run_test=two_ranks/${case})
   endforeach()
   foreach(unit IN ITEMS milliseconds microseconds)

@@ -43,7 +43,7 @@ class Mpi {
   }
 };
 
-/// By IMP: all that crossed its host's interface, with the times, and what became of its stream.
+/// By IMP: all that crossed its host's interface, with the times.
 using Events = std::map<std::uint16_t, std::vector<std::string>>;
 
 void note_event(std::vector<std::string>* events, const imp::Record& record) {
@@ -52,9 +52,26 @@ void note_event(std::vector<std::string>* events, const imp::Record& record) {
                     to_hex(record.bits));
 }
 
-/// On the network of May 1973, each host sends a message to each other, and a stream to the next.
-Events run_1973(const std::function<std::uint32_t(std::uint16_t)>& rank_of) {
-  const imp::link::Scenario scenario = imp::link::named_scenario("1973").value();
+using RankOf = std::function<std::uint32_t(std::uint16_t imp)>;
+
+imp::link::Scenario may_1973() { return imp::link::named_scenario("1973").value(); }
+
+/// Four IMPs by four. All lines and hosts are alike, so packets often arrive at the same instant.
+imp::link::Scenario even_grid() {
+  imp::link::Scenario scenario;
+  for (std::uint16_t imp = 1; imp <= 16; ++imp) {
+    scenario.hosts.push_back({.address = {0, imp}});
+    for (const int step : {1, 4}) {
+      if (imp + step > 16 || (step == 1 && imp % 4 == 0)) continue;
+      scenario.network.lines.push_back(
+          {imp, static_cast<std::uint16_t>(imp + step), 50'000, std::chrono::milliseconds(4)});
+    }
+  }
+  return scenario;
+}
+
+/// Each of the scenario's hosts sends a message to each, and a stream to the next.
+Events run_hosts(const imp::link::Scenario& scenario, const RankOf& rank_of) {
   ImpHelper helper;
   std::vector<Ptr<ImpHost>> hosts;
   for (const imp::link::HostSpec& spec : scenario.hosts) {
@@ -88,18 +105,18 @@ Events run_1973(const std::function<std::uint32_t(std::uint16_t)>& rank_of) {
   return events;
 }
 
-void check_against_one_process(const char* scheduler,
-                               const std::function<std::uint32_t(std::uint16_t)>& rank_of) {
-  const Events expected = run_1973(rank_of);
+void check_against_one_process(const char* scheduler, const imp::link::Scenario& scenario,
+                               const RankOf& rank_of) {
+  const Events expected = run_hosts(scenario, rank_of);
   Simulator::Destroy();
   const Mpi mpi(scheduler);
-  for (const auto& [number, events] : run_1973(rank_of)) {
+  for (const auto& [number, events] : run_hosts(scenario, rank_of)) {
     BOOST_TEST_CONTEXT("IMP " << number) {
       if (rank_of(number) != Simulator::GetSystemId()) {
         BOOST_TEST(events.empty());
         continue;
       }
-      BOOST_TEST(events.size() > 100U);
+      BOOST_TEST(events.size() > 3 * scenario.hosts.size());
       BOOST_TEST(events == expected.at(number), boost::test_tools::per_element());
     }
   }
@@ -123,14 +140,34 @@ BOOST_AUTO_TEST_SUITE(two_ranks, *boost::unit_test::disabled())
 
 // Odd and even IMPs: this cuts half of the lines, and some that have no delay.
 BOOST_AUTO_TEST_CASE(granted_time) {
-  check_against_one_process(granted_time_scheduler, [](std::uint16_t imp) { return imp % 2; });
+  check_against_one_process(granted_time_scheduler, may_1973(),
+                            [](std::uint16_t imp) { return imp % 2; });
 }
 
 // The east, and the rest.
 BOOST_AUTO_TEST_CASE(null_messages) {
   const std::set<std::uint16_t> east{5, 6, 9, 10, 13, 14, 17, 18, 19, 20, 26, 27, 28, 29, 30, 31};
-  check_against_one_process(null_message_scheduler,
+  check_against_one_process(null_message_scheduler, may_1973(),
                             [&](std::uint16_t imp) { return east.contains(imp); });
+}
+
+BOOST_AUTO_TEST_CASE(same_instant) {
+  check_against_one_process(granted_time_scheduler, even_grid(),
+                            [](std::uint16_t imp) { return imp % 3 == 0; });
+}
+
+// The source gives a message up after 45 s, and the other rank must know that.
+BOOST_AUTO_TEST_CASE(late_message) {
+  const Mpi mpi(granted_time_scheduler);
+  ImpHelper helper = two_imps();
+  helper.Connect(1, 2, DataRate(50'000), Seconds(46));
+  helper.PopulateRoutes();
+  helper.AddHost({0, 1}, 36)->Send({0, 2}, 2, {});
+  const std::function fail = [](const ImpMessage& /*message*/) { BOOST_ERROR("it was delivered"); };
+  helper.AddHost({0, 2}, 36)
+      ->TraceConnectWithoutContext("Rx", Callback<void, const ImpMessage&>(fail));
+  Simulator::Run();
+  BOOST_TEST(Simulator::Now().GetSeconds() > 45);
 }
 
 BOOST_AUTO_TEST_CASE(no_delay) {
@@ -161,8 +198,7 @@ BOOST_AUTO_TEST_CASE(missing_rank) {
 BOOST_AUTO_TEST_CASE(shared_checks) {
   const Mpi mpi(granted_time_scheduler);
   ImpHelper helper = two_imps();
-  check_refused([&] { helper.AddScenario(imp::link::named_scenario("1973").value()); },
-                "a scenario cannot run on several ranks");
+  check_refused([&] { helper.AddScenario(may_1973()); }, "a scenario cannot run on several ranks");
   check_refused(
       [&] {
         helper.AddRecording({.hosts = {{.address = {0, 1}}}});
