@@ -54,8 +54,8 @@ endfunction()
 
 if(IMP_NS3)
   imp_add_tests(ns3)
-  foreach(case IN ITEMS granted_time null_messages same_instant late_message
-      no_delay no_rate simple_line missing_rank shared_checks)
+  foreach(case IN ITEMS granted_time null_messages same_instant_null_messages same_instant_no_delay
+      late_message no_delay no_rate simple_line missing_rank shared_checks)
     imp_add_two_rank_test(ns3_two_ranks_${case} ns3_tests --run_test=two_ranks/${case})
   endforeach()
   foreach(unit IN ITEMS milliseconds microseconds)

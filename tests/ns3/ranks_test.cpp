@@ -57,14 +57,14 @@ using RankOf = std::function<std::uint32_t(std::uint16_t imp)>;
 imp::link::Scenario may_1973() { return imp::link::named_scenario("1973").value(); }
 
 /// Four IMPs by four. All lines and hosts are alike, so packets often arrive at the same instant.
-imp::link::Scenario even_grid() {
+imp::link::Scenario even_grid(imp::Time delay) {
   imp::link::Scenario scenario;
   for (std::uint16_t imp = 1; imp <= 16; ++imp) {
     scenario.hosts.push_back({.address = {0, imp}});
     for (const int step : {1, 4}) {
       if (imp + step > 16 || (step == 1 && imp % 4 == 0)) continue;
       scenario.network.lines.push_back(
-          {imp, static_cast<std::uint16_t>(imp + step), 50'000, std::chrono::milliseconds(4)});
+          {imp, static_cast<std::uint16_t>(imp + step), 50'000, delay});
     }
   }
   return scenario;
@@ -151,8 +151,13 @@ BOOST_AUTO_TEST_CASE(null_messages) {
                             [&](std::uint16_t imp) { return east.contains(imp); });
 }
 
-BOOST_AUTO_TEST_CASE(same_instant) {
-  check_against_one_process(granted_time_scheduler, even_grid(),
+BOOST_AUTO_TEST_CASE(same_instant_null_messages) {
+  check_against_one_process(null_message_scheduler, even_grid(std::chrono::milliseconds(4)),
+                            [](std::uint16_t imp) { return imp % 3 == 0; });
+}
+
+BOOST_AUTO_TEST_CASE(same_instant_no_delay) {
+  check_against_one_process(granted_time_scheduler, even_grid({}),
                             [](std::uint16_t imp) { return imp % 3 == 0; });
 }
 

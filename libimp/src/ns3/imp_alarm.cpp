@@ -10,8 +10,7 @@ void ImpAlarm::Set(imp::Time time) {
   const Time delay = ImpRouter::GetDelayUntil(time);
   if (!m_event.IsExpired() && Simulator::GetDelayLeft(m_event) <= delay) return;
   Cancel();
-  // On a line without delay a packet takes two events: the end of its sending, and its arrival.
-  m_event = Simulator::Schedule(delay, &ImpAlarm::RingAfter, this, 2);
+  m_event = Simulator::Schedule(delay, &ImpAlarm::RingAfter, this, static_cast<unsigned>(m_turn));
 }
 
 /// An event that was only cancelled would stay in the queue, and move the clock when its time came.

@@ -20,6 +20,7 @@ namespace {
 using imp::link::Move;
 using imp::link::Transit;
 
+constexpr std::uint32_t no_device = UINT32_MAX;
 constexpr std::uint16_t ipv4_protocol = 0x0800;
 constexpr std::uint16_t ipv6_protocol = 0x86dd;
 constexpr std::uint32_t ppp_header_bytes = 2;
@@ -122,7 +123,9 @@ void ImpRouter::DoInitialize() {
 }
 
 void ImpRouter::DoDispose() {
+  m_arrival.Cancel();
   m_deadline.Cancel();
+  m_arrivals.clear();
   m_lines.clear();
   m_routes.clear();
   m_queues.clear();
@@ -181,8 +184,9 @@ std::pair<Move, Ptr<NetDevice>> ImpRouter::Route(const imp::link::Packet& packet
 
 void ImpRouter::Carry(const Move& move, Ptr<NetDevice> device, Ptr<Packet> bits) {
   if (move.kind == Move::Kind::lost) return Drop(bits);
+  SetRoutingTime(*bits, GetTime());
   if (move.kind == Move::Kind::held) {
-    Simulator::Schedule(GetDelayUntil(move.slot.end), &ImpRouter::Arrive, this, bits);
+    Simulator::Schedule(GetDelayUntil(move.slot.end), &ImpRouter::Arrive, this, bits, no_device);
     return;
   }
   m_packetTx(bits);
@@ -211,10 +215,21 @@ void ImpRouter::Receive(Ptr<NetDevice> device, Ptr<const Packet> packet, std::ui
                         NetDevice::PacketType /*type*/) {
   const Ptr<Packet> bits = packet->Copy();
   if (IsPpp(device)) bits->AddPaddingAtEnd(ppp_header_bytes);
-  Arrive(bits);
+  Arrive(bits, device->GetIfIndex());
 }
 
-void ImpRouter::Arrive(Ptr<const Packet> bits) {
+/// ns-3 orders one instant's events by when they were scheduled, which for a packet from another
+/// rank is a matter of chance. So the IMP gathers them, and puts them in an order of its own.
+void ImpRouter::Arrive(Ptr<const Packet> bits, std::uint32_t deviceIndex) {
+  m_arrivals.emplace(std::pair(GetRoutingTime(*bits), deviceIndex), bits);
+  m_arrival.Set(GetTime());
+}
+
+void ImpRouter::TakeArrivals() {
+  for (const auto& [order, bits] : std::exchange(m_arrivals, {})) Dispatch(bits);
+}
+
+void ImpRouter::Dispatch(Ptr<const Packet> bits) {
   imp::link::Packet packet = DecodePacket(*bits);
   if (packet.transit.destination.imp != m_number) {
     const auto [move, device] = Route(packet);

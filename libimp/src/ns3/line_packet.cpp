@@ -9,24 +9,41 @@ namespace {
 
 constexpr std::uint32_t field_bytes = imp::link::packet_overhead_bits / 8 - framing_bytes;
 
-/// When the source gives the message up. It takes no time on a line, and is exact.
-class ImpExpiryTag : public Tag {
+/// What the simulation knows of a packet, and costs it no time on a line.
+class ImpTimesTag : public Tag {
  public:
   static TypeId GetTypeId() {
-    static const TypeId id = TypeId("ns3::ImpExpiryTag")
+    static const TypeId id = TypeId("ns3::ImpTimesTag")
                                  .SetParent<Tag>()
                                  .SetGroupName("Imp")
-                                 .AddConstructor<ImpExpiryTag>();
+                                 .AddConstructor<ImpTimesTag>();
     return id;
   }
   [[nodiscard]] TypeId GetInstanceTypeId() const override { return GetTypeId(); }
-  [[nodiscard]] std::uint32_t GetSerializedSize() const override { return sizeof(std::uint64_t); }
-  void Serialize(TagBuffer buffer) const override { buffer.WriteU64(expiry.count()); }
-  void Deserialize(TagBuffer buffer) override { expiry = imp::Time(buffer.ReadU64()); }
-  void Print(std::ostream& out) const override { out << "expiry=" << expiry.count() << "ns"; }
+  [[nodiscard]] std::uint32_t GetSerializedSize() const override {
+    return 2 * sizeof(std::uint64_t);
+  }
+  void Serialize(TagBuffer buffer) const override {
+    buffer.WriteU64(expiry.count());
+    buffer.WriteU64(routed.count());
+  }
+  void Deserialize(TagBuffer buffer) override {
+    expiry = imp::Time(buffer.ReadU64());
+    routed = imp::Time(buffer.ReadU64());
+  }
+  void Print(std::ostream& out) const override {
+    out << "expiry=" << expiry.count() << "ns routed=" << routed.count() << "ns";
+  }
 
   imp::Time expiry = imp::Time::max();
+  imp::Time routed{};
 };
+
+ImpTimesTag GetTimes(const Packet& packet) {
+  ImpTimesTag tag;
+  packet.PeekPacketTag(tag);
+  return tag;
+}
 
 /// Shows `visit(member, bit_count)` each field, for reading and writing alike.
 template <class AnyPacket, class Visit>
@@ -53,7 +70,7 @@ void ForEachField(AnyPacket& packet, Visit visit) {
 }  // namespace
 
 // Another rank's packet may bring the tag before this rank has made one.
-NS_OBJECT_ENSURE_REGISTERED(ImpExpiryTag);
+NS_OBJECT_ENSURE_REGISTERED(ImpTimesTag);
 
 Ptr<Packet> EncodePacket(const imp::link::Packet& packet) {
   imp::BitString bits;
@@ -66,7 +83,7 @@ Ptr<Packet> EncodePacket(const imp::link::Packet& packet) {
   bits.append_word(0, framing_bytes * 8);
   const auto encoded =
       Create<Packet>(bits.bytes().data(), static_cast<std::uint32_t>(bits.bytes().size()));
-  ImpExpiryTag tag;
+  ImpTimesTag tag;
   tag.expiry = packet.transit.expiry;
   encoded->AddPacketTag(tag);
   return encoded;
@@ -82,12 +99,19 @@ imp::link::Packet DecodePacket(const Packet& received) {
     value = static_cast<Field>(bits.read(offset, count));
     offset += count;
   });
-  ImpExpiryTag tag;
-  received.PeekPacketTag(tag);
-  packet.transit.expiry = tag.expiry;
+  packet.transit.expiry = GetTimes(received).expiry;
   const imp::BitView data = bits.after_bytes(field_bytes);
   packet.transit.text.assign(packet.is_last ? without_padding(data).value_or(data) : data);
   return packet;
 }
+
+void SetRoutingTime(Packet& packet, imp::Time time) {
+  ImpTimesTag tag;
+  packet.RemovePacketTag(tag);
+  tag.routed = time;
+  packet.AddPacketTag(tag);
+}
+
+imp::Time GetRoutingTime(const Packet& packet) { return GetTimes(packet).routed; }
 
 }  // namespace ns3

@@ -16,4 +16,8 @@ inline constexpr std::uint32_t framing_bytes = 5;
 Ptr<Packet> EncodePacket(const imp::link::Packet& packet);
 imp::link::Packet DecodePacket(const Packet& received);
 
+/// When an IMP last chose the packet's line, or held it back.
+void SetRoutingTime(Packet& packet, imp::Time time);
+imp::Time GetRoutingTime(const Packet& packet);
+
 }  // namespace ns3

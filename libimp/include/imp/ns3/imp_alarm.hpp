@@ -3,6 +3,7 @@
 
 #include <ns3/event-id.h>
 
+#include <cstdint>
 #include <functional>
 #include <utility>
 
@@ -10,10 +11,16 @@
 
 namespace ns3 {
 
-/// As in `sim`, a packet that arrives at the same instant goes first.
 class ImpAlarm {
  public:
-  explicit ImpAlarm(std::function<void()> ring) : m_ring(std::move(ring)) {}
+  /// As in `sim`, at one instant an IMP takes its packets, then its deadlines pass, and then its
+  /// hosts act. ns-3 has no priorities, so an alarm goes to the back of the instant's queue this
+  /// many times. A line without delay brings a packet one turn late, and the alarm that the packet
+  /// sets needs two more.
+  enum class Turn : std::uint8_t { packets = 1, deadlines = 4, hosts = 5 };
+
+  explicit ImpAlarm(std::function<void()> ring, Turn turn = Turn::hosts)
+      : m_ring(std::move(ring)), m_turn(turn) {}
 
   /// No effect if it is set for that time or an earlier one.
   void Set(imp::Time time);
@@ -23,6 +30,7 @@ class ImpAlarm {
   void RingAfter(unsigned turns);
 
   std::function<void()> m_ring;
+  Turn m_turn;
   EventId m_event;
 };
 

@@ -85,7 +85,9 @@ class ImpRouter : public Object, private imp::link::Subnet {
   /// With the device for a packet that is sent.
   std::pair<imp::link::Move, Ptr<NetDevice>> Route(const imp::link::Packet& packet);
   void Carry(const imp::link::Move& move, Ptr<NetDevice> device, Ptr<Packet> bits);
-  void Arrive(Ptr<const Packet> bits);
+  void Arrive(Ptr<const Packet> bits, std::uint32_t deviceIndex);
+  void TakeArrivals();
+  void Dispatch(Ptr<const Packet> bits);
   void Take(imp::link::Packet&& packet);
   [[nodiscard]] std::uint16_t GetProtocol(Ptr<NetDevice> device) const;
   void Transmit(Ptr<NetDevice> device, Ptr<Packet> bits) const;
@@ -101,7 +103,10 @@ class ImpRouter : public Object, private imp::link::Subnet {
   std::map<std::uint16_t, Ptr<NetDevice>> m_routes;  // Only those of `SetRoute`.
   std::map<Ptr<NetDevice>, imp::link::LineQueue> m_queues;
   imp::link::Joiner m_joiner;
-  ImpAlarm m_deadline{[this] { Expire(); }};
+  /// This instant's packets, by when each was last routed and then by its device's index.
+  std::multimap<std::pair<imp::Time, std::uint32_t>, Ptr<const Packet>> m_arrivals;
+  ImpAlarm m_arrival{[this] { TakeArrivals(); }, ImpAlarm::Turn::packets};
+  ImpAlarm m_deadline{[this] { Expire(); }, ImpAlarm::Turn::deadlines};
   TracedCallback<Ptr<const Packet>> m_packetTx;
 };
 
