@@ -74,6 +74,11 @@ std::string_view type_name(const Leader& leader, Direction direction, Era era) n
   return name.empty() ? "unassigned" : name;
 }
 
+bool has_1822l_leader(BitView message) noexcept {
+  return message.bit_count() >= long_control_bits &&
+         (message.data()[0] == 13 || message.data()[0] == 14);
+}
+
 std::string_view subtype_name(const Leader& leader, Direction direction, Era era) noexcept {
   const unsigned subtype = leader.subtype;
   if (leader.type == MessageType::regular) {

@@ -63,6 +63,7 @@ void write_leader(Text& out, const imp::Leader& leader, const Shown& shown) {
   if (const auto type = imp::type_of_cut_long_leader(shown.record.bits)) {
     out << R"(,"cut_long_type":)" << static_cast<unsigned>(*type);
   }
+  if (imp::has_1822l_leader(shown.record.bits)) out << R"(,"is_1822l":true)";
   write_outage(out, leader, shown);
   out << '}';
 }

@@ -192,6 +192,10 @@ void describe(Text& out, const Shown& shown) {
         << '/' << shown.record.bits.bit_count();
     return;
   }
+  if (imp::has_1822l_leader(shown.record.bits)) {
+    out << "has the format of an 1822L leader (RFC 878), which is not decoded: ";
+    return show_hex(out, shown.record.bits);
+  }
   describe_leader(out, *decoded.leader, shown);
   if (decoded.leader->carries_text(shown.era)) {
     out << ": ";

@@ -18,6 +18,10 @@ std::string_view type_name(const Leader& leader, Direction direction, Era era) n
 std::string_view subtype_name(const Leader& leader, Direction direction, Era era) noexcept;
 std::string_view fake_host_name(const Leader& leader, Direction direction) noexcept;
 
+/// Whether it starts as the leader of 1822L (RFC 878) does, which parses as a short one of type 13
+/// or 14.
+bool has_1822l_leader(BitView message) noexcept;
+
 /// Types 1, 2 and 4 and the reset are about the link itself, and address no host.
 bool names_a_host(const Leader& leader) noexcept;
 
