@@ -69,16 +69,23 @@ class Strip final : public Command {
   void read(imp::Input& input, Console& console, Output& output) {
     std::optional<imp::capture::Reader> reader;
     if (!input.peek().empty()) reader = reading_.open(input, console.reporter());
-    const bool is_capture = reader && reader->is_recognized();
-    if (!is_capture && !read_.word_size) {
-      throw UsageError("the input is no capture, so its word size is needed: -w 36, say");
-    }
+    if (!reader && !read_.word_size) throw UsageError("the word size is needed: -w 36, say");
+    const bool is_capture = reader && reader->format() != imp::capture::Format::words;
     if (!is_capture && read_.decode.padding == imp::PaddingRule::none) {
       throw UsageError(
           "--padding none is for captures; dump -w decodes words that have no padding");
     }
     has_read_capture_ |= is_capture;
-    if (reader) reading_.read(*reader, [&](const Item& item) { take(item, console, output); });
+    try {
+      if (reader) reading_.read(*reader, [&](const Item& item) { take(item, console, output); });
+    } catch (const imp::Error& error) {
+      // Only at its end does the reader know that an input was no log either.
+      const bool lacks_word_size = is_capture && !reader->is_recognized() &&
+                                   reader->number() == 0 &&
+                                   error.code() == imp::Errc::unknown_format;
+      if (lacks_word_size) throw UsageError(error.cause());
+      throw;
+    }
     if (!is_capture && (!reader || reader->number() == 0)) warn_of_no_messages(console);
   }
 
