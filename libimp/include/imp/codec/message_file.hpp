@@ -6,6 +6,7 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "imp/codec/bits.hpp"
 #include "imp/codec/byte_dump.hpp"
@@ -40,6 +41,18 @@ class MessageFileReader {
   bool next_dumped(ListedMessage& message);
   bool next_regular(ListedMessage& message);
   bool next_listed(ListedMessage& message);
+  void extend_paragraph(const ListedMessage& message, std::string_view text);
+  void end_paragraph();
+
+  /// Adjacent lines that give no length, and so may be one message that was wrapped.
+  struct Paragraph {
+    std::vector<std::uint8_t> first_bytes{};
+    Position where{};
+    std::size_t group_digits = 0;
+    std::size_t line_count = 0;
+    std::size_t last_byte_count = 0;
+    bool looks_wrapped = true;
+  };
 
   Input& input_;
   LineReader lines_;
@@ -48,7 +61,7 @@ class MessageFileReader {
   Reporter report_;
   std::size_t count_ = 0;
   bool has_begun_ = false;
-  bool follows_wrapped_line_ = false;
+  Paragraph paragraph_;
   std::shared_ptr<ByteDumpReader> dumps_;
 };
 

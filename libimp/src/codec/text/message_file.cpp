@@ -180,7 +180,7 @@ bool MessageFileReader::next(ListedMessage& message) {
 }
 
 bool MessageFileReader::next_regular(ListedMessage& message) {
-  if (format_ != MessageFormat::hex || follows_wrapped_line_) return false;
+  if (format_ != MessageFormat::hex || paragraph_.line_count != 0) return false;
   const std::string_view lines = lines_.whole_lines();
   const std::string_view line = lines.substr(0, lines.find('\n'));
   if (!detail::read_regular_message(line, message.bits) || message.bits.bit_count() > max_bits_) {
@@ -214,7 +214,10 @@ bool MessageFileReader::next_dumped(ListedMessage& message) {
 bool MessageFileReader::next_listed(ListedMessage& message) {
   for (Line line; lines_.next(line);) {
     const std::string_view text = without_comment(line.text);
-    if (detail::trim(text).empty() && !line.too_long) continue;
+    if (detail::trim(text).empty() && !line.too_long) {
+      end_paragraph();
+      continue;
+    }
     message.number = ++count_;
     message.where = {.line = line.number};
     try {
@@ -227,18 +230,47 @@ bool MessageFileReader::next_listed(ListedMessage& message) {
       continue;
     }
     message.is_exact = format_ == MessageFormat::bits || text.find('/') != std::string_view::npos;
-    const bool may_be_wrapped =
-        !message.is_exact && message.number == 1 && detail::trim(text).size() == 60;
-    if (std::exchange(follows_wrapped_line_, may_be_wrapped)) {
-      report_({Severity::warning, Errc::bad_syntax, message.where,
-               "each line is read as a message; if xxd -p wrapped one, use -c 0 or plain xxd"});
+    if (message.is_exact) {
+      end_paragraph();
+    } else {
+      extend_paragraph(message, detail::trim(text));
     }
     if (const char* cause = message.is_exact ? nullptr : doubt(text)) {
       report_({Severity::warning, Errc::bad_syntax, message.where, cause});
     }
     return true;
   }
+  end_paragraph();
   return false;
+}
+
+void MessageFileReader::extend_paragraph(const ListedMessage& message, std::string_view text) {
+  const auto bytes = message.bits.bytes();
+  std::vector<std::uint8_t>& first = paragraph_.first_bytes;
+  if (paragraph_.line_count++ == 0) {
+    first.assign(bytes.begin(), bytes.end());
+    paragraph_.where = message.where;
+    paragraph_.group_digits = std::min(text.size(), text.find_first_of(" \t"));
+  } else {
+    // Wrapping fills every line but the last, and hardly repeats the first one's leader.
+    const bool starts_alike = BitView(bytes).first(32) == BitView(first).first(32);
+    paragraph_.looks_wrapped &=
+        paragraph_.last_byte_count == first.size() && bytes.size() <= first.size() && !starts_alike;
+  }
+  paragraph_.last_byte_count = bytes.size();
+}
+
+void MessageFileReader::end_paragraph() {
+  const Paragraph lines = std::exchange(paragraph_, {});
+  if (lines.line_count < 2 || !lines.looks_wrapped || lines.first_bytes.size() < 8) return;
+  std::string cause = "each of these " + std::to_string(lines.line_count) +
+                      " lines is read as a message, but they may be one that was wrapped; if so, "
+                      "join them (xxd -p -c 0 does not wrap)";
+  if (lines.group_digits * 4 <= WordSize::max_bits) {
+    cause += ", or give strip or dump -w " + std::to_string(lines.group_digits * 4) + " --from hex";
+  }
+  report_({Severity::warning, Errc::bad_syntax, lines.where,
+           cause + "; if not, put blank lines between them"});
 }
 
 void write_message(std::string& out, BitView message, MessageFormat format) {
