@@ -60,9 +60,11 @@ BOOST_AUTO_TEST_CASE(other_spellings_of_the_same_words) {
            "000424070017\r\r\n616113470362\r\r\n606377254000\r\r\n000000000000\x1a",
            "uint64_t words[] = {\n 0424070017ULL, /* leader\n\n*/ 0616113470362ULL,\n# x\n"
            "0606377254000, 0\n};\n",
-           "KA-10 simulator V4.1-0, commit 12345678\n000424070017\nthe text follows\n616113470362\n"
-           "Step expired, PC: 000001234567 (JRST 0,1)\n-----\n606377254000 0\n\nend of "
-           "dump\nGoodbye",
+           "KA-10 simulator V4.1-0, commit 12345678\n0: 000424070017\nthe text follows\n"
+           "1: 616113470362\nStep expired, PC: 000001234567 (JRST 0,1)\n-----\n"
+           "2: 606377254000 0\n\nend of dump\nGoodbye",
+           "10000 000424070017 616113470362\n10002 606377254000 000000000000\n10004",
+           "Length: 4\nIN: 000424070017 616113470362\n    606377254000 000000000000",
            "2026-12-20 dump of host 3\n=====\n424,,70017 616113,,470362\nBUF+2/ 606377,,254000 ,,0",
        }) {
     const Reading reading(text);
@@ -91,7 +93,7 @@ BOOST_AUTO_TEST_CASE(doubtful_text_is_refused_with_its_remedy) {
       {"000424 070004 000000 000000", "-w 18"},
       {"00450700f c712e70f2", "--from hex"},
       {"000424 070004\n0", "-w 18"},
-      {"10000 000424070017\n10001 616113470362", "may be addresses"},
+      {"10000 000424070017\n10007 616113470362", "may be addresses"},
       {"BUF/ MOVE 1,70017\nBUF+1/ 1,,2", "not octal"},
       {"leader 424,,70017\n1,,2", "not octal"},
       {"word0 = 424070017\n1", "not octal"},
@@ -100,7 +102,7 @@ BOOST_AUTO_TEST_CASE(doubtful_text_is_refused_with_its_remedy) {
       {"deadbeef0", "--from hex"},
       {"O00424070017\n616113470362", "not octal"},
       {"words 000424070017\n616113470362", "not octal"},
-      {"000424070017\n...\n616113470362", "not octal"},
+      {"000424070017\n...\n616113470362", "unknown number of lines"},
       {"000424070017\nOOOOOOOOOOOO", "not octal"},
       {"000424070017\nl23", "not octal"},
       {"000424070017\nthen 616113470362", "not octal"},
@@ -118,10 +120,33 @@ BOOST_AUTO_TEST_CASE(doubtful_text_is_refused_with_its_remedy) {
   }
   BOOST_TEST(Reading("616113470362", 36, {WordFormat::hex}).mention("--from oct"));
   BOOST_TEST(Reading("000424070004 000000000000", 36, {WordFormat::hex}).mention("--from oct"));
-  BOOST_TEST(Reading("0000000 000105 003400 100000\n0000006\n", 16).mention("od -An"));
   BOOST_TEST(Reading("000424070017\n61611347036\n").mention("11 digits"));
   BOOST_TEST(Reading("100: 1\n101: 2\n107: 3\n").mention("address jumps"));
   BOOST_TEST(error_of([] { return Reading("1 2\n\0"s); }) == Errc::unknown_format);
+}
+
+// Regular lines are read by code of their own, but only where a whole message is at hand.
+BOOST_AUTO_TEST_CASE(a_column_that_counts_up_is_refused_however_the_text_is_split) {
+  const std::string text =
+      "000001 000007\n\n000100 000001 000002\n000110 000003 000004\n000112 000005 000006\n"
+      "000114 000007\n\n";
+  for (std::size_t split = 0; split <= text.size(); ++split) {
+    const Reading reading(in_pieces(text, split, split == 0 ? 1 : 4096), 16);
+    BOOST_TEST((reading.messages == Messages{{1, 7}}));
+    BOOST_TEST(reading.mention("--first-column"));
+  }
+  BOOST_TEST(Reading(text, 16, {.first_column = FirstColumn::words}).messages.at(1).size() == 11U);
+}
+
+BOOST_AUTO_TEST_CASE(a_very_long_message_keeps_the_layout_of_its_start) {
+  std::ostringstream text;
+  naive::Words words;
+  for (Word at = 0; at < 20000; ++at) {
+    words.push_back(at * 3);
+    text << std::oct << std::setfill('0') << std::setw(6) << at << ' ' << std::setw(12) << at * 3
+         << "  ....\n";
+  }
+  BOOST_TEST((Reading(text.str()).messages == Messages{words}));
 }
 
 BOOST_AUTO_TEST_CASE(what_ends_a_message_is_a_choice) {

@@ -43,8 +43,28 @@ bool has_pcap_magic(std::string_view start) noexcept {
   return false;
 }
 
+/// Whether the line's second token is spelled as one of the words asked for, and its first is not
+/// the offset at which xxd, hexdump, od or tcpdump starts.
+bool shows_words(std::string_view line, WordSize size, WordFormat format) noexcept {
+  const std::string_view offset = take_token(line);
+  const std::string_view group = take_token(line);
+  const bool is_hex = format == WordFormat::hex;
+  const bool starts_bytes = offset == "0000000" || offset == "00000000" || offset == "00000000:" ||
+                            (offset.size() == 7 && offset.starts_with("0x00"));
+  // Words of 8 bits in hex are a dump of bytes anyway.
+  const bool are_bytes = is_hex && size.bits() == 8 && offset.size() > 3 &&
+                         offset.find_first_not_of("0:") == std::string_view::npos;
+  return !starts_bytes && !are_bytes &&
+         group.size() == (is_hex ? size.hex_digits() : size.octal_digits()) &&
+         number_in(group, "", "", is_hex ? 16 : 8).has_value();
+}
+
 /// The first line that shows anything decides, since a person may be typing the input.
-std::optional<Detected> detect_text(Input& input, bool may_be_words) {
+std::optional<Detected> detect_text(Input& input, const ReadOptions& options) {
+  const bool may_be_words = options.word_size.has_value();
+  const WordFileOptions& words = options.words;
+  bool may_be_bytes =
+      !may_be_words || (words.first_column == FirstColumn::automatic && !words.skips_characters);
   Input ahead = input.look_ahead(max_sniffed_bytes);
   LineReader lines(ahead, max_sniffed_bytes);
   bool has_numbers = false;
@@ -53,7 +73,10 @@ std::optional<Detected> detect_text(Input& input, bool may_be_words) {
     const std::size_t start = text.find_first_not_of(" \t");
     if (start == std::string::npos) continue;
     if (is_debug_line(text)) return Detected{Format::simh_log};
-    if (starts_byte_dump(text, lines, may_be_words)) return Detected{Format::byte_dump};
+    may_be_bytes &= !may_be_words || !shows_words(text, *options.word_size, words.format);
+    if (may_be_bytes && starts_byte_dump(text, lines, may_be_words)) {
+      return Detected{Format::byte_dump};
+    }
     if (const auto format = has_numbers ? std::nullopt : format_of_message(text, may_be_words)) {
       return Detected{Format::message_list, *format};
     }
@@ -65,7 +88,7 @@ std::optional<Detected> detect_text(Input& input, bool may_be_words) {
 
 }  // namespace
 
-std::optional<Detected> detect(Input& input, bool may_be_words) {
+std::optional<Detected> detect(Input& input, const ReadOptions& options) {
   const std::string_view start = as_text(input.peek(5));
   refuse_compressed(start);
   if (has_pcap_magic(start)) return Detected{Format::pcap};
@@ -73,7 +96,7 @@ std::optional<Detected> detect(Input& input, bool may_be_words) {
     return Detected{Format::impcap};
   }
   try {
-    return detect_text(input, may_be_words);
+    return detect_text(input, options);
   } catch (const Error& error) {
     // Whichever reader takes the input meets the same fault, and tells it in its place.
     if (error.code().category() != error_category()) throw;
@@ -82,7 +105,8 @@ std::optional<Detected> detect(Input& input, bool may_be_words) {
 }
 
 std::optional<Format> detect_format(Input& input) {
-  const auto detected = detect(input, true);
+  // No dump of bytes spells its groups as words of the greatest size.
+  const auto detected = detect(input, {.word_size = WordSize(WordSize::max_bits)});
   return detected ? std::optional(detected->format) : std::nullopt;
 }
 

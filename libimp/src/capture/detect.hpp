@@ -13,7 +13,8 @@ struct Detected {
   MessageFormat messages = MessageFormat::hex;  ///< Of a list.
 };
 
-/// As `detect_format`. If the input `may_be_words`, what a word dump could hold is left to be one.
-std::optional<Detected> detect(Input& input, bool may_be_words);
+/// As `detect_format`. With a word size in `options`, what a dump of such words could hold is left
+/// to be one.
+std::optional<Detected> detect(Input& input, const ReadOptions& options);
 
 }  // namespace imp::capture

@@ -43,8 +43,7 @@ void Reader::open(Input& packed, const ReadOptions& options) {
   if (!is_binary_words && input.peek().empty()) {
     throw Error(Errc::unknown_format, "the input is empty");
   }
-  const auto detected =
-      is_binary_words ? std::nullopt : detect(input, options.word_size.has_value());
+  const auto detected = is_binary_words ? std::nullopt : detect(input, options);
   is_recognized_ = detected.has_value();
   // A log's first debug line may come later than detection looks.
   format_ = detected ? detected->format : options.word_size ? Format::words : Format::simh_log;

@@ -105,6 +105,13 @@ void add_read_options(Syntax& syntax, std::string word_size_help,
   };
   end_at("--per-line", "Every line of words is a message", imp::MessageEnd::line);
   end_at("--one-message", "Blank lines do not end a message", imp::MessageEnd::file);
+  syntax.choice("--first-column", "What starts each line of words (default auto)",
+                options.words.first_column,
+                {{"auto", imp::FirstColumn::automatic},
+                 {"addresses", imp::FirstColumn::addresses},
+                 {"words", imp::FirstColumn::words}});
+  syntax.flag("--skip-characters", "Text at the right of the words shows them as characters",
+              options.words.skips_characters);
   add_layout(syntax, options.layout);
   syntax
       .option("--ka10", "", "The words have the KA10 emulator's surplus bit; implies -w 36",

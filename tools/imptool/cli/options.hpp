@@ -29,7 +29,7 @@ void add_layout(Syntax& syntax, imp::WordLayout& layout);
 void check_words(std::optional<imp::WordSize> size, imp::WordFormat format,
                  const imp::WordLayout& layout);
 
-/// -w, --from, --per-line, --one-message, the layout, --ka10 and --imp-port.
+/// -w, the flags that say how a word dump is written and laid out, and --imp-port.
 void add_read_options(Syntax& syntax, std::string word_size_help,
                       imp::capture::ReadOptions& options);
 void add_lines(Syntax& syntax, imp::capture::ReadOptions& options);

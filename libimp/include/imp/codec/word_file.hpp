@@ -29,17 +29,25 @@ constexpr bool suits(WordFormat format, WordSize size) noexcept {
 /// What ends a message in a text file. A binary file holds one message.
 enum class MessageEnd { blank_line, line, file };
 
+/// What starts each line of text. `automatic` refuses a message whose layout leaves that open.
+enum class FirstColumn { automatic, addresses, words };
+
 struct WordFileOptions {
   WordFormat format = WordFormat::oct;
   MessageEnd message_end = MessageEnd::blank_line;
   /// A message with more words than one of this length has is refused.
   std::size_t max_bits = default_max_bits;
+  FirstColumn first_column = FirstColumn::automatic;
+  /// Text at the right of the words shows them as characters, even where it looks otherwise.
+  bool skips_characters = false;
 };
 
 struct WordMessage {
   std::vector<Word> words;
   std::size_t number = 0;  ///< From 1; bad messages count too.
   Position where;
+  /// It is one line of bare numbers, where no layout shows whether the first is an address.
+  bool may_start_with_address = false;
 };
 
 class WordFileReader {

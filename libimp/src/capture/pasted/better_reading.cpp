@@ -66,6 +66,18 @@ std::optional<std::size_t> find_mode32_start(std::span<const Word> words, const 
 
 }  // namespace
 
+bool reads_better_without_first_word(const Record& record, const Decoded& decoded,
+                                     const DecodeOptions& options) {
+  if (record.words->count < 2 || record.bits.bit_count() > max_record_bits ||
+      sense_of(record, decoded) >= Sense::with_leftovers) {
+    return false;
+  }
+  const std::vector<Word> words = unpack(*record.word_size, record.bits);
+  Record rest = record;
+  --rest.words->count;
+  return sense_in({}, std::span(words).subspan(1), std::move(rest), options) == Sense::clean;
+}
+
 std::optional<std::string> find_better_reading(const Record& record, const Decoded& decoded,
                                                const DecodeOptions& options) {
   const WordSize size = *record.word_size;

@@ -12,4 +12,8 @@ namespace imp::capture {
 std::optional<std::string> find_better_reading(const Record& record, const Decoded& decoded,
                                                const DecodeOptions& options);
 
+/// Whether the words have no good header, and would have one without the first.
+bool reads_better_without_first_word(const Record& record, const Decoded& decoded,
+                                     const DecodeOptions& options);
+
 }  // namespace imp::capture

@@ -64,8 +64,13 @@ void PastedSource::take_words(Record& record, std::span<const Word> words) {
 }
 
 void PastedSource::review(const Record& record, const Decoded& decoded) {
-  const auto advice =
-      record.words ? find_better_reading(record, decoded, options_.decode) : std::nullopt;
+  auto advice = record.words ? find_better_reading(record, decoded, options_.decode) : std::nullopt;
+  if (!advice && record.words && may_start_with_address() &&
+      reads_better_without_first_word(record, decoded, options_.decode)) {
+    advice =
+        "without its first number, which may be an address, this message has a good leader and "
+        "header; use --first-column addresses, or --first-column words";
+  }
   wants_review = !advice && --reviews_left_ != 0;
   if (advice) report_({Severity::warning, Errc::bad_syntax, where, *advice});
 }

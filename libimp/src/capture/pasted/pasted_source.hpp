@@ -23,6 +23,8 @@ class PastedSource : public RecordSource {
   /// Sets the next item's bits and what is known of them, in a record that is otherwise blank.
   /// Returns the item's number, or 0 at the end.
   virtual std::size_t read(Record& record) = 0;
+  /// Of the item last read.
+  [[nodiscard]] virtual bool may_start_with_address() const noexcept { return false; }
 
   /// Fills in a record for words that a host stored.
   void take_words(Record& record, std::span<const Word> words);

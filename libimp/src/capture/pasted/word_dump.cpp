@@ -34,6 +34,10 @@ class WordDump final : public PastedSource {
     return message_.number;
   }
 
+  [[nodiscard]] bool may_start_with_address() const noexcept override {
+    return message_.may_start_with_address;
+  }
+
   static constexpr std::string_view channel = "words";
 
   std::unique_ptr<WordFileReader> words_;

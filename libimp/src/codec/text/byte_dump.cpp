@@ -22,6 +22,12 @@ std::optional<std::uint64_t> value_of(std::string_view offset, int radix) noexce
   return result.ec == std::errc() && result.ptr == end ? std::optional(value) : std::nullopt;
 }
 
+/// Only od, whose offsets have seven digits, counts in octal; xxd -d counts in decimal too.
+bool may_count_in(int radix, const DumpLine& line) noexcept {
+  const bool is_od = line.offset.size() == 7 && !line.has_colon;
+  return radix == 16 || is_od || (radix == 10 && line.has_colon);
+}
+
 /// The dump so far, if its offsets are in this radix. A `*` makes the bytes depend on it.
 struct Reading {
   int radix;
@@ -105,10 +111,8 @@ class Dumps final : public ByteDumpReader {
              std::exchange(title_, {}),
              ++count_,
              where_};
-    // Only od, whose offsets have seven digits, counts in octal; xxd -d counts in decimal too.
-    const bool is_od = line.offset.size() == 7 && !line.has_colon;
     for (const int radix : {8, 16, 10}) {
-      if (radix != 16 && !is_od && (radix != 10 || !line.has_colon)) continue;
+      if (!may_count_in(radix, line)) continue;
       const auto start = line.offset.empty() ? 0 : value_of(line.offset, radix);
       if (start) readings_.push_back({radix, *start});
     }
@@ -141,7 +145,8 @@ class Dumps final : public ByteDumpReader {
     };
     drop_readings(Errc::bad_syntax,
                   "the offset " + excerpt(line.offset) +
-                      " does not follow from the bytes before it: some are missing, or too many",
+                      " does not follow from the bytes before it: some are missing, or too many. "
+                      "If it counts a host's words, use -w with --first-column addresses",
                   fails);
   }
 
@@ -213,8 +218,9 @@ class Dumps final : public ByteDumpReader {
   bool repeats_ = false;
 };
 
-/// Whether the next line goes on from a first one of `byte_count` bytes.
-bool is_continued(LineReader& rest, std::size_t byte_count, unsigned unit_bytes) {
+/// Whether the next line goes on from the first.
+bool is_continued(const DumpLine& first, LineReader& rest, bool may_be_words) {
+  const std::size_t byte_count = first.bytes.size();
   Line line;
   do {
     if (!rest.next(line)) return false;
@@ -223,7 +229,8 @@ bool is_continued(LineReader& rest, std::size_t byte_count, unsigned unit_bytes)
   const auto next = detail::parse_dump_line(line.text);
   return next && std::ranges::any_of(std::array{8, 16, 10}, [&](int radix) {
            const auto offset = value_of(next->offset, radix);
-           return offset && *offset <= byte_count && byte_count - *offset < unit_bytes;
+           return offset && *offset <= byte_count && byte_count - *offset < first.unit_bytes &&
+                  (!may_be_words || may_count_in(radix, first));
          });
 }
 
@@ -247,8 +254,7 @@ bool starts_byte_dump(std::string_view line, LineReader& rest, bool may_be_words
   if (first->column == DumpLine::Column::disagrees) {
     return first->bad_group.empty() && !may_be_words;
   }
-  return first->offset.size() != first->group_digits &&
-         is_continued(rest, first->bytes.size(), first->unit_bytes);
+  return first->offset.size() != first->group_digits && is_continued(*first, rest, may_be_words);
 }
 
 std::unique_ptr<ByteDumpReader> read_byte_dumps(Input& input, std::size_t max_bits,

@@ -63,6 +63,17 @@ constexpr bool all_digits(std::string_view text, unsigned radix) noexcept {
   });
 }
 
+/// 3 for "0o...", 4 for "0x...", else 0.
+constexpr unsigned prefix_digit_bits(std::string_view token) noexcept {
+  if (token.size() < 3 || token[0] != '0') return 0;
+  return to_lower(token[1]) == 'o' ? 3 : to_lower(token[1]) == 'x' ? 4 : 0;
+}
+
+/// What `text` starts with, up to a space or a tab.
+constexpr std::string_view first_token(std::string_view text) noexcept {
+  return text.substr(0, text.find_first_of(" \t"));
+}
+
 constexpr std::string_view trim(std::string_view text) noexcept {
   while (!text.empty() && is_space(text.front())) text.remove_prefix(1);
   while (!text.empty() && is_space(text.back())) text.remove_suffix(1);

@@ -1,18 +1,26 @@
 // The lines of a saved terminal session that hold no data.
 #pragma once
 
-#include <string_view>
+#include <optional>
+
+#include "word_line.hpp"
 
 namespace imp::detail {
 
-/// Whether the line starts with a prompt such as `sim>` or `$`, or is a bare one such as `*`.
-bool is_prompt(std::string_view line) noexcept;
+/// In the order of how surely the line stands for words.
+enum class Prose {
+  console,      ///< A prompt, or what SIMH says.
+  remark,       ///< Or a title.
+  repeat_mark,  ///< "*" or "======", which dumps print for lines that are like the one before.
+  omission,     ///< It says that words were left out.
+};
 
-/// What SIMH says when it starts, stops or echoes a command file, which may hold long numbers.
-bool is_emulator_notice(std::string_view line) noexcept;
+enum class Place { above_words, after_address, after_words };
 
-/// Among the words of a dump, where a skipped line could be a lost word: whether this one is
-/// mostly in letters, or rules a line, and does not say that words were left out.
-bool is_remark(std::string_view line) noexcept;
+/// What a line is that does not read as words, unless it may be faulty words.
+std::optional<Prose> prose_in(const WordLine& line, const Numeral& numeral, Place place);
+
+/// Whether such a line has numbers that could be words all the same.
+bool may_hold_words(const WordLine& line, const Numeral& numeral, Prose prose) noexcept;
 
 }  // namespace imp::detail

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <utility>
 
 #ifdef __SSE2__
 #include <emmintrin.h>
@@ -26,12 +27,13 @@ Word join_fours(Word digits) noexcept {
 }
 
 /// 9 to 16 octal digits. The result is all ones if one is not a digit.
-Word read_octal(const char* text, std::size_t length) noexcept {
-  const Word head = load_digits(text) << 8 * (16 - length);
-  const Word tail = load_digits(text + length - 8);
+template <std::size_t Length>
+Word read_octal(const char* text) noexcept {
+  const Word head = load_digits(text) << 8 * (16 - Length);
+  const Word tail = load_digits(text + Length - 8);
   if (((head | tail) & 0xf8f8f8f8f8f8f8f8) != 0) return ~Word{0};
   const auto join = [](Word digits) { return join_fours(digits) * (Word{4096} << 32 | 1) >> 32; };
-  return (length <= 12 ? join_fours(head >> 32) : join(head)) << 24 | join(tail);
+  return (Length <= 12 ? join_fours(head >> 32) : join(head)) << 24 | join(tail);
 }
 
 /// The commonest dump of all, twelve digits a line, as far as 16 bytes can be loaded.
@@ -63,26 +65,58 @@ RegularRun read_lines_of_twelve([[maybe_unused]] std::string_view text,
 }
 
 /// `read(text, word)` is false for what is no word.
-template <class Length, class Read>
-RegularRun read_run(std::string_view text, Length length, std::vector<Word>& words, Read read) {
+template <std::size_t Length, class Read>
+RegularRun read_run(std::string_view text, std::vector<Word>& words, Read read) {
   std::size_t at = 0;
   std::size_t line_count = 0;
   // Gathered in a local array, so that the loop keeps its state in registers.
   std::array<Word, 256> batch;
   for (std::size_t count = batch.size(); count == batch.size();) {
-    const std::size_t most = std::min(batch.size(), (text.size() - at) / (length + 1));
-    for (count = 0; count < most; ++count, at += length + 1) {
-      const char after = text[at + length];
+    const std::size_t most = std::min(batch.size(), (text.size() - at) / (Length + 1));
+    for (count = 0; count < most; ++count, at += Length + 1) {
+      const char after = text[at + Length];
       if ((after != '\n' && after != ' ') || !read(text.data() + at, batch[count])) break;
       line_count += after == '\n' ? 1 : 0;
     }
     words.insert(words.end(), batch.begin(), batch.begin() + count);
   }
-  if (Word last = 0; text.size() - at == length && read(text.data() + at, last)) {
+  if (Word last = 0; text.size() - at == Length && read(text.data() + at, last)) {
     words.push_back(last);
     at = text.size();
   }
   return {at, line_count};
+}
+
+/// The length is a constant, so that the work on a word is unrolled.
+template <unsigned DigitBits, std::size_t Length>
+[[gnu::flatten]] RegularRun read_run_of(std::string_view text, Word mask,
+                                        std::vector<Word>& words) {
+  return read_run<Length>(text, words, [mask](const char* at, Word& word) {
+    if constexpr (DigitBits == 3 && Length > 16) {
+      const Word head = read_octal<Length - 8>(at);
+      const Word tail = read_octal<9>(at + Length - 9);  // Its first digit is the head's last.
+      word = head << 24 | tail;
+      return head >> 40 == 0 && tail >> 27 == 0 && word <= mask;
+    } else if constexpr (DigitBits == 3 && Length > 8) {
+      return (word = read_octal<Length>(at)) <= mask;
+    } else {
+      unsigned all_digits = 0;
+      Word value = 0;
+      for (std::size_t i = 0; i < Length; ++i) {
+        const unsigned digit = digit_values[static_cast<unsigned char>(at[i])];
+        all_digits |= digit;
+        value = (value << DigitBits) + digit;
+      }
+      word = value;
+      return all_digits >> DigitBits == 0 && value <= mask;
+    }
+  });
+}
+
+/// For words of 1 digit, of 2, and so on.
+template <unsigned DigitBits, std::size_t... Index>
+constexpr auto run_readers(std::index_sequence<Index...> /*indices*/) noexcept {
+  return std::array{&read_run_of<DigitBits, Index + 1>...};
 }
 
 /// Out of line, so that the commonest dump saves no registers for it.
@@ -100,35 +134,10 @@ RegularRun read_run(std::string_view text, Length length, std::vector<Word>& wor
 
 RegularRun read_regular_words(std::string_view text, const Numeral& numeral,
                               std::vector<Word>& words) {
-  const std::size_t length = numeral.digit_count;
-  const unsigned digit_bits = numeral.digit_bits;
-  const Word mask = numeral.size.mask();
-  const auto read_octal_run = [&](auto digits) {
-    return read_run(text, digits, words, [digits, mask](const char* at, Word& word) {
-      return (word = read_octal(at, digits)) <= mask;
-    });
-  };
-  if (digit_bits == 3 && length == 12) {
-    return read_octal_run(std::integral_constant<std::size_t, 12>());
-  }
-  if (digit_bits == 3 && length > 8 && length <= 16) return read_octal_run(length);
-  if (length * digit_bits > 64) return {};
-  return read_run(text, length, words, [=](const char* at, Word& word) {
-    unsigned all_digits = 0;
-    word = 0;
-    for (std::size_t i = 0; i < length; ++i) {
-      const unsigned digit = digit_values[static_cast<unsigned char>(at[i])];
-      all_digits |= digit;
-      word = word << digit_bits | digit;
-    }
-    return all_digits >> digit_bits == 0 && word <= mask;
-  });
-}
-
-bool has_filled_word(std::string_view run, const Numeral& numeral) noexcept {
-  std::size_t at = 0;
-  while (at < run.size() && run[at] != '0') at += numeral.digit_count + 1;
-  return at < run.size();
+  static constexpr auto octal = run_readers<3>(std::make_index_sequence<22>());
+  static constexpr auto hex = run_readers<4>(std::make_index_sequence<16>());
+  const std::size_t index = numeral.digit_count - 1;
+  return (numeral.digit_bits == 4 ? hex[index] : octal[index])(text, numeral.size.mask(), words);
 }
 
 RegularRun read_regular_lines(std::string_view lines, const Numeral& numeral,

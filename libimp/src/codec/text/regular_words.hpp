@@ -1,5 +1,5 @@
 // The common case of a word dump, at speed: words of full length, each followed by one space or
-// newline. Anything else is left to `WordLineParser`.
+// newline. Anything else is left to `WordLineSplitter`.
 #pragma once
 
 #include <cstddef>
@@ -18,9 +18,6 @@ struct RegularRun {
 /// Appends the regular words that `text` starts with.
 RegularRun read_regular_words(std::string_view text, const Numeral& numeral,
                               std::vector<Word>& words);
-
-/// Whether some word of a run begins with a zero.
-bool has_filled_word(std::string_view run, const Numeral& numeral) noexcept;
 
 /// As `read_regular_words`, but only whole lines, and perhaps not all of those.
 RegularRun read_regular_lines(std::string_view lines, const Numeral& numeral,

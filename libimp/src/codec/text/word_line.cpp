@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "digits.hpp"
-#include "regular_words.hpp"
 
 namespace imp::detail {
 namespace {
@@ -19,22 +18,15 @@ bool starts_comment(std::string_view text) noexcept {
          text.starts_with("/*");
 }
 
-/// 3 for "0o...", 4 for "0x...", else 0.
-unsigned prefix_digit_bits(std::string_view token) noexcept {
-  if (token.size() < 3 || token[0] != '0') return 0;
-  return to_lower(token[1]) == 'o' ? 3 : to_lower(token[1]) == 'x' ? 4 : 0;
-}
-
 /// A token ends at a separator or a comment, but DDT's ",," joins two halves.
 std::size_t token_end(std::string_view line, std::size_t at) noexcept {
   while (at < line.size()) {
-    if (line.substr(at, 2) == ",,") {
-      at += 2;
-    } else if (is_separator(line[at]) || starts_comment(line.substr(at))) {
+    const bool joins_halves = line[at] == ',' && line.substr(at, 2) == ",,";
+    if (!joins_halves && !is_alphanumeric(line[at]) &&
+        (is_separator(line[at]) || starts_comment(line.substr(at)))) {
       break;
-    } else {
-      ++at;
     }
+    at += joins_halves ? 2 : 1;
   }
   return at;
 }
@@ -42,6 +34,21 @@ std::size_t token_end(std::string_view line, std::size_t at) noexcept {
 std::size_t skip_separators(std::string_view line, std::size_t at) noexcept {
   while (at < line.size() && is_separator(line[at])) ++at;
   return at;
+}
+
+/// In any radix, since an address may have another than the words, and --from may be wrong.
+bool is_number(std::string_view token) noexcept {
+  const std::size_t commas = token.find(",,");
+  if (commas == npos) return all_digits(digits_of(token), 16);
+  const auto is_half = [](std::string_view half) {
+    return half.empty() || all_digits(digits_of(half), 16);
+  };
+  return is_half(token.substr(0, commas)) && is_half(token.substr(commas + 2));
+}
+
+bool starts_with_number(std::string_view text) noexcept {
+  text = trim(text);
+  return is_number(text.substr(0, token_end(text, 0)));
 }
 
 bool may_be_one_word(std::string_view left, std::string_view right) noexcept {
@@ -59,15 +66,85 @@ std::size_t address_length(std::string_view text) noexcept {
     return end + 1 == text.size() || is_space(text[end + 1]) || end <= 6 ? end + 1 : 0;
   }
   const std::string_view name = text.substr(0, end);
-  return text[end] == ':' && all_digits(name.substr(prefix_digit_bits(name) != 0 ? 2 : 0), 16)
-             ? end + 1
-             : 0;
+  const std::string_view rest = text.substr(end + 1);
+  const bool goes_on = rest.substr(0, token_end(rest, 0)).find_first_of(":=") != npos;
+  return text[end] == ':' && all_digits(digits_of(name), 16) && !goes_on ? end + 1 : 0;
+}
+
+/// The length of the text up to and with the first colon or equals sign that a number follows, or
+/// 0. It holds no word, and is no time of day.
+std::size_t name_length(std::string_view text, const Numeral& numeral) noexcept {
+  constexpr std::size_t longest = 80;
+  for (std::size_t at = 0; at < std::min(text.size(), longest); ++at) {
+    const std::string_view rest = text.substr(at);
+    if (starts_comment(rest)) break;
+    if (at != 0 && is_space(text[at - 1]) && starts_with_number(rest) &&
+        resembles_word(first_token(rest), numeral.digit_count, 4)) {
+      break;
+    }
+    if ((text[at] != ':' && text[at] != '=') || !starts_with_number(rest.substr(1))) continue;
+    if (text[at] == '=' || is_space(rest[1]) || text.find(':') == at) return at + 1;
+  }
+  return 0;
+}
+
+std::string explain_bad_digits(std::string_view token, unsigned digit_bits) {
+  const std::string cause = excerpt(token) + (digit_bits == 3 ? " is not octal" : " is not hex");
+  if (all_digits(token, 16)) return cause + "; if the words are hex, use --from hex";
+  if (token.find('/') != npos && all_digits(token.substr(0, token.find('/')), 16)) {
+    return cause + "; it looks like a message and its length, which is what pad reads";
+  }
+  return cause + "; mend it, or put # in front of a remark or of a column of characters";
+}
+
+std::string explain_width(std::string_view token, const Numeral& numeral, unsigned max_bits) {
+  const std::string cause = excerpt(token) + " is wider than " + std::to_string(max_bits) + " bits";
+  if (max_bits != numeral.size.bits()) return cause + ", the half of a word beside \",,\"";
+  if (numeral.digit_bits == 4 && token.size() == numeral.size.octal_digits() &&
+      all_digits(token, 8)) {
+    return cause + "; if the words are octal, use --from oct";
+  }
+  if (all_digits(token, 16) && token.size() * numeral.digit_bits <= WordSize::max_bits) {
+    return cause + "; words of that length suggest -w " +
+           std::to_string(token.size() * numeral.digit_bits);
+  }
+  return cause + "; check -w";
+}
+
+/// Shifts the number into the low `bits` of `word`.
+std::optional<LineFault> append_number(std::string_view token, const Numeral& numeral,
+                                       unsigned bits, Word& word) {
+  const unsigned prefix_bits = prefix_digit_bits(token);
+  const unsigned digit_bits = prefix_bits != 0 ? prefix_bits : numeral.digit_bits;
+  const std::string_view digits = digits_of(token);
+  if (!token.empty() && !all_digits(digits, 1U << digit_bits)) {
+    return LineFault{Errc::bad_syntax, token, explain_bad_digits(token, digit_bits)};
+  }
+  Word value = 0;
+  bool overflow = false;
+  for (const char digit : digits) {
+    overflow |= value >> (64 - digit_bits) != 0;
+    value = value << digit_bits | digit_value(digit);
+  }
+  if (overflow || value > low_bits(bits)) {
+    return LineFault{Errc::word_too_wide, token, explain_width(token, numeral, bits)};
+  }
+  word = bits == 64 ? value : word << bits | value;
+  return std::nullopt;
+}
+
+/// A semicolon right between two words would silently make a comment of the second.
+bool hides_word(std::string_view line, std::size_t at, const Numeral& numeral) noexcept {
+  if (line[at] != ';' || at == 0 || !is_alphanumeric(line[at - 1])) return false;
+  const std::string_view rest = trim(line.substr(at + 1));
+  const std::string_view next = rest.substr(0, token_end(rest, 0));
+  return next.size() >= numeral.digit_count && all_digits(next, 1U << numeral.digit_bits);
 }
 
 }  // namespace
 
 /// Passes over separators and block comments.
-std::size_t WordLineParser::skip_filler(std::string_view line, std::size_t at) noexcept {
+std::size_t WordLineSplitter::skip_filler(std::string_view line, std::size_t at) noexcept {
   while (at < line.size()) {
     const std::string_view pair = line.substr(at, 2);
     if (pair == (inside_comment_ ? "*/" : "/*")) {
@@ -82,204 +159,124 @@ std::size_t WordLineParser::skip_filler(std::string_view line, std::size_t at) n
   return at;
 }
 
-/// Passes over what may stand before a line's words: an address, "[3]", "3)" or "name = {".
-std::size_t WordLineParser::skip_label(std::string_view line) noexcept {
-  const std::size_t at = skip_filler(line, 0);
-  const std::string_view text = line.substr(at);
-  if (const std::size_t length = address_length(text); length != 0) {
-    address_ = text.substr(0, length - 1);
+/// Returns where the line goes on after its label, or after a declaration such as "name = {".
+std::size_t WordLineSplitter::take_label(WordLine& line) noexcept {
+  const std::size_t at = skip_filler(line.text, 0);
+  const std::string_view text = line.text.substr(at);
+  if (text.empty() || starts_comment(text)) return at;
+  const auto take = [&](Label kind, std::size_t length, std::size_t mark_length = 0) {
+    line.label_kind = kind;
+    line.label = text.substr(0, length - mark_length);
     return at + length;
+  };
+  if (const std::size_t length = address_length(text); length != 0) {
+    return take(Label::address, length, 1);
   }
   const std::size_t close = text.find_first_not_of("0123456789");
   if (close != 0 && close < 7 && (text[close] == ']' || text[close] == ')') &&
       skip_separators(text, close) < text.size() && is_space(text[close + 1])) {
-    address_ = text.substr(0, close);
-    return at + close;
+    return take(Label::address, close);
   }
-  const std::size_t equals = text.find('=');
-  if (equals == npos || !is_letter(text.front()) ||
-      all_digits(text.substr(0, token_end(text, 0)), 16)) {
+  const std::string_view first = first_token(text);
+  const std::string_view rest = trim(text.substr(first.size()));
+  if (const std::string_view mark = first_token(rest);
+      (mark == ":" || mark == "=") && all_digits(digits_of(first), 16) &&
+      !resembles_word(first, numeral_.digit_count, 4)) {
+    const std::size_t length = line.column_of(mark) + 1 - at;
+    return take(Label::address, length, length - first.size());
+  }
+  // A debugger puts a symbol after its address: "0x1000 <buffer+16>:".
+  if (starts_with_number(text) && !(rest.starts_with('<') && first_token(rest).ends_with(">:"))) {
     return at;
   }
-  const std::string_view value = trim(text.substr(equals + 1));
-  return value.starts_with('{') || value.starts_with('[') ? at + equals + 1 : at;
+  if (const std::size_t equals = text.find('='); equals != npos && is_letter(text.front())) {
+    const std::string_view value = trim(text.substr(equals + 1));
+    if (value.starts_with('{') || value.starts_with('[')) return at + equals + 1;
+  }
+  if (const std::size_t length = name_length(text, numeral_); length != 0) {
+    return take(Label::name, length);
+  }
+  const bool is_name = std::ranges::any_of(first, is_alphanumeric) && starts_with_number(rest) &&
+                       !resembles_word(first, numeral_.digit_count, numeral_.digit_bits);
+  return is_name ? take(Label::bare_name, first.size()) : at;
 }
 
-std::optional<LineFault> WordLineParser::parse(std::string_view line, std::vector<Word>& words,
-                                               Spelling& spelling) {
-  address_ = {};
-  const std::size_t words_before = words.size();
-  const RegularRun regular =
-      inside_comment_ ? RegularRun() : read_regular_words(line, numeral_, words);
-  spelling.varies |= regular.byte_count != 0;
-  spelling.has_filled_word |= has_filled_word(line.substr(0, regular.byte_count), numeral_);
-  std::size_t at = regular.byte_count != 0 ? regular.byte_count : skip_label(line);
+WordLine WordLineSplitter::split(std::string_view text, std::size_t number, bool is_under_text) {
+  WordLine line{text, number};
   std::string_view previous;
-  while ((at = skip_filler(line, at)) < line.size()) {
-    if (starts_comment(line.substr(at))) {
-      const bool joins_words = line[at] == ';' && at > 0 && is_alphanumeric(line[at - 1]);
-      const std::string_view rest = trim(line.substr(at + 1));
-      const std::string_view next = rest.substr(0, token_end(rest, 0));
-      if (!joins_words || next.size() < numeral_.digit_count ||
-          !all_digits(next, 1U << numeral_.digit_bits)) {
+  for (std::size_t at = take_label(line); line.numbers.size() < max_numbers_;) {
+    const bool may_be_text = is_under_text && !previous.empty();
+    if (may_be_text && starts_comment(text.substr(skip_separators(text, at)))) break;
+    at = skip_filler(text, at);
+    if (at == text.size()) break;
+    if (starts_comment(text.substr(at))) {
+      if (!hides_word(text, at, numeral_)) break;
+      line.fault = {Errc::bad_syntax, text.substr(at),
+                    "';' starts a comment, but a word follows it; separate words with spaces or "
+                    "commas"};
+      break;
+    }
+    const std::string_view token = text.substr(at, token_end(text, at) - at);
+    at += token.size();
+    // A spreadsheet's row of empty cells is no word.
+    const bool is_empty = token.find_first_not_of(',') == npos;
+    if (!is_empty && !is_number(token)) {
+      line.stray = token;
+      break;
+    }
+    if (!previous.empty() && may_be_one_word(previous, token)) {
+      if (may_be_text) {
+        line.stray = token;
         break;
       }
-      return LineFault{Errc::bad_syntax, at + 1,
-                       "';' starts a comment, but a word follows it; separate words with spaces "
-                       "or commas"};
-    }
-    const std::size_t end = token_end(line, at);
-    const std::string_view token = line.substr(at, end - at);
-    if (!previous.empty() && may_be_one_word(previous, token)) {
-      return LineFault{Errc::bad_syntax, at + 1,
-                       "a space beside \",,\" leaves open whether these are halves of one word; "
-                       "write left,,right with no space, and 0 for an empty half"};
+      line.fault = {Errc::bad_syntax, token,
+                    "a space beside \",,\" leaves open whether these are halves of one word; "
+                    "write left,,right with no space, and 0 for an empty half"};
+      break;
     }
     previous = token;
-    try {
-      // A spreadsheet's row of empty cells is no word.
-      if (token.find_first_not_of(',') != npos) {
-        note_spelling(token, words.size() == words_before && address_.empty(), spelling);
-        words.push_back(parse_word(token));
-      }
-    } catch (const Error& error) {
-      return LineFault{static_cast<Errc>(error.code().value()), at + 1, error.cause()};
-    }
-    at = end;
+    if (!is_empty) line.numbers.push_back(token);
   }
-  return std::nullopt;
+  return line;
 }
 
-void WordLineParser::note_spelling(std::string_view token, bool starts_line,
-                                   Spelling& spelling) const noexcept {
-  if (token == "0") return;
-  if (!all_digits(token, 16)) {
-    spelling.varies = true;
-    return;
-  }
-  if (spelling.digits == 0) spelling.digits = token.size();
-  spelling.varies |= token.size() != spelling.digits;
-  spelling.has_leading_zero |= token.front() == '0';
-  if (token.size() == numeral_.digit_count) {
-    spelling.has_filled_word |= token.front() == '0';
-    return;
-  }
-  if (spelling.odd_digits == 0) spelling.odd_digits = token.size();
-  spelling.odd_line_starts += starts_line ? 1 : 0;
-}
-
-Word WordLineParser::parse_word(std::string_view token) const {
-  const std::size_t commas = token.find(",,");
-  if (commas == npos) return parse_number(token, numeral_.size.bits());
-  if (numeral_.size.bits() % 2 != 0) {
-    throw Error(Errc::bad_syntax, excerpt(token) + " has halves, but the word size is odd");
-  }
-  const unsigned half_bits = numeral_.size.bits() / 2;
-  const auto half = [&](std::string_view text) {
-    return text.empty() ? 0 : parse_number(text, half_bits);
-  };
-  return half(token.substr(0, commas)) << half_bits | half(token.substr(commas + 2));
-}
-
-Word WordLineParser::parse_number(std::string_view token, unsigned max_bits) const {
-  const unsigned prefix_bits = prefix_digit_bits(token);
-  const unsigned digit_bits = prefix_bits != 0 ? prefix_bits : numeral_.digit_bits;
-  std::string_view digits = token.substr(prefix_bits != 0 ? 2 : 0);
+std::string_view digits_of(std::string_view number) noexcept {
+  if (prefix_digit_bits(number) != 0) number.remove_prefix(2);
+  if (number.empty() || to_lower(number.back()) != 'l') return number;
   // C's suffixes, in the forms that no slip of the finger makes.
   for (const std::string_view suffix : {"ULL", "ull", "UL", "ul", "LL", "ll"}) {
-    if (digits.ends_with(suffix)) digits.remove_suffix(suffix.size());
+    if (number.ends_with(suffix)) return number.substr(0, number.size() - suffix.size());
   }
-  if (!all_digits(digits, 1U << digit_bits)) {
-    std::string cause = excerpt(token) + (digit_bits == 3 ? " is not octal" : " is not hex");
-    if (prefix_bits == 0 && all_digits(digits, 16)) {
-      cause += "; if the words are hex, use --from hex";
-    } else if (is_letter(token.front())) {
-      cause += "; a remark needs # in front";
-    } else if (token.find('/') != npos && all_digits(token.substr(0, token.find('/')), 16)) {
-      cause += "; it looks like a message and its length, which is what pad reads";
+  return number;
+}
+
+bool resembles_word(std::string_view token, std::size_t digit_count, unsigned digit_bits) noexcept {
+  token = digits_of(token);
+  const std::size_t leeway = digit_count < 5 ? 0 : 1;
+  if (token.size() + leeway < digit_count || token.size() > digit_count + leeway) return false;
+  std::size_t slips = 0;
+  for (const char character : token) {
+    // O, I and l are what 0 and 1 are mistyped as.
+    if (digit_value(character) < (digit_bits == 4 ? 16U : 10U) ||
+        std::string_view("OoIl").find(character) != npos) {
+      continue;
     }
-    throw Error(Errc::bad_syntax, cause);
+    if (++slips > digit_count / 5) return false;
   }
-  Word value = 0;
-  bool overflow = false;
-  for (const char digit : digits) {
-    overflow |= value >> (64 - digit_bits) != 0;
-    value = value << digit_bits | digit_value(digit);
-  }
-  if (overflow || value > low_bits(max_bits)) {
-    throw Error(Errc::word_too_wide, explain_width(token, max_bits));
-  }
-  return value;
+  return true;
 }
 
-std::string WordLineParser::explain_width(std::string_view token, unsigned max_bits) const {
-  std::string cause = excerpt(token) + " is wider than " + std::to_string(max_bits) + " bits";
-  if (max_bits != numeral_.size.bits()) return cause + ", the half of a word beside \",,\"";
-  if (numeral_.digit_bits == 4 && token.size() == numeral_.size.octal_digits() &&
-      all_digits(token, 8)) {
-    return cause + "; if the words are octal, use --from oct";
+std::optional<LineFault> parse_word(std::string_view token, const Numeral& numeral, Word& word) {
+  const unsigned bits = numeral.size.bits();
+  word = 0;
+  const std::size_t commas = token.find(",,");
+  if (commas == npos) return append_number(token, numeral, bits, word);
+  if (bits % 2 != 0) {
+    return LineFault{Errc::bad_syntax, token,
+                     excerpt(token) + " has halves, but the word size is odd"};
   }
-  if (all_digits(token, 16) && token.size() * numeral_.digit_bits <= WordSize::max_bits) {
-    return cause + "; words of that length suggest -w " +
-           std::to_string(token.size() * numeral_.digit_bits);
-  }
-  return cause + "; check -w";
-}
-
-bool WordLineParser::is_title(std::string_view line) const noexcept {
-  if (line.find(",,") < line.find_last_not_of(", \t") || address_length(trim(line)) != 0) {
-    return false;
-  }
-  bool has_prose = false;
-  bool is_first = true;
-  for (std::size_t at = 0; at < line.size();) {
-    std::size_t end = at;
-    while (end < line.size() && (is_alphanumeric(line[end]) || (line[end] & 0x80) != 0)) ++end;
-    const std::string_view token = line.substr(at, end - at);
-    at = end + 1;
-    if (token.empty()) continue;
-    const auto digits =
-        static_cast<std::size_t>(std::count_if(token.begin(), token.end(), [this](char character) {
-          return digit_value(character) < (numeral_.digit_bits == 4 ? 16U : 10U);
-        }));
-    const bool is_number = all_digits(token, 16);
-    const bool is_long = token.size() + 1 >= std::clamp<std::size_t>(numeral_.digit_count, 5, 8);
-    const bool is_date = end < line.size() && line[end] == '-';
-    if (is_long && !is_date && digits * 4 >= token.size() * 3) return false;
-    if (is_first && digit_value(token.front()) < 10 && !is_date) return false;
-    has_prose |= !is_number && token.size() > 1;
-    is_first = false;
-  }
-  return has_prose || is_first;  // A line of punctuation underlines a title.
-}
-
-std::optional<std::string> WordLineParser::doubt(const Spelling& spelling,
-                                                 std::size_t word_count) const {
-  const std::size_t digits = spelling.digits;
-  if (spelling.has_filled_word && spelling.odd_line_starts > 1) {
-    return "the first column is not as long as the words, and may be addresses; put a colon after "
-           "each, or leave them out (od -An)";
-  }
-  if (spelling.varies || digits == 0 || digits == numeral_.digit_count) return std::nullopt;
-  if (digits > numeral_.digit_count) {
-    if (numeral_.digit_bits == 3 || digits != numeral_.size.octal_digits()) return std::nullopt;
-    return "every group is as long as an octal word; if they are octal, use --from oct";
-  }
-  const bool are_halves = digits * 2 == numeral_.digit_count && digits >= 4;
-  const bool are_filled = spelling.has_leading_zero && word_count > 1;
-  if (!are_halves && !are_filled) return std::nullopt;
-  std::string cause = "every group has " + std::to_string(digits) + " digits, but a " +
-                      std::to_string(numeral_.size.bits()) + "-bit word has " +
-                      std::to_string(numeral_.digit_count) + "; ";
-  if (numeral_.digit_bits == 3 && digits == numeral_.size.hex_digits() && !are_halves) {
-    cause += "if they are hex, use --from hex; ";
-  }
-  cause += are_halves ? "if they are half words, use -w " : "if they are shorter words, use -w ";
-  cause += std::to_string(digits * numeral_.digit_bits);
-  if (numeral_.digit_bits == 3 && digits == 6) {
-    cause += " (or -w 16 for the words of a PDP-11 or an IMP)";
-  }
-  return cause;
+  if (auto fault = append_number(token.substr(0, commas), numeral, bits / 2, word)) return fault;
+  return append_number(token.substr(commas + 2), numeral, bits / 2, word);
 }
 
 }  // namespace imp::detail

@@ -9,56 +9,70 @@
 
 #include "digits.hpp"
 #include "imp/codec/error.hpp"
-#include "imp/codec/word_file.hpp"
 
 namespace imp::detail {
 
-/// How the words of a message were spelled: evidence of another word size.
-struct Spelling {
-  std::size_t digits = 0;  ///< Of the first word. A lone 0 is no evidence, here or below.
-  bool varies = false;     ///< Some word had another length, a prefix or halves.
-  bool has_leading_zero = false;
-
-  /// Where words are zero-filled to their full length, one of another length is suspect.
-  bool has_filled_word = false;
-  std::size_t odd_digits = 0;  ///< Of the first such.
-  std::size_t odd_line_starts = 0;
-};
-
 struct LineFault {
   Errc code;
-  std::size_t column;
+  std::string_view at;  ///< Within the line.
   std::string cause;
 };
 
-class WordLineParser {
+enum class Label {
+  none,
+  address,    ///< "10000:", "BUF+2/" or "[3]".
+  name,       ///< Other text that ends in a colon or an equals sign: "IN:" or "R:3400:K:06=".
+  bare_name,  ///< A first token that is no number, and has no such mark.
+};
+
+/// A line in its parts, all of which are views of `text`. Only the whole message shows whether its
+/// first number is an address, and its last ones characters.
+struct WordLine {
+  std::string_view text;
+  std::size_t number = 0;
+  Label label_kind = Label::none;
+  std::string_view label{};
+  std::vector<std::string_view> numbers{};
+  /// The token that is no number, if one ended them. The line is not looked at beyond it.
+  std::string_view stray{};
+  /// What no layout could excuse.
+  std::optional<LineFault> fault{};
+
+  [[nodiscard]] bool has_name() const noexcept {
+    return label_kind == Label::name || label_kind == Label::bare_name;
+  }
+  /// From 0.
+  [[nodiscard]] std::size_t column_of(std::string_view part) const noexcept {
+    return static_cast<std::size_t>(part.data() - text.data());
+  }
+};
+
+class WordLineSplitter {
  public:
-  explicit WordLineParser(const Numeral& numeral) noexcept : numeral_(numeral) {}
+  WordLineSplitter(const Numeral& numeral, std::size_t max_numbers) noexcept
+      : numeral_(numeral), max_numbers_(max_numbers) {}
 
-  /// Appends the line's words, up to the first fault.
-  std::optional<LineFault> parse(std::string_view line, std::vector<Word>& words,
-                                 Spelling& spelling);
-  /// The address in front of the line last parsed, if it had one.
-  [[nodiscard]] std::string_view address() const noexcept { return address_; }
+  /// Stops after `max_numbers`. Under a line with text at its right, what follows the numbers may
+  /// be characters too, so there "/*", ";" and ",," are only text.
+  WordLine split(std::string_view text, std::size_t number, bool is_under_text);
   [[nodiscard]] bool inside_comment() const noexcept { return inside_comment_; }
-
-  /// Whether a line that did not parse is prose, with nothing in it that could be a mistyped word.
-  [[nodiscard]] bool is_title(std::string_view line) const noexcept;
-  /// Why a message spelled like this is probably of another word size, if it is.
-  [[nodiscard]] std::optional<std::string> doubt(const Spelling& spelling,
-                                                 std::size_t word_count) const;
 
  private:
   std::size_t skip_filler(std::string_view line, std::size_t at) noexcept;
-  std::size_t skip_label(std::string_view line) noexcept;
-  void note_spelling(std::string_view token, bool starts_line, Spelling& spelling) const noexcept;
-  [[nodiscard]] Word parse_word(std::string_view token) const;
-  [[nodiscard]] Word parse_number(std::string_view token, unsigned max_bits) const;
-  [[nodiscard]] std::string explain_width(std::string_view token, unsigned max_bits) const;
+  std::size_t take_label(WordLine& line) noexcept;
 
   Numeral numeral_;
-  std::string_view address_;
+  std::size_t max_numbers_;
   bool inside_comment_ = false;
 };
+
+/// A number without its "0x" or its "ULL".
+std::string_view digits_of(std::string_view number) noexcept;
+
+/// Whether a token is a word of about `digit_count` digits, or would be but for a slip or two.
+bool resembles_word(std::string_view token, std::size_t digit_count, unsigned digit_bits) noexcept;
+
+/// Sets `word`, or says why the token is none.
+std::optional<LineFault> parse_word(std::string_view token, const Numeral& numeral, Word& word);
 
 }  // namespace imp::detail

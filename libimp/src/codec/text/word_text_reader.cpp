@@ -1,42 +1,30 @@
-// Groups the lines of a word dump into messages.
-#include <charconv>
+// Groups the lines of a word dump into messages. A message's lines are held back until they have
+// shown its layout, and are then read by it.
+#include <deque>
 #include <utility>
 
-#include "digits.hpp"
+#include "address_steps.hpp"
+#include "dump_layout.hpp"
 #include "prose.hpp"
 #include "regular_words.hpp"
-#include "word_line.hpp"
+#include "spelling.hpp"
 #include "word_readers.hpp"
 
 namespace imp::detail {
 namespace {
 
 constexpr std::size_t max_title_lines = 100;
+/// Far more than a legal message takes. The rest of a longer one keeps the layout of its start.
+constexpr std::size_t max_held_bytes = 1 << 18;
+/// No dump has so many words after an address.
+constexpr std::size_t max_words_at_address = 64;
 
-std::optional<std::uint64_t> parse_address(std::string_view text, int radix) noexcept {
-  if (text.size() > 2 && is_letter(text[1]) && digit_value(text[1]) == not_a_digit) {
-    text.remove_prefix(2);
-  }
-  std::uint64_t value = 0;
-  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value, radix);
-  if (error != std::errc() || end != text.data() + text.size()) return std::nullopt;
-  return value;
-}
-
-/// False if no way of counting (lines, words or bytes, in any usual radix) explains the step.
-bool follows_on(std::string_view previous, std::string_view next, std::size_t word_count,
-                WordSize size) noexcept {
-  bool are_numbers = false;
-  for (const int radix : {8, 10, 16}) {
-    const auto from = parse_address(previous, radix);
-    const auto to = parse_address(next, radix);
-    if (!from || !to) continue;
-    are_numbers = true;
-    const std::uint64_t step = *to - *from;
-    if (step == 1 || step == word_count || step * 8 == word_count * size.bits()) return true;
-  }
-  return !are_numbers;
-}
+/// A skipped line among a message's words.
+struct Gap {
+  Prose prose;
+  std::size_t line;
+  std::string text;
+};
 
 class TextWordReader final : public WordFileReader {
  public:
@@ -45,203 +33,452 @@ class TextWordReader final : public WordFileReader {
         options_(options),
         max_words_(max_word_count(size, options.max_bits)),
         lines_(input, (1 << 20) + max_words_ * (size.octal_digits() + 4)),
-        parser_(numeral_),
-        report_(std::move(report)) {}
+        splitter_(numeral_, max_words_ + 1024),
+        report_(std::move(report)),
+        progress_{Spelling(numeral_)},
+        may_be_plain_(options.first_column != FirstColumn::addresses && !options.skips_characters) {
+    expect_next_message();
+  }
 
-  [[gnu::flatten]] bool next(WordMessage& message) override {
-    if (read_regular_message(message)) return true;
-    while (!ended_) {
-      if (read_message(message)) return true;
-    }
-    return false;
+  bool next(WordMessage& message) override {
+    return read_regular_message(message) || read_any_message(message);
   }
 
  private:
+  enum class Stage { before_words, holding, reading, refused };
+
   /// What is known of the message in hand.
   struct Progress {
-    bool begun = false;
-    bool bad = false;
     Spelling spelling;
-    std::size_t odd_line = 0;
-    std::size_t break_line = 0;
-    std::size_t skipped_bytes = 0;
-    std::string address;
-    std::size_t words_at_address = 0;
+    Stage stage = Stage::before_words;
+    std::optional<DumpLayout> layout{};
+    std::size_t line_count = 0;
+    std::size_t byte_count = 0;  ///< Held, or passed over since a refusal.
+    bool has_text = false;       ///< At the right of some line's numbers.
+    std::optional<Gap> gap{};    ///< Since the latest line of words.
+    std::string name{};          ///< Of the latest line of words.
+
+    // Of the latest line that was read and had an address or a name.
+    Label label_kind = Label::none;
+    std::string label{};
+    std::size_t words_at_label = 0;
+    Countings countings = by_anything;
   };
 
   /// The usual message, which needs none of that: regular lines, and an empty one.
-  bool read_regular_message(WordMessage& message) {
-    if (options_.message_end != MessageEnd::blank_line || parser_.inside_comment()) return false;
+  [[gnu::flatten]] bool read_regular_message(WordMessage& message) {
+    if (!expects_regular_message_) return false;
     const std::string_view text = lines_.whole_lines();
     message.words.clear();
     const RegularRun run = detail::read_regular_lines(text, numeral_, message.words);
-    if (run.byte_count == 0 || !text.substr(run.byte_count).starts_with('\n') ||
+    if (run.byte_count == 0 || run.byte_count >= text.size() || text[run.byte_count] != '\n' ||
         message.words.size() > max_words_) {
       return false;
     }
+    message.may_start_with_address = false;
+    if (message.words.size() != run.line_count && !is_plain(text, run, message)) return false;
     message.number = ++message_count_;
     message.where = {.line = lines_.line_number() + 1};
     lines_.skip(run.byte_count + 1, run.line_count + 1);
-    follows_address_ = false;
     return true;
   }
 
-  [[gnu::noinline]] bool read_message(WordMessage& message) {
-    message.words.clear();
-    progress_ = {};
-    for (Line line;;) {
-      if (!lines_.next(line)) {
-        end_input();
-        break;
-      }
-      const bool is_blank = !parser_.inside_comment() && trim(line.text).empty() && !line.too_long;
-      if (!is_blank) read_line(line, message);
-      if (progress_.bad) count_skipped(line, message);
-      const MessageEnd end = options_.message_end;
-      if (progress_.begun && (end == MessageEnd::line || (is_blank && end != MessageEnd::file))) {
-        break;
-      }
-      if (progress_.begun && !progress_.bad) read_regular_lines(message);
-    }
-    if (!progress_.begun || progress_.bad) return false;
-    if (auto cause = parser_.doubt(progress_.spelling, message.words.size())) {
-      refuse(Errc::bad_syntax, message.where, *cause);
-    } else if (progress_.spelling.has_filled_word && progress_.odd_line != 0) {
-      report_({Severity::warning,
-               Errc::bad_syntax,
-               {.line = progress_.odd_line},
-               "a word has " + std::to_string(progress_.spelling.odd_digits) +
-                   " digits, among words that are zero-filled to another length; is it mistyped?"});
-    }
-    return !progress_.bad;
+  /// For regular lines that have several words.
+  [[gnu::noinline]] bool is_plain(std::string_view text, RegularRun run,
+                                  WordMessage& message) const noexcept {
+    if (options_.first_column == FirstColumn::words) return true;
+    message.may_start_with_address = run.line_count == 1;
+    return run.line_count == 1 || !starts_counting(text, message.words, numeral_);
   }
 
-  void read_line(const Line& line, WordMessage& message) {
-    const std::size_t before = message.words.size();
-    const Spelling spelling_before = progress_.spelling;
-    if (progress_.bad) {
-      // Parsed only to follow comments, in which a blank line ends nothing.
-      if (parser_.inside_comment() || line.text.find("/*") != std::string_view::npos) {
-        parser_.parse(line.text, message.words, progress_.spelling);
-      }
-      message.words.clear();
-      return;
+  bool read_regular_line_as_message(WordMessage& message) {
+    if (options_.message_end != MessageEnd::line || !may_be_plain_ || splitter_.inside_comment()) {
+      return false;
     }
-    std::optional<LineFault> fault;
-    if (!line.too_long) fault = parser_.parse(line.text, message.words, progress_.spelling);
-    if (fault && skip_as_prose(line)) {
-      message.words.resize(before);
-      progress_.spelling = spelling_before;
-      return note_break(line, message);
+    const std::string_view text = lines_.whole_lines();
+    const std::string_view line = text.substr(0, text.find('\n'));
+    message.words.clear();
+    if (line.empty() ||
+        read_regular_words(line, numeral_, message.words).byte_count != line.size() ||
+        message.words.size() > max_words_) {
+      return false;
     }
-    if (!fault && !line.too_long && message.words.size() == before) return;
+    lines_.skip(line.size() + 1, 1);
+    message.number = ++message_count_;
+    message.where = {.line = lines_.line_number()};
+    message.may_start_with_address = options_.first_column == FirstColumn::automatic;
+    return true;
+  }
 
-    if (const std::size_t at = std::exchange(progress_.break_line, 0); at != 0) {
-      report_(
-          {Severity::warning,
-           Errc::bad_syntax,
-           {.line = at},
-           "the words on both sides of this line are read as one message; a blank line ends one"});
+  void expect_next_message() noexcept {
+    expects_regular_message_ = may_be_plain_ && options_.message_end == MessageEnd::blank_line &&
+                               !splitter_.inside_comment();
+  }
+
+  [[gnu::noinline]] bool read_any_message(WordMessage& message) {
+    if (read_regular_line_as_message(message)) return true;
+    if (message_count_ != last_slow_message_) follows_address_ = false;
+    bool is_read = false;
+    while (!is_read && !ended_) is_read = read_message(message);
+    last_slow_message_ = message_count_;
+    expect_next_message();
+    return is_read;
+  }
+
+  bool read_message(WordMessage& message) {
+    message.words.clear();
+    message.may_start_with_address = false;
+    progress_ = {Spelling(numeral_)};
+    const MessageEnd end = options_.message_end;
+    for (Line line; !(ended_ = !lines_.next(line));) {
+      const bool is_blank =
+          !splitter_.inside_comment() && trim(line.text).empty() && !line.too_long;
+      if (progress_.stage == Stage::refused) {
+        pass_over(line, message);
+      } else if (!is_blank && !read_regular_line(line, message)) {
+        take_line(line, message);
+      }
+      if (progress_.stage == Stage::before_words) continue;
+      if (end == MessageEnd::line || (is_blank && end != MessageEnd::file)) break;
+      if (takes_regular_lines()) read_regular_lines(message);
     }
-    follows_address_ = !parser_.address().empty();
-    if (progress_.spelling.odd_digits != spelling_before.odd_digits) {
-      progress_.odd_line = line.number;
-    }
-    if (!std::exchange(progress_.begun, true)) {
-      message.number = ++message_count_;
-      message.where = {.line = line.number};
-    }
-    if (fault) {
-      refuse(fault->code, {line.number, fault->column}, fault->cause);
-    } else if (line.too_long || message.words.size() > max_words_) {
-      refuse(Errc::too_long, message.where, over_limit_cause(options_.max_bits));
-    } else if (!parser_.address().empty()) {
-      check_address(line, before);
-    }
+    if (progress_.stage == Stage::holding) read_held_lines(message);
+    if (ended_) end_input();
+    if (progress_.stage == Stage::reading) end_message(message);
+    return progress_.stage == Stage::reading;
+  }
+
+  [[nodiscard]] bool takes_regular_lines() const noexcept {
+    return progress_.stage == Stage::reading && !progress_.layout->has_address_column() &&
+           !progress_.layout->has_characters() && !progress_.gap && !splitter_.inside_comment();
   }
 
   void read_regular_lines(WordMessage& message) {
-    if (parser_.inside_comment() || progress_.break_line != 0) return;
-    const RegularRun run =
-        detail::read_regular_lines(lines_.whole_lines(), numeral_, message.words);
-    progress_.spelling.varies |= run.line_count != 0;
-    progress_.spelling.has_filled_word |=
-        has_filled_word(lines_.whole_lines().substr(0, run.byte_count), numeral_);
+    const std::string_view text = lines_.whole_lines();
+    const RegularRun run = detail::read_regular_lines(text, numeral_, message.words);
     lines_.skip(run.byte_count, run.line_count);
-    if (message.words.size() > max_words_) {
-      refuse(Errc::too_long, message.where, over_limit_cause(options_.max_bits));
-    }
+    if (run.line_count != 0) count_regular(text.substr(0, run.byte_count), message);
   }
 
-  bool skip_as_prose(const Line& line) {
-    const char* what = "a prompt";
-    if (!is_prompt(line.text)) {
-      const bool is_above_words = message_count_ == 0;
-      if (is_above_words && title_lines_ == max_title_lines) return false;
-      const bool is_prose =
-          is_emulator_notice(line.text) || is_unaddressed_remark(line) ||
-          (parser_.is_title(line.text) && (is_above_words || is_remark(line.text)));
-      if (!is_prose) return false;
-      title_lines_ += is_above_words ? 1 : 0;
-      what = is_above_words ? "a title" : "a remark";
+  /// False, and no effect, unless the line is regular and its layout cannot be in question.
+  bool read_regular_line(const Line& line, WordMessage& message) {
+    const bool is_first =
+        progress_.stage == Stage::before_words && may_be_plain_ && !splitter_.inside_comment();
+    if ((!is_first && !takes_regular_lines()) || line.too_long) return false;
+    const std::size_t before = message.words.size();
+    const bool is_regular =
+        read_regular_words(line.text, numeral_, message.words).byte_count == line.text.size();
+    const std::size_t count = message.words.size() - before;
+    if (!is_regular || (is_first && count > 1 && count <= max_words_at_address)) {
+      message.words.resize(before);
+      return false;
     }
-    report_({Severity::note,
-             {},
-             {.line = line.number},
-             std::string("skipped ") + what + ": " + excerpt(trim(line.text))});
+    if (is_first) {
+      begin(line, message);
+      progress_.stage = Stage::reading;
+      progress_.layout.emplace(numeral_);
+    }
+    message.may_start_with_address = is_first && options_.first_column == FirstColumn::automatic;
+    count_regular(line.text, message);
     return true;
   }
 
-  /// Where words have addresses, a line without one may quote numbers and still be no words.
-  [[nodiscard]] bool is_unaddressed_remark(const Line& line) const noexcept {
-    return follows_address_ && parser_.address().empty() && is_remark(line.text);
+  void count_regular(std::string_view text, WordMessage& message) {
+    message.may_start_with_address &= progress_.line_count++ == 0;
+    progress_.spelling.add_regular(text);
+    progress_.name.clear();
+    follows_address_ = false;
+    check_length(message);
   }
 
-  /// A heading, or words that end as only a padded message does, suggest that another begins.
-  void note_break(const Line& line, const WordMessage& message) {
-    if (message.words.empty() || follows_address_ ||
-        options_.message_end != MessageEnd::blank_line) {
-      return;
+  void begin(const Line& line, WordMessage& message) {
+    progress_.stage = Stage::holding;
+    message.number = ++message_count_;
+    message.where = {.line = line.number};
+  }
+
+  void take_line(const Line& line, WordMessage& message) {
+    if (line.too_long) {
+      if (progress_.stage == Stage::before_words) begin(line, message);
+      return refuse(Errc::too_long, message.where, over_limit_cause(options_.max_bits));
     }
-    const bool is_heading =
-        trim(line.text).ends_with(':') || line.text.find("essage") != std::string_view::npos;
-    if (is_heading || message.words.back() == 0) progress_.break_line = line.number;
-  }
-
-  void check_address(const Line& line, std::size_t words_before) {
-    const std::string_view address = parser_.address();
-    if (!progress_.address.empty() &&
-        !follows_on(progress_.address, address, words_before - progress_.words_at_address,
-                    numeral_.size)) {
-      report_({Severity::warning,
-               Errc::bad_syntax,
-               {.line = line.number},
-               "the address jumps from " + excerpt(progress_.address) + " to " + excerpt(address) +
-                   ": words are missing, or a blank line between two messages is"});
+    WordLine split =
+        splitter_.split(held_texts_.emplace_back(line.text), line.number, progress_.has_text);
+    if (!holds_words(split)) return held_texts_.pop_back();
+    if (progress_.stage == Stage::before_words) begin(line, message);
+    follows_address_ = split.label_kind == Label::address;
+    progress_.name = split.has_name() ? split.label : "";
+    progress_.has_text |= !split.stray.empty();
+    progress_.byte_count += line.text.size();
+    held_.push_back(std::move(split));
+    held_gaps_.push_back(std::exchange(progress_.gap, std::nullopt));
+    if (progress_.stage == Stage::reading || progress_.byte_count > max_held_bytes ||
+        has_shown_plain_layout()) {
+      read_held_lines(message);
     }
-    progress_.address = address;
-    progress_.words_at_address = words_before;
   }
 
-  void count_skipped(const Line& line, const WordMessage& message) {
+  /// Three regular lines that do not count up are enough, and the rest can be read at speed.
+  [[nodiscard]] bool has_shown_plain_layout() const {
+    if (held_.size() != 3 || !may_be_plain_) return false;
+    std::string text;
+    for (const WordLine& line : held_) text.append(trim(line.text)).append("\n");
+    std::vector<Word> words;
+    return read_regular_words(text, numeral_, words).line_count == 3 &&
+           !starts_counting(text, words, numeral_);
+  }
+
+  /// Whether the line has words, good or faulty. If it is prose, that is reported.
+  bool holds_words(WordLine& line) {
+    if (line.numbers.empty() && line.stray.empty() && !line.fault) return false;
+    if (line.label_kind == Label::address || starts_with_words(line)) return true;
+    if (line.has_name() && take_name(line)) return true;
+    const Place place = message_count_ == 0 ? Place::above_words
+                        : follows_address_  ? Place::after_address
+                                            : Place::after_words;
+    const bool may_be_prose = place != Place::above_words || title_lines_ < max_title_lines;
+    if (const auto prose = may_be_prose ? prose_in(line, numeral_, place) : std::nullopt) {
+      skip(line, *prose);
+      return false;
+    }
+    if (line.has_name()) {
+      line.fault = {Errc::bad_syntax, line.label,
+                    excerpt(line.label) +
+                        (numeral_.digit_bits == 3 ? " is not octal" : " is not hex") +
+                        "; if words follow it, take it out; if not, put # in front"};
+    }
+    return true;
+  }
+
+  /// A sentence too may start with what reads as numbers: "2 words", or "a bad end".
+  [[nodiscard]] bool starts_with_words(const WordLine& line) const {
+    const std::vector<std::string_view>& numbers = line.numbers;
+    if (line.has_name()) return false;
+    if (numbers.size() > 2 && numbers[1].size() == numbers[2].size()) return true;
+    Word word = 0;
+    return line.stray.empty() && std::ranges::any_of(numbers, [&](std::string_view number) {
+             return !parse_word(number, numeral_, word) || digit_value(number.front()) < 10;
+           });
+  }
+
+  bool take_name(const WordLine& line) {
+    const bool is_first = progress_.stage == Stage::before_words;
+    const bool is_in_place = is_first || !progress_.name.empty() ||
+                             (line.label_kind == Label::name && !follows_address_);
+    const Evidence evidence = evidence_of_words(line, progress_.name, numeral_);
+    if (!is_in_place || evidence == Evidence::none) return false;
+    const std::string taken = "read the numbers after " + excerpt(line.label) + " as words";
+    if (evidence == Evidence::weak) {
+      warn(line.number, taken + "; if they are, take that out; if not, put # in front");
+    } else if (is_first) {
+      note(line.number, taken);
+    }
+    return true;
+  }
+
+  void skip(const WordLine& line, Prose prose) {
+    const bool is_above_words = message_count_ == 0;
+    const bool is_in_message = progress_.stage != Stage::before_words;
+    const std::string text = excerpt(trim(line.text));
+    title_lines_ += is_above_words && prose != Prose::console ? 1 : 0;
+    if (is_in_message && (!progress_.gap || prose > progress_.gap->prose)) {
+      progress_.gap = {prose, line.number, text};
+    }
+    if (prose == Prose::omission) {
+      if (!is_in_message) warn(line.number, explain_omission(text));
+    } else if (may_hold_words(line, numeral_, prose)) {
+      warn(line.number, "skipped " + text +
+                            ", whose numbers may be words; if they are, take out the rest of the "
+                            "line; if not, put # in front");
+    } else if (prose != Prose::repeat_mark || !is_in_message) {
+      note(line.number, std::string(prose == Prose::console ? "skipped a prompt: "
+                                    : is_above_words        ? "skipped a title: "
+                                                            : "skipped a remark: ") +
+                            text);
+    }
+  }
+
+  static std::string explain_omission(const std::string& text) {
+    return text +
+           " may stand for an unknown number of lines; write them out, or put # in front of it if "
+           "it stands for none";
+  }
+
+  void read_held_lines(WordMessage& message) {
+    if (progress_.stage == Stage::holding) settle_layout(message);
+    // A refusal drops what is held.
+    for (std::size_t i = 0; i < held_.size(); ++i) read_words_of(held_[i], held_gaps_[i], message);
+    drop_held_lines();
+  }
+
+  void drop_held_lines() noexcept {
+    held_.clear();
+    held_gaps_.clear();
+    held_texts_.clear();
+  }
+
+  void settle_layout(const WordMessage& message) {
+    progress_.stage = Stage::reading;
+    const DumpLayout& layout = progress_.layout.emplace(held_, numeral_, options_);
+    if (const auto& refusal = layout.refusal()) {
+      return refuse(Errc::bad_syntax, refusal->where, refusal->cause);
+    }
+    if (layout.has_address_column() && options_.first_column == FirstColumn::automatic) {
+      note(message.where.line, "took the first column for addresses");
+    }
+  }
+
+  void read_words_of(const WordLine& line, const std::optional<Gap>& gap, WordMessage& message) {
+    const DumpLayout& layout = *progress_.layout;
+    const auto [address, groups, characters] = layout.parts_of(line);
+    const std::size_t before = message.words.size();
+    auto fault = append_words(groups, line.number, message.words);
+    if (Word word = 0; !fault && !line.stray.empty() && characters.empty()) {
+      fault = parse_word(line.stray, numeral_, word);
+    }
+    if (line.fault) fault = line.fault;
+    if (fault) {
+      return refuse(fault->code, {line.number, line.column_of(fault->at) + 1}, fault->cause);
+    }
+    if (!characters.empty() && !options_.skips_characters &&
+        !std::exchange(has_told_characters_, true)) {
+      note(line.number, "skipped a column of characters: " + excerpt(characters));
+    }
+    message.may_start_with_address = progress_.line_count++ == 0 && address.empty() &&
+                                     !line.has_name() &&
+                                     options_.first_column == FirstColumn::automatic;
+    if (check_joint(line, address, gap, before)) check_length(message);
+  }
+
+  std::optional<LineFault> append_words(std::span<const std::string_view> groups, std::size_t line,
+                                        std::vector<Word>& words) {
+    const std::size_t step = progress_.layout->groups_per_word();
+    for (std::size_t at = 0; at < groups.size(); at += step) {
+      std::string joined;
+      for (std::size_t i = at; step > 1 && i < std::min(at + step, groups.size()); ++i) {
+        joined += digits_of(groups[i]);
+      }
+      const std::string_view token = step > 1 ? joined : groups[at];
+      auto fault = parse_word(token, numeral_, words.emplace_back());
+      if (!fault && step > 1 && token.size() != numeral_.digit_count) {
+        fault = {Errc::cut_short, {}, "these groups make no whole word; add the missing digits"};
+      }
+      if (fault) return LineFault{fault->code, groups[at], fault->cause};
+      progress_.spelling.add(token, line);
+    }
+    return std::nullopt;
+  }
+
+  /// Checks that nothing is missing before this line, and that it starts no other message. False if
+  /// the message is refused.
+  bool check_joint(const WordLine& line, std::string_view address, const std::optional<Gap>& gap,
+                   std::size_t words_before) {
+    const std::string previous = progress_.label;
+    const std::optional<bool> follows = follow_label(line, address, words_before);
+    if (follows == true) return true;
+    if (gap && gap->prose >= Prose::repeat_mark) {
+      refuse(Errc::cut_short, {.line = gap->line}, explain_omission(gap->text));
+      return false;
+    }
+    if (follows == false && !address.empty()) {
+      warn(line.number, "the address jumps from " + excerpt(previous) + " to " + excerpt(address) +
+                            ": words are missing, or a blank line between two messages is");
+    } else if (gap && gap->prose == Prose::remark) {
+      warn(gap->line,
+           "the words on both sides of this line are read as one message; a blank line ends one, "
+           "and # in front says that the line stands for no words");
+    } else if ((gap || (line.has_name() && words_before != 0)) &&
+               options_.message_end == MessageEnd::blank_line) {
+      warn(gap ? gap->line : line.number,
+           "the words before this line and those from here on are read as one message; a blank "
+           "line ends one, and --one-message says that they are one");
+    }
+    return true;
+  }
+
+  /// Whether the line's address or name follows from the one before; nothing if that is unknown.
+  std::optional<bool> follow_label(const WordLine& line, std::string_view address,
+                                   std::size_t words_before) {
+    if (address.empty() && !line.has_name()) return std::nullopt;
+    const Label kind = address.empty() ? Label::name : Label::address;
+    const std::string_view label = address.empty() ? line.label : address;
+    const std::size_t count = words_before - std::exchange(progress_.words_at_label, words_before);
+    const std::string previous = std::exchange(progress_.label, std::string(label));
+    const Label previous_kind = std::exchange(progress_.label_kind, kind);
+    if (previous_kind != kind) {
+      return previous_kind == Label::none ? std::nullopt : std::optional(false);
+    }
+    const auto ways =
+        kind == Label::address
+            ? countings_between(previous, label, count, numeral_.size)
+            : countings_between_labels(previous, label, count, numeral_.size) & by_contents;
+    if (!ways) return std::nullopt;
+    // One way of counting must explain every step, or a missing line could pass for another way.
+    const Countings kept = progress_.countings & *ways;
+    progress_.countings = kept != 0 ? kept : by_anything;
+    return kept != 0;
+  }
+
+  void check_length(const WordMessage& message) {
+    if (message.words.size() <= max_words_) return;
+    refuse(Errc::too_long, message.where, over_limit_cause(options_.max_bits));
+  }
+
+  void end_message(const WordMessage& message) {
+    const std::optional<Gap>& gap = progress_.gap;
+    if (gap && gap->prose == Prose::omission) {
+      return refuse(Errc::cut_short, {.line = gap->line}, explain_omission(gap->text));
+    }
+    if (gap && gap->prose == Prose::repeat_mark) {
+      // DDT's prompt is an asterisk too, and od would have closed with an address.
+      if (gap->text == excerpt("*")) {
+        note(gap->line, "skipped a prompt: " + gap->text);
+      } else {
+        warn(gap->line, explain_omission(gap->text));
+      }
+    }
+    if (message.words.empty()) {
+      return refuse(
+          Errc::bad_syntax, message.where,
+          "there are addresses but no words; if they are words, leave out --first-column");
+    }
+    if (const auto doubt = progress_.spelling.doubt(message.words.size(), message.where)) {
+      if (doubt->severity == Severity::error) progress_.stage = Stage::refused;
+      report_(*doubt);
+    }
+  }
+
+  void pass_over(const Line& line, const WordMessage& message) {
+    // Split only to follow comments, in which a blank line ends nothing.
+    if (splitter_.inside_comment() || line.text.find("/*") != std::string_view::npos) {
+      splitter_.split(line.text, line.number, progress_.has_text);
+    }
     // A short line counts for more, so that an endless run of them is given up as soon.
-    progress_.skipped_bytes += std::max<std::size_t>(line.text.size() + 1, 13);
-    if (progress_.skipped_bytes <= max_skipped_bytes) return;
+    progress_.byte_count += std::max<std::size_t>(line.text.size() + 1, 13);
+    if (progress_.byte_count <= max_skipped_bytes) return;
     throw Error(Errc::too_long, "the message has no end in sight; the rest is not read",
                 message.where);
   }
 
   void end_input() {
-    ended_ = true;
-    if (parser_.inside_comment()) {
+    if (splitter_.inside_comment()) {
       refuse(Errc::cut_short, {}, "a comment that starts with /* is never closed");
     } else if (message_count_ == 0 && title_lines_ != 0) {
       refuse(Errc::unknown_format, {}, "there are no words in this text");
     }
   }
 
+  void note(std::size_t line, const std::string& cause) {
+    report_({Severity::note, {}, {.line = line}, cause});
+  }
+
+  void warn(std::size_t line, const std::string& cause) {
+    report_({Severity::warning, Errc::bad_syntax, {.line = line}, cause});
+  }
+
   void refuse(Errc code, const Position& where, const std::string& cause) {
-    progress_.bad = true;
+    progress_.stage = Stage::refused;
+    drop_held_lines();
     report_({Severity::error, code, where, cause});
   }
 
@@ -249,12 +486,22 @@ class TextWordReader final : public WordFileReader {
   WordFileOptions options_;
   std::size_t max_words_;
   LineReader lines_;
-  WordLineParser parser_;
+  WordLineSplitter splitter_;
   Reporter report_;
   Progress progress_;
+  bool may_be_plain_;  // No option says that there is more than words.
+  bool expects_regular_message_ = false;
+
+  // The lines that wait for a layout, with the texts that they view and the gap before each.
+  std::vector<WordLine> held_;
+  std::deque<std::string> held_texts_;
+  std::vector<std::optional<Gap>> held_gaps_;
+
   std::size_t message_count_ = 0;
+  std::size_t last_slow_message_ = 0;  // Any since then were regular, and had no addresses.
   std::size_t title_lines_ = 0;
   bool follows_address_ = false;
+  bool has_told_characters_ = false;
   bool ended_ = false;
 };
 

@@ -1,0 +1,69 @@
+#include "spelling.hpp"
+
+namespace imp::detail {
+
+void Spelling::add(std::string_view word, std::size_t line) noexcept {
+  if (word == "0") return;
+  if (!all_digits(word, 16)) {
+    varies_ = true;
+    return;
+  }
+  if (digits_ == 0) digits_ = word.size();
+  varies_ |= word.size() != digits_;
+  has_leading_zero_ |= word.front() == '0';
+  if (word.size() == numeral_.digit_count) {
+    has_filled_word_ |= word.front() == '0';
+  } else if (odd_digits_ == 0) {
+    odd_digits_ = word.size();
+    odd_line_ = line;
+  }
+}
+
+void Spelling::add_regular(std::string_view run) noexcept {
+  varies_ |= !run.empty();
+  for (std::size_t at = 0; at < run.size() && !has_filled_word_; at += numeral_.digit_count + 1) {
+    has_filled_word_ = run[at] == '0';
+  }
+}
+
+std::optional<Diagnostic> Spelling::doubt(std::size_t word_count, const Position& where) const {
+  if (has_filled_word_ && odd_digits_ != 0) {
+    return Diagnostic{Severity::warning,
+                      Errc::bad_syntax,
+                      {.line = odd_line_},
+                      "a word has " + std::to_string(odd_digits_) +
+                          " digits, among words that are zero-filled to another length; is it "
+                          "mistyped?"};
+  }
+  if (varies_ || digits_ == 0 || digits_ == numeral_.digit_count) return std::nullopt;
+  if (const auto cause = explain_other_size(word_count)) {
+    return Diagnostic{Severity::error, Errc::bad_syntax, where, *cause};
+  }
+  // Octal that is not zero-filled has this length by chance, so this alone refuses nothing.
+  const unsigned bits = numeral_.size.bits();
+  if (digits_ * 4 != bits || (bits != 16 && bits % 32 != 0)) return std::nullopt;
+  return Diagnostic{Severity::warning, Errc::bad_syntax, where,
+                    "read as octal, but every group is as long as a hex word; if they are hex, use "
+                    "--from hex; if not, write 0o in front"};
+}
+
+std::optional<std::string> Spelling::explain_other_size(std::size_t word_count) const {
+  const bool is_octal = numeral_.digit_bits == 3;
+  if (digits_ > numeral_.digit_count) {
+    if (is_octal || digits_ != numeral_.size.octal_digits()) return std::nullopt;
+    return "every group is as long as an octal word; if they are octal, use --from oct";
+  }
+  const bool are_halves = digits_ * 2 == numeral_.digit_count && digits_ >= 4;
+  const bool may_be_hex = is_octal && digits_ == numeral_.size.hex_digits();
+  if (!are_halves && !(has_leading_zero_ && (word_count > 1 || may_be_hex))) return std::nullopt;
+  std::string cause = "every group has " + std::to_string(digits_) + " digits, but a " +
+                      std::to_string(numeral_.size.bits()) + "-bit word has " +
+                      std::to_string(numeral_.digit_count) + "; ";
+  if (may_be_hex) cause += "if they are hex, use --from hex; ";
+  cause += are_halves ? "if they are half words, use -w " : "if they are shorter words, use -w ";
+  cause += std::to_string(digits_ * numeral_.digit_bits);
+  if (is_octal && digits_ == 6) cause += " (or -w 16 for the words of a PDP-11 or an IMP)";
+  return cause + "; otherwise fill them with zeros";
+}
+
+}  // namespace imp::detail

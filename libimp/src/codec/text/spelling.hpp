@@ -1,0 +1,39 @@
+// How the words of a message were spelled: evidence of another word size or radix, or of a slip.
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string_view>
+
+#include "digits.hpp"
+#include "imp/codec/error.hpp"
+
+namespace imp::detail {
+
+class Spelling {
+ public:
+  explicit Spelling(const Numeral& numeral) noexcept : numeral_(numeral) {}
+
+  void add(std::string_view word, std::size_t line) noexcept;
+  /// Takes text that `read_regular_words` read.
+  void add_regular(std::string_view run) noexcept;
+
+  /// What is suspect about the message that starts at `where`, if anything is.
+  [[nodiscard]] std::optional<Diagnostic> doubt(std::size_t word_count,
+                                                const Position& where) const;
+
+ private:
+  [[nodiscard]] std::optional<std::string> explain_other_size(std::size_t word_count) const;
+
+  Numeral numeral_;
+  std::size_t digits_ = 0;  // Of the first word. A lone 0 is no evidence, here or below.
+  bool varies_ = false;     // Some word had another length, a prefix or halves.
+  bool has_leading_zero_ = false;
+
+  // Where words are zero-filled to their full length, one of another length is suspect.
+  bool has_filled_word_ = false;
+  std::size_t odd_digits_ = 0;  // Of the first such.
+  std::size_t odd_line_ = 0;
+};
+
+}  // namespace imp::detail
