@@ -80,7 +80,7 @@ function(imp_add_script folder name)
     "IMP_BUILD_DIR=${PROJECT_BINARY_DIR};PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}/support")
 endfunction()
 
-foreach(name IN ITEMS words captures containers hosts logs pasted files connections check diagnosis edges lines page
+foreach(name IN ITEMS words captures containers hosts logs pasted dumps files connections check diagnosis edges lines page
     serve simh_files replay adapt differences ncp bridge terminal ftp sim sim_replay sim_results docs)
   imp_add_script(cli ${name})
 endforeach()
