@@ -94,11 +94,11 @@ struct Imp::Port {
   /// Its ready line has been seen up.
   bool was_seen = false;
   bool has_spoken = false;
-  /// When to tell that it has answered nothing.
-  std::optional<Time> silent_at;
   /// It was tardy, or said that it was going down, and has sent nothing since.
   bool is_away = false;
   std::uint16_t down_status = unexplained_absence;
+  /// When to tell that it has answered nothing.
+  std::optional<Time> silent_at;
 
   std::deque<Queued> queue;
   std::size_t deliveries = 0;
@@ -120,9 +120,9 @@ struct Imp::Port {
   const ImpOptions& imp_;
   Streak rises_;
   Streak leader_errors_;
+  std::uint64_t next_ticket_ = 0;
   /// It was greeted before its format was known.
   bool is_owed_nops_ = false;
-  std::uint64_t next_ticket_ = 0;
   bool has_sent_nop_ = false;
   bool has_sent_short_ = false;
   bool has_sent_text_ = false;  // Since its ready line last rose.

@@ -111,7 +111,8 @@ void check_arrivals(const Scenario& scenario, const Traffic& traffic) {
   constexpr double least_rate = 1e-6;
   constexpr double most_rate = 1e6;
   const double rate = traffic.per_second;
-  if (rate != 0 && !(rate >= least_rate && rate <= most_rate)) {
+  const bool is_in_range = rate >= least_rate && rate <= most_rate;
+  if (rate != 0 && !is_in_range) {
     refuse("per_second must be from 0.000001 to 1000000");
   }
   if (rate != 0 && traffic.interval != Time()) {

@@ -59,7 +59,8 @@ class Workload::Hosts {
     // A recorded text is as its host sent it, with any marking.
     const HostSpec& composer = is_recorded ? absent : sender;
     Delivery delivery{now, sender, receiver, leader.link, {}, received.body, received.words, false};
-    if (auto* message = find_delivered(queue, leader.id, received, composer)) {
+    if (auto* message =
+            queue != nullptr ? find_delivered(*queue, leader.id, received, composer) : nullptr) {
       delivery.sent = message->sent.bits;
       delivery.text = message->sent.text;
       delivery.fill_bits = message->sent.fill_bits;
@@ -157,14 +158,13 @@ class Workload::Hosts {
   }
 
   /// The oldest that has this id and just these bits, and has not come before.
-  static Outstanding::Message* find_delivered(Outstanding::Queue* queue, std::uint8_t id,
+  static Outstanding::Message* find_delivered(Outstanding::Queue& queue, std::uint8_t id,
                                               const ReceivedMessage& received,
                                               const HostSpec& composer) {
-    if (queue == nullptr) return nullptr;
-    const auto found = std::ranges::find_if(queue->messages, [&](const Outstanding::Message& one) {
+    const auto found = std::ranges::find_if(queue.messages, [&](const Outstanding::Message& one) {
       return one.id == id && !one.delivered && received.holds(one.sent, composer);
     });
-    return found == queue->messages.end() ? nullptr : &*found;
+    return found == queue.messages.end() ? nullptr : &*found;
   }
 
   /// Whether a failure reply may come before its message's arrival. What was lost may have been the
