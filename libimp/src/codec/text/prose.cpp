@@ -71,7 +71,8 @@ bool is_title(std::string_view line, const Numeral& numeral) noexcept {
     const bool starts_with_digit = std::exchange(is_first, false) && digit_value(token[0]) < 10;
     has_prose |= !all_digits(token, 16) && token.size() > 1;
     const bool is_date = rest.starts_with('-');
-    return is_date || !(starts_with_digit || (is_long && digits * 4 >= token.size() * 3));
+    const bool may_be_word = starts_with_digit || (is_long && digits * 4 >= token.size() * 3);
+    return is_date || !may_be_word;
   });
   return has_no_word && (has_prose || is_first);  // A line of punctuation underlines a title.
 }

@@ -55,7 +55,8 @@ std::optional<std::string> Spelling::explain_other_size(std::size_t word_count) 
   }
   const bool are_halves = digits_ * 2 == numeral_.digit_count && digits_ >= 4;
   const bool may_be_hex = is_octal && digits_ == numeral_.size.hex_digits();
-  if (!are_halves && !(has_leading_zero_ && (word_count > 1 || may_be_hex))) return std::nullopt;
+  const bool are_filled = has_leading_zero_ && (word_count > 1 || may_be_hex);
+  if (!are_halves && !are_filled) return std::nullopt;
   std::string cause = "every group has " + std::to_string(digits_) + " digits, but a " +
                       std::to_string(numeral_.size.bits()) + "-bit word has " +
                       std::to_string(numeral_.digit_count) + "; ";
