@@ -84,15 +84,16 @@ void BitString::append(BitView bits, std::size_t offset) {
 }
 
 void BitString::append_word(Word value, unsigned count) {
-  std::size_t at = bit_count_;
-  const auto bytes = overwrite(at + count);
-  while (count > 0) {
-    const auto room = static_cast<unsigned>(8 - at % 8);
-    const unsigned taken = std::min(count, room);
-    count -= taken;
-    const Word piece = ((value >> count) & low_bits(taken)) << (room - taken);
-    bytes[at / 8] = static_cast<std::uint8_t>(room == 8 ? piece : bytes[at / 8] | piece);
-    at += taken;
+  if (count == 0) return;
+  const std::size_t before = bit_count_;
+  const auto bytes = overwrite(before + count).subspan(before / 8);
+  Word rest = value << (64 - count);
+  const auto used = static_cast<unsigned>(before % 8);
+  bytes[0] = static_cast<std::uint8_t>((used == 0 ? 0 : bytes[0]) | rest >> (56 + used));
+  rest <<= 8 - used;
+  for (std::uint8_t& byte : bytes.subspan(1)) {
+    byte = static_cast<std::uint8_t>(rest >> 56);
+    rest <<= 8;
   }
 }
 

@@ -1,5 +1,7 @@
 #include "imp/codec/marking.hpp"
 
+#include <bit>
+
 #include "imp/codec/error.hpp"
 
 namespace imp {
@@ -15,7 +17,8 @@ BitString add_marking(WordSize sender, BitView leader, BitView text, Align align
 
 Unmarked remove_marking(BitView message, std::size_t leader_bits) {
   std::size_t one = leader_bits;
-  while (one < message.bit_count() && message.read(one, 1) == 0) ++one;
+  while (one < message.bit_count() && message.read(one, 64) == 0) one += 64;
+  one += static_cast<std::size_t>(std::countl_zero(message.read(one, 64)));
   if (one >= message.bit_count()) {
     throw Error(Errc::no_marking, "no 1 bit follows the leader", {.byte = leader_bits / 8});
   }
