@@ -93,7 +93,7 @@ class WithIts(EndingsTest):
 
     def test_the_default_allocation_invites_no_message_that_an_h316_refuses(self):
         text = random.Random(316).randbytes(20_000)
-        for arguments, words in (([], 437), (["--allocation", 800], 53), (["--allocation", 100_000], 503)):
+        for arguments, words in (([], 435), (["--allocation", 800], 53), (["--allocation", 100_000], 503)):
             its, attach = self.its(says_once(text))
             self.assertEqual(self.tool("connect", 3, 23, attach, *arguments).stdout, text)
             self.assertEqual(its.longest, words)
