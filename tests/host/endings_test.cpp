@@ -115,4 +115,8 @@ BOOST_AUTO_TEST_CASE(sessions_end_by_the_five_rules) {
   for (const std::size_t sum : sums) BOOST_TEST(sum > count);
 }
 
+BOOST_AUTO_TEST_CASE(input_is_not_whole_if_its_user_breaks_off_between_a_cls_and_overtaken_data) {
+  BOOST_TEST(Run(5419, false).world.broken.empty());
+}
+
 }  // namespace endings

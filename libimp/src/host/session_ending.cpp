@@ -29,11 +29,13 @@ void Session::finish(Time quiet) {
 }
 
 void Session::abort() {
+  states_.take(InputEvent::we_break_off);
   states_.end(undelivered_bits() == 0 ? Ending::aborted : Ending::broken);
   wake();
 }
 
 void Session::cut() {
+  states_.take(InputEvent::we_break_off);
   states_.end(Ending::broken);
   wake();
 }

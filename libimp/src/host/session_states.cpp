@@ -37,7 +37,7 @@ void SessionStates::take(InputEvent event) noexcept {
   // `spoiled` and the peer's CLS give `whole`: a mark in answer would break our output too, which
   // may still be on its way.
   // clang-format off
-  static constexpr Table<Input, 7, 7> table{{
+  static constexpr Table<Input, 7, 8> table{{
     //                   open      dropping  spoiled  closing   settling  whole  lost
     /* data */          {open,     spoiled,  spoiled, lost,     lost,     lost,  lost},
     /* unusable_data */ {lost,     lost,     lost,    lost,     lost,     lost,  lost},
@@ -45,6 +45,7 @@ void SessionStates::take(InputEvent event) noexcept {
     /* we_close */      {closing,  whole,    lost,    closing,  settling, whole, lost},
     /* peer_closes */   {settling, whole,    whole,   settling, settling, whole, lost},
     /* settled */       {open,     dropping, spoiled, closing,  whole,    whole, lost},
+    /* we_break_off */  {lost,     lost,     lost,    lost,     lost,     whole, lost},
     /* session_ends */  {lost,     lost,     lost,    lost,     whole,    whole, lost}}};
   // clang-format on
   input_ = look_up(table, event, input_);

@@ -35,7 +35,8 @@ enum class InputEvent : std::uint8_t {
   released,
   we_close,
   peer_closes,
-  settled,  ///< A command that we sent after the peer's CLS has its RFNM.
+  settled,       ///< A command that we sent after the peer's CLS has its RFNM.
+  we_break_off,  ///< Our user ends the session, without waiting for that.
   session_ends,
 };
 

@@ -152,6 +152,7 @@ class World {
     port.unread.clear();
     for (End& end : ends) end.is_open &= end.host != host;
     for (auto& links : taken_links_[host]) links.clear();
+    last_requests_[host] = {};
     at(now + length, [this, host] { start(host); });
   }
 
@@ -299,6 +300,8 @@ class World {
     };
     if (command.op == Opcode::rts) {
       const auto sockets = *host::sockets_of(command);
+      // One that the IMP lost is sent again, perhaps after the CLS that it was meant to cross.
+      if (std::exchange(last_requests_[from][to], sockets) == sockets) return;
       const auto [held, is_new] = taken_links_[from][to].try_emplace(command.link, sockets);
       require(
           held->second == sockets || !ports[from].is_library, Rule::own_bits, nullptr,
@@ -329,6 +332,7 @@ class World {
   void watch_reset(std::size_t from, std::size_t to, Opcode op) {
     taken_links_[to][from].clear();
     taken_links_[from][to].clear();
+    last_requests_[from][to] = last_requests_[to][from] = {};
     if (op == Opcode::rst && ports[from].is_library && !may_reset_[from][to]) {
       for (const End& end : ends) {
         require(!end.is_open || end.host != from || end.peer != to || is_excused(end),
@@ -350,6 +354,7 @@ class World {
   /// By receiver and sender.
   ByPair<std::map<std::uint32_t, host::Sockets>> taken_links_;
   ByPair<std::set<host::Sockets>> closed_unasked_;
+  ByPair<std::optional<host::Sockets>> last_requests_;
   ByPair<std::set<std::uint32_t>> used_links_;
   ByPair<std::map<std::uint32_t, End*>> contacts_;
   ByPair<bool> may_reset_{};
