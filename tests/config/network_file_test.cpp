@@ -207,8 +207,9 @@ BOOST_AUTO_TEST_CASE(a_host_that_is_named_with_a_star_is_that_host) {
 }
 
 BOOST_AUTO_TEST_CASE(a_bad_entry_of_a_study_has_its_line_and_cause) {
-  const std::string start = R"(line { from: 1 to: 2 } host { address: "0/*" word_bits: 16 })";
+  const std::string first_line = "line { from: 1 to: 2 } host { address: '0/*' word_bits: 16 }\n";
   const std::string any = R"(traffic { from: "*" to: "*" )";
+  const std::string on_link_7 = any + "link: 7 } ";
   for (const auto& [entry, cause] : std::vector<std::pair<std::string, std::string>>{
            {any + "per_second: 1 }", "never end"},
            {any + "per_second: 0 }", "above 0"},
@@ -222,7 +223,7 @@ BOOST_AUTO_TEST_CASE(a_bad_entry_of_a_study_has_its_line_and_cause) {
            {any + "length { weight: 0 } }", "add up"},
            {any + "length { weight: -1 } }", "0 or more"},
            {any + "start_ms: 2 } duration_ms: 1", "after the network's duration"},
-           {any + "link: 7 } " + any + "link: 7 }", "used twice"},
+           {on_link_7 + on_link_7, "used twice"},
            {any + R"(link: 7 } stream { from: "001" to: "002" bytes: 1 })", "takes links"},
            {any + R"(} host { address: "0/64" word_bits: 16 })", "short leader"},
            {"duration_ms: 0", "at least 1"},
@@ -234,7 +235,7 @@ BOOST_AUTO_TEST_CASE(a_bad_entry_of_a_study_has_its_line_and_cause) {
            {R"(outage { host: "x" })", "no host is named"},
            {"outage { imp: 1 start_ms: 5 end_ms: 5 }", "after"}}) {
     try {
-      network_of(start + '\n' + entry);
+      network_of(first_line + entry);
       BOOST_ERROR(entry << " was taken");
     } catch (const Error& error) {
       BOOST_TEST(error.where().line == 2U, entry);

@@ -68,7 +68,7 @@ BOOST_FIXTURE_TEST_CASE(an_18_bit_port_sends_words_to_a_36_bit_one, Net) {
   const imp_port other = add(2, 36, imp_port_new);
   for (int greeting = 0; greeting < 4; ++greeting) {
     take_message(one);
-    BOOST_TEST(take_message(other).at(0) >> 28 == (greeting < 3 ? 4U : 10U));
+    BOOST_TEST((take_message(other).at(0) >> 28) == (greeting < 3 ? 4U : 10U));
   }
   const std::string text = "1011001110001111000010";
   const std::string leader = naive::to_bits({0x00020700}, 32);
