@@ -23,6 +23,7 @@ using namespace std::chrono_literals;
 
 /// A host on each IMP, and a chord for every two IMPs.
 Scenario ring_with_chords(unsigned imps) {
+  if (imps < 4) throw std::runtime_error("a ring with chords needs four IMPs");
   Scenario scenario;
   std::mt19937_64 random(imps);
   const auto add_line = [&](std::uint64_t one, std::uint64_t other) {
