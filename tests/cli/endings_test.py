@@ -1,6 +1,7 @@
 """connect and listen, when a session ends badly."""
 
 import random
+import select
 import signal
 import socket
 import struct
@@ -207,4 +208,6 @@ class Patience(EndingsTest):
             time.sleep(15)
             connection.sendall(b"too late")
             self.assertEqual(read_all(connection), text)
+        # The whole text may be read before the bridge has come to those last bytes.
+        select.select([self.caller.stderr], [], [], 20)
         self.assertIn("closed before it had all that TCP sent", self.stop(self.caller))
