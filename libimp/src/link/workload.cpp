@@ -157,14 +157,18 @@ class Workload::Hosts {
     return found == by_address_.end() ? nullptr : found->second;
   }
 
-  /// The oldest that has this id and just these bits, and has not come before.
+  /// The oldest that has this id and just these bits, and has not come before. One that has been
+  /// overtaken was probably lost, so it is taken only if no later one is like it.
   static Outstanding::Message* find_delivered(Outstanding::Queue& queue, std::uint8_t id,
                                               const ReceivedMessage& received,
                                               const HostSpec& composer) {
-    const auto found = std::ranges::find_if(queue.messages, [&](const Outstanding::Message& one) {
-      return one.id == id && !one.delivered && received.holds(one.sent, composer);
-    });
-    return found == queue.messages.end() ? nullptr : &*found;
+    Outstanding::Message* found = nullptr;
+    for (Outstanding::Message& one : queue.messages) {
+      if (one.id != id || one.delivered || !received.holds(one.sent, composer)) continue;
+      found = &one;
+      if (one.number >= queue.next_expected) break;
+    }
+    return found;
   }
 
   /// Whether a failure reply may come before its message's arrival. What was lost may have been the
