@@ -134,7 +134,8 @@ int main(int argc, char** argv) try {
   // Among the host's warnings is the one that a word's last 4 bits are in doubt.
   const auto tell = [](const imp::Diagnostic& notice) { std::cerr << notice.cause << '\n'; };
   imp::net::Host host(
-      imp::net::open_udp(io.get_executor(), imp::net::parse_addresses(argv[1]), {.ready = false}),
+      imp::net::open_udp(io.get_executor(), imp::config::parse_addresses(argv[1]),
+                         {.ready = false}),
       {{.word_size = pdp10, .reporter = tell, .allocation_bits = imp::host::h316_allocation_bits}});
   std::exception_ptr failure;
   asio::co_spawn(io, transfer(host, {argv, argv + argc}), [&](std::exception_ptr thrown) {

@@ -5,7 +5,7 @@
 #include "support/testing.hpp"
 
 using namespace imp;
-using namespace imp::net;
+using namespace imp::config;
 using namespace std::chrono_literals;
 using namespace testing;
 

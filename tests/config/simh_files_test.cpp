@@ -26,7 +26,8 @@ SimhResult simh_result(const std::string& text) {
     result.said += (told.severity == imp::Severity::error ? "error " : "warning ") + path + ':' +
                    std::to_string(told.where.line) + ' ' + told.cause + '\n';
   };
-  for (const auto& host : imp::net::read_simh_files(paths, report, folder.system()).attachments) {
+  for (const auto& host :
+       imp::config::read_simh_files(paths, report, folder.system()).attachments) {
     result.hosts += (result.hosts.empty() ? "" : " ") + to_string(host.address) + '=' +
                     std::to_string(host.addresses.local_port) +
                     (host.port.leader_format == imp::LeaderFormat::long_form ? " long" : "");

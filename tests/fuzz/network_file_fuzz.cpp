@@ -7,7 +7,7 @@ FUZZ_TARGET(network_file) {
   imp::link::Scenario scenario;
   try {
     imp::Input input = imp::Input::from_memory({data, size});
-    scenario = read_network_file(input, imp::net::NetworkUse::simulation).scenario;
+    scenario = read_network_file(input, imp::config::NetworkUse::simulation).scenario;
   } catch (const imp::Error&) {
     return;
   }

@@ -19,10 +19,11 @@ FUZZ_TARGET(simh_files) {
     fuzz::require(!told.cause.empty(), "a fault has a cause");
     fuzz::require(!path.empty() || told.severity == imp::Severity::note, "a fault has a file");
   };
-  const imp::net::NetworkFile file = imp::net::read_simh_files(paths, report, folder.system());
+  const imp::config::NetworkFile file =
+      imp::config::read_simh_files(paths, report, folder.system());
   std::set<imp::HostAddress> addresses;
   std::set<std::uint16_t> ports;
-  for (const imp::net::Attachment& host : file.attachments) {
+  for (const imp::config::Attachment& host : file.attachments) {
     const std::uint16_t port = host.addresses.local_port;
     fuzz::require(addresses.insert(host.address).second, "a host is attached once");
     fuzz::require(port == 0 || ports.insert(port).second, "a port is used once");

@@ -12,8 +12,8 @@ struct SimhFolder {
   std::map<std::string, std::string> files;
   std::map<std::string, std::string> variables;
 
-  [[nodiscard]] imp::net::SimhSystem system() const {
-    using Entry = imp::net::SimhSystem::Entry;
+  [[nodiscard]] imp::config::SimhSystem system() const {
+    using Entry = imp::config::SimhSystem::Entry;
     const auto name_of = [](const std::string& path) { return path.substr(path.rfind('/') + 1); };
     return {[=, this](const std::string& path) {
               return files.contains(name_of(path)) ? Entry::file : Entry::none;

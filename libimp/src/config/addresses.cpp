@@ -4,7 +4,7 @@
 
 #include "imp/codec/error.hpp"
 
-namespace imp::net {
+namespace imp::config {
 namespace {
 
 bool parse_port(std::string_view text, std::uint16_t& port) noexcept {
@@ -30,4 +30,4 @@ Addresses parse_addresses(std::string_view text) {
   return addresses;
 }
 
-}  // namespace imp::net
+}  // namespace imp::config

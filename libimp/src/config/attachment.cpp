@@ -2,7 +2,7 @@
 
 #include <charconv>
 
-namespace imp::net {
+namespace imp::config {
 namespace {
 
 /// The number in "NAME=N".
@@ -69,4 +69,4 @@ Attachment parse_attachment(std::string_view text) {
   return attachment;
 }
 
-}  // namespace imp::net
+}  // namespace imp::config

@@ -6,7 +6,7 @@
 
 #include "refuse.hpp"
 
-namespace imp::net {
+namespace imp::config {
 
 template <class Small>
 Small within(std::uint64_t value, std::uint64_t least, std::uint64_t most, const char* field) {
@@ -17,4 +17,4 @@ Small within(std::uint64_t value, std::uint64_t least, std::uint64_t most, const
   return static_cast<Small>(value);
 }
 
-}  // namespace imp::net
+}  // namespace imp::config

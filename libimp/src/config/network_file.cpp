@@ -12,7 +12,7 @@
 #include "text_places.hpp"
 #include "workload_entries.hpp"
 
-namespace imp::net {
+namespace imp::config {
 namespace {
 
 namespace protobuf = google::protobuf;
@@ -300,4 +300,4 @@ NetworkFile read_network_file(Input& input, NetworkUse use) {
   return Builder(use).build(text);
 }
 
-}  // namespace imp::net
+}  // namespace imp::config

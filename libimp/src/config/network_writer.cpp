@@ -7,7 +7,7 @@
 #include "imp/config/network_file.hpp"
 #include "imp/v1/network.pb.h"
 
-namespace imp::net {
+namespace imp::config {
 namespace {
 
 std::uint32_t whole_microseconds(Time time) {
@@ -80,4 +80,4 @@ std::string to_network_text(const NetworkFile& file) {
   return text;
 }
 
-}  // namespace imp::net
+}  // namespace imp::config

@@ -6,7 +6,7 @@
 #include "refuse.hpp"
 #include "simh_variables.hpp"
 
-namespace imp::net {
+namespace imp::config {
 namespace {
 
 struct Relation {
@@ -74,4 +74,4 @@ bool take_simh_condition(SimhWords& words, const std::function<bool(std::string_
   refuse_condition();
 }
 
-}  // namespace imp::net
+}  // namespace imp::config

@@ -5,9 +5,9 @@
 
 #include "simh_words.hpp"
 
-namespace imp::net {
+namespace imp::config {
 
 /// Takes the condition off `words`. Throws `Error` unless it tests for a file, or compares strings.
 bool take_simh_condition(SimhWords& words, const std::function<bool(std::string_view)>& exists);
 
-}  // namespace imp::net
+}  // namespace imp::config

@@ -8,7 +8,7 @@
 #include "simh_script.hpp"
 #include "simh_variables.hpp"
 
-namespace imp::net {
+namespace imp::config {
 namespace {
 
 std::string at(const SimhPlace& place) { return place.path + ", " + to_string(place.where); }
@@ -178,4 +178,4 @@ NetworkFile read_simh_files(std::span<const std::string> paths, const FileReport
   return file;
 }
 
-}  // namespace imp::net
+}  // namespace imp::config

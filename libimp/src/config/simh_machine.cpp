@@ -6,7 +6,7 @@
 #include "refuse.hpp"
 #include "simh_variables.hpp"
 
-namespace imp::net {
+namespace imp::config {
 namespace {
 
 constexpr std::string_view other_devices = "CPU PTR PTP LPT TTY MT CLK FHD DP WDT RTC IMP";
@@ -174,4 +174,4 @@ SimhOutcome SimhMachine::detach(SimhWords words) {
   return {true, refusal};
 }
 
-}  // namespace imp::net
+}  // namespace imp::config

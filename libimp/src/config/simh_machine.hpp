@@ -7,7 +7,7 @@
 #include "imp/config/network_file.hpp"
 #include "simh_words.hpp"
 
-namespace imp::net {
+namespace imp::config {
 
 struct SimhPlace {
   std::string path;
@@ -47,4 +47,4 @@ struct SimhMachine {
   bool set_number(std::string_view setting, const SimhPlace& place);
 };
 
-}  // namespace imp::net
+}  // namespace imp::config

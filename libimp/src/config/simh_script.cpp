@@ -8,7 +8,7 @@
 #include "simh_condition.hpp"
 #include "simh_variables.hpp"
 
-namespace imp::net {
+namespace imp::config {
 namespace {
 
 namespace fs = std::filesystem;
@@ -361,4 +361,4 @@ std::string simh_file_identity(const std::string& path) {
   return fs::weakly_canonical(fs::absolute(path, ignored), ignored).string();
 }
 
-}  // namespace imp::net
+}  // namespace imp::config

@@ -8,7 +8,7 @@
 
 #include "simh_machine.hpp"
 
-namespace imp::net {
+namespace imp::config {
 
 struct SimhReading {
   SimhMachine machine;
@@ -24,4 +24,4 @@ SimhReading read_simh_script(const std::string& path, const SimhSystem& system);
 /// The same for every way to write a path.
 std::string simh_file_identity(const std::string& path);
 
-}  // namespace imp::net
+}  // namespace imp::config

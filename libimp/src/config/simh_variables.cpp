@@ -5,7 +5,7 @@
 #include "refuse.hpp"
 #include "simh_words.hpp"
 
-namespace imp::net {
+namespace imp::config {
 namespace {
 
 /// Stands on both sides of what gave a value that is not known.
@@ -149,4 +149,4 @@ SimhExpansion SimhVariables::expand(std::string_view line, const SimhArguments& 
   return expansion;
 }
 
-}  // namespace imp::net
+}  // namespace imp::config

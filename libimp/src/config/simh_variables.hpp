@@ -7,7 +7,7 @@
 
 #include "imp/config/simh_files.hpp"
 
-namespace imp::net {
+namespace imp::config {
 
 inline constexpr std::size_t max_simh_line_bytes = 64 << 10;
 
@@ -55,4 +55,4 @@ class SimhVariables {
 /// throws `Error` for a text that holds one, and else returns it.
 std::string_view require_known(std::string_view text);
 
-}  // namespace imp::net
+}  // namespace imp::config

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace imp::net {
+namespace imp::config {
 namespace {
 
 constexpr std::string_view simh_spaces = " \t\v\f";
@@ -103,4 +103,4 @@ std::vector<std::string> simh_actions(std::string_view list) {
   return actions;
 }
 
-}  // namespace imp::net
+}  // namespace imp::config

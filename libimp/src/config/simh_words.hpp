@@ -5,7 +5,7 @@
 #include <string_view>
 #include <vector>
 
-namespace imp::net {
+namespace imp::config {
 
 /// The text must outlive it.
 class SimhWords {
@@ -46,4 +46,4 @@ std::string_view simh_command(SimhWords& words);
 /// The commands of a list such as follows `if`, which has ';' between them.
 std::vector<std::string> simh_actions(std::string_view list);
 
-}  // namespace imp::net
+}  // namespace imp::config

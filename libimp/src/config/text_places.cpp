@@ -2,7 +2,7 @@
 
 #include <google/protobuf/io/zero_copy_stream_impl_lite.h>
 
-namespace imp::net {
+namespace imp::config {
 namespace {
 
 namespace io = google::protobuf::io;
@@ -46,4 +46,4 @@ std::map<std::string, std::vector<Position>> places_of_fields(const std::string&
   return places;
 }
 
-}  // namespace imp::net
+}  // namespace imp::config

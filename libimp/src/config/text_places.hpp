@@ -11,7 +11,7 @@
 
 #include "imp/codec/error.hpp"
 
-namespace imp::net {
+namespace imp::config {
 
 class FirstError final : public google::protobuf::io::ErrorCollector {
  public:
@@ -35,4 +35,4 @@ class FirstError final : public google::protobuf::io::ErrorCollector {
 /// The place of each value of each outermost field. Protobuf's own record has one for a whole list.
 std::map<std::string, std::vector<Position>> places_of_fields(const std::string& text);
 
-}  // namespace imp::net
+}  // namespace imp::config

@@ -4,7 +4,7 @@
 #include "imp/codec/message_file.hpp"
 #include "imp/link/stream.hpp"
 
-namespace imp::net {
+namespace imp::config {
 namespace {
 
 constexpr std::size_t max_outages = 16384;
@@ -133,4 +133,4 @@ void WorkloadEntries::add(const v1::Outage& stored) {
   link::check_outage(scenario_, outages.size() - 1);
 }
 
-}  // namespace imp::net
+}  // namespace imp::config

@@ -8,7 +8,7 @@
 #include "imp/link/scenario.hpp"
 #include "imp/v1/network.pb.h"
 
-namespace imp::net {
+namespace imp::config {
 
 /// Each call adds to the scenario, or throws `Error`. Hosts and lines come first, then the duration
 /// and the streams.
@@ -34,4 +34,4 @@ class WorkloadEntries {
   std::map<std::pair<std::size_t, std::size_t>, std::bitset<256>> links_;
 };
 
-}  // namespace imp::net
+}  // namespace imp::config

@@ -65,7 +65,7 @@ class Listen final : public Command {
                     if (value.find(':') == std::string::npos) {
                       throw UsageError(imp::excerpt(value) + " is not HOST:PORT");
                     }
-                    target_ = imp::net::parse_addresses("0:" + value);
+                    target_ = imp::config::parse_addresses("0:" + value);
                     if (target_->peer_port == 0) throw UsageError("the port cannot be 0");
                   });
     return syntax;
@@ -117,7 +117,7 @@ class Listen final : public Command {
   TerminalOptions terminal_;
   bool echoes_ = false;
   bool discards_ = false;
-  std::optional<imp::net::Addresses> target_;
+  std::optional<imp::config::Addresses> target_;
 };
 
 }  // namespace

@@ -55,13 +55,13 @@ class Recording {
 struct Attached {
   /// As it was given; then the link's whole name.
   std::string channel;
-  imp::net::Addresses addresses;
+  imp::config::Addresses addresses;
 };
 
 Attached parse_attached(const std::string& value) {
   const std::size_t equals = value.rfind('=');
-  if (equals == std::string::npos) return {"", imp::net::parse_addresses(value)};
-  return {value.substr(0, equals), imp::net::parse_addresses(value.substr(equals + 1))};
+  if (equals == std::string::npos) return {"", imp::config::parse_addresses(value)};
+  return {value.substr(0, equals), imp::config::parse_addresses(value.substr(equals + 1))};
 }
 
 class Replay final : public Command {
@@ -271,7 +271,7 @@ class Replay final : public Command {
   }
 
   imp::net::Link open_link(boost::asio::io_context& io,
-                           const imp::net::Addresses& addresses) const {
+                           const imp::config::Addresses& addresses) const {
     if (over_tcp_) return connect_tcp(io.get_executor(), addresses, {.ready = false});
     const bool is_imp = options_.direction == imp::Direction::to_host;
     return open_udp(io.get_executor(), addresses, {.ready = false},

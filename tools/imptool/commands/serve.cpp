@@ -43,7 +43,7 @@ class Serve final : public Command {
         .option("--attach", "ADDRESS=LOCALPORT:HOST:REMOTEPORT",
                 "One host; may end in ,pad ,long[=N] ,short ,up ,rate=N ,tcp",
                 [this](const std::string& value) {
-                  sources_.attachments.push_back(imp::net::parse_attachment(value));
+                  sources_.attachments.push_back(imp::config::parse_attachment(value));
                 })
         .repeats = true;
     syntax.text("--capture", "FILE", "Record every link; an old FILE is kept as FILE.1",
@@ -69,7 +69,7 @@ class Serve final : public Command {
     asio::signal_set signals(io, SIGINT, SIGTERM);
     // Ports first: if one is in use, no file has been touched.
     std::vector<imp::net::Link> links;
-    for (imp::net::Attachment& attachment : network_.attachments) {
+    for (imp::config::Attachment& attachment : network_.attachments) {
       attachment.addresses.local_host = local_host_;
       links.push_back(open_attachment(io.get_executor(), attachment));
       attachment.addresses.local_port = links.back().local_port();
@@ -101,7 +101,7 @@ class Serve final : public Command {
     imp::net::Server server(io.get_executor(), std::move(options));
     for (const std::uint16_t number : network_.imps) server.add_imp(number);
     for (std::size_t i = 0; i < links.size(); ++i) {
-      const imp::net::Attachment& host = network_.attachments[i];
+      const imp::config::Attachment& host = network_.attachments[i];
       server.attach(host.address, std::move(links[i]), host.port);
     }
     signals.async_wait([&](ErrorCode /*error*/, int /*signal*/) {
@@ -141,7 +141,7 @@ class Serve final : public Command {
       return [&recorder](const imp::Record& record) { recorder.write(record); };
     }
     std::map<std::string, std::string> channels;
-    for (const imp::net::Attachment& host : network_.attachments) {
+    for (const imp::config::Attachment& host : network_.attachments) {
       channels[to_string(host.address)] =
           fmt::format("{}-{}", host.addresses.local_port, host.addresses.peer_port);
     }
@@ -159,7 +159,7 @@ class Serve final : public Command {
     reports->destination = reports_to_.value_or(reports->destination);
     reports->interval = report_interval_.value_or(reports->interval);
     if (std::ranges::count(network_.attachments, reports->destination,
-                           &imp::net::Attachment::address) == 0) {
+                           &imp::config::Attachment::address) == 0) {
       throw UsageError("the reports' host, " + to_string(reports->destination) +
                        ", is not attached");
     }
@@ -180,7 +180,7 @@ class Serve final : public Command {
   }
 
   NetworkSources sources_;
-  imp::net::NetworkFile network_;
+  imp::config::NetworkFile network_;
   std::optional<imp::HostAddress> reports_to_;
   std::optional<imp::Time> report_interval_;
   std::string capture_path_;

@@ -50,7 +50,7 @@ std::optional<imp::link::Scenario> load_scenario(const std::string& network_path
     if (scenario && replays) scenario = imp::link::Scenario{.network = scenario->network};
   }
   if (!scenario) {
-    using Use = imp::net::NetworkUse;
+    using Use = imp::config::NetworkUse;
     const auto file =
         load_network({network_path}, replays ? Use::replay : Use::simulation, console);
     if (!file) return std::nullopt;

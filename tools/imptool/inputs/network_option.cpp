@@ -4,15 +4,17 @@
 
 namespace imptool {
 
-imp::net::NetworkFile load_network(imp::Input& input, imp::net::NetworkUse use, Console& console) {
-  imp::net::NetworkFile file = read_network_file(input, use);
+imp::config::NetworkFile load_network(imp::Input& input, imp::config::NetworkUse use,
+                                      Console& console) {
+  imp::config::NetworkFile file = read_network_file(input, use);
   for (const imp::Diagnostic& note : file.notes) console.report(note);
   console.end_input();
   return file;
 }
 
-std::optional<imp::net::NetworkFile> load_network(const std::string& path, imp::net::NetworkUse use,
-                                                  Console& console) {
+std::optional<imp::config::NetworkFile> load_network(const std::string& path,
+                                                     imp::config::NetworkUse use,
+                                                     Console& console) {
   console.begin_input(input_name(path));
   try {
     imp::Input input = open_input(path);

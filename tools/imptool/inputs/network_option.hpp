@@ -10,10 +10,11 @@
 namespace imptool {
 
 /// Nothing, with the error told, if it is bad.
-std::optional<imp::net::NetworkFile> load_network(const std::string& path, imp::net::NetworkUse use,
-                                                  Console& console);
+std::optional<imp::config::NetworkFile> load_network(const std::string& path,
+                                                     imp::config::NetworkUse use, Console& console);
 
 /// For an input that has been begun. Throws `imp::Error`.
-imp::net::NetworkFile load_network(imp::Input& input, imp::net::NetworkUse use, Console& console);
+imp::config::NetworkFile load_network(imp::Input& input, imp::config::NetworkUse use,
+                                      Console& console);
 
 }  // namespace imptool

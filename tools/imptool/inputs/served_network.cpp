@@ -13,9 +13,9 @@
 namespace imptool {
 namespace {
 
-using imp::net::Attachment;
-using imp::net::NetworkFile;
-using imp::net::NetworkUse;
+using imp::config::Attachment;
+using imp::config::NetworkFile;
+using imp::config::NetworkUse;
 
 NetworkFile load_simh_files(const std::vector<std::string>& paths, Console& console) {
   for (const std::string& path : paths) {
@@ -24,8 +24,8 @@ NetworkFile load_simh_files(const std::vector<std::string>& paths, Console& cons
       throw UsageError("SIMH commands must be in a file, not in a pipe");
     }
   }
-  NetworkFile file =
-      imp::net::read_simh_files(paths, [&](const std::string& path, const imp::Diagnostic& told) {
+  NetworkFile file = imp::config::read_simh_files(
+      paths, [&](const std::string& path, const imp::Diagnostic& told) {
         if (path.empty()) return console.say("note: " + told.cause);
         console.begin_input(path);
         console.report(told);
@@ -45,8 +45,8 @@ NetworkFile sort_out(const NetworkSources& sources, std::vector<std::string>& si
     console.begin_input(input_name(path));
     try {
       imp::Input input = open_input(path);
-      if (is_alone ? imp::net::looks_like_simh_commands(input)
-                   : !imp::net::looks_like_network_file(input)) {
+      if (is_alone ? imp::config::looks_like_simh_commands(input)
+                   : !imp::config::looks_like_network_file(input)) {
         simh_paths.push_back(path);
       } else if (file) {
         throw UsageError(path + " is a second network file; give only one");

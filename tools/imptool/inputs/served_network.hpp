@@ -13,13 +13,13 @@ namespace imptool {
 struct NetworkSources {
   /// SIMH's command files, and at most one network file.
   std::vector<std::string> paths;
-  std::vector<imp::net::Attachment> attachments;
+  std::vector<imp::config::Attachment> attachments;
   std::string memory_path;
 };
 
 /// A host's entry in the network file replaces that in a SIMH file, and --attach replaces both.
 /// Nothing, with the errors told, if a file is bad.
-std::optional<imp::net::NetworkFile> gather_network(const NetworkSources& sources,
-                                                    Console& console);
+std::optional<imp::config::NetworkFile> gather_network(const NetworkSources& sources,
+                                                       Console& console);
 
 }  // namespace imptool

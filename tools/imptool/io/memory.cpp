@@ -20,7 +20,8 @@ bool has_memory_heading(const std::string& path) {
 
 }  // namespace
 
-void recall(imp::net::Attachment& host, const imp::net::Attachment& remembered, bool is_stated) {
+void recall(imp::config::Attachment& host, const imp::config::Attachment& remembered,
+            bool is_stated) {
   using imp::link::Known;
   if (host.is_tcp != remembered.is_tcp ||
       host.addresses.peer_host != remembered.addresses.peer_host ||
@@ -47,7 +48,7 @@ bool Memory::exists(const std::string& path) {
   return is_regular_file(status) && std::filesystem::file_size(path, absent) != 0;
 }
 
-Memory::Memory(std::string path, imp::net::NetworkFile network,
+Memory::Memory(std::string path, imp::config::NetworkFile network,
                const std::vector<std::string>& inputs, Console& console)
     : path_(std::move(path)), network_(std::move(network)), console_(console) {
   if (exists(path_) && !has_memory_heading(path_)) {
@@ -58,7 +59,7 @@ Memory::Memory(std::string path, imp::net::NetworkFile network,
 }
 
 void Memory::learn(imp::HostAddress host, const imp::link::PortOptions& options) {
-  std::ranges::find(network_.attachments, host, &imp::net::Attachment::address)->port = options;
+  std::ranges::find(network_.attachments, host, &imp::config::Attachment::address)->port = options;
   has_news_ = true;
 }
 

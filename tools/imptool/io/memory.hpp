@@ -11,12 +11,13 @@ namespace imptool {
 
 /// Gives a host what was learnt of the one at the same address and peer. With `is_stated`, a
 /// leader format that it has stays.
-void recall(imp::net::Attachment& host, const imp::net::Attachment& remembered, bool is_stated);
+void recall(imp::config::Attachment& host, const imp::config::Attachment& remembered,
+            bool is_stated);
 
 class Memory {
  public:
   /// Writes the file, and sets aside one that somebody else wrote. Throws as `Output` does.
-  Memory(std::string path, imp::net::NetworkFile network, const std::vector<std::string>& inputs,
+  Memory(std::string path, imp::config::NetworkFile network, const std::vector<std::string>& inputs,
          Console& console);
 
   /// Whether there is something to read.
@@ -30,7 +31,7 @@ class Memory {
   void write(const std::vector<std::string>& inputs = {}) const;
 
   std::string path_;
-  imp::net::NetworkFile network_;
+  imp::config::NetworkFile network_;
   Console& console_;
   bool has_news_ = false;
   bool has_failed_ = false;

@@ -34,7 +34,7 @@ std::string_view advice_for(ErrorCode error, bool has_just_answered) {
 }
 
 /// Emulators that add no padding are behind an H316 more often than not.
-std::optional<std::size_t> default_allocation(const imp::net::Attachment& attachment) {
+std::optional<std::size_t> default_allocation(const imp::config::Attachment& attachment) {
   if (attachment.is_tcp || attachment.port.padding == imp::Padding::hardware) return std::nullopt;
   return imp::host::h316_allocation_bits;
 }
@@ -52,9 +52,9 @@ void StationOptions::add_options(Syntax& syntax) {
       .option("--attach", "LOCALPORT:HOST:REMOTEPORT",
               "Our port, and the IMP's; may end in ,pad ,long=N ,rate=N ,tcp",
               [this](const std::string& value) {
-                imp::net::parse_addresses(value.substr(0, value.find(',')));
+                imp::config::parse_addresses(value.substr(0, value.find(',')));
                 // A host's own address is its IMP's business, so any will do here.
-                attachment = imp::net::parse_attachment("1=" + value);
+                attachment = imp::config::parse_attachment("1=" + value);
                 if (attachment.port.is_up) throw UsageError(",up is for the IMP's end");
                 if (attachment.addresses.peer_port == 0) {
                   throw UsageError("the IMP's port cannot be 0");
@@ -99,7 +99,7 @@ Station::Station(const StationOptions& options, Console& console)
     : notices_(console), timeout_(options.timeout), host(start_host(options, console)) {}
 
 imp::net::Host Station::start_host(const StationOptions& options, Console& console) {
-  imp::net::Addresses addresses = options.attachment.addresses;
+  imp::config::Addresses addresses = options.attachment.addresses;
   addresses.local_host = options.local_host;
   const imp::net::LinkOptions link_options{.ready = false,
                                            .bits_per_second = options.attachment.bits_per_second};

@@ -20,7 +20,7 @@ using Then = std::function<void(ErrorCode, Results...)>;
 struct StationOptions {
   void add_options(Syntax& syntax);
 
-  imp::net::Attachment attachment{};
+  imp::config::Attachment attachment{};
   std::optional<imp::WordSize> word_size{};
   std::string local_host{};
   std::string capture_path{};

@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-namespace imp::net {
+namespace imp::config {
 
 struct Addresses {
   /// 0 lets the system pick.
@@ -22,4 +22,10 @@ struct Addresses {
 /// Throws `Error`.
 Addresses parse_addresses(std::string_view text);
 
+}  // namespace imp::config
+
+// Released programs know these names in `imp::net`.
+namespace imp::net {
+using config::Addresses;
+using config::parse_addresses;
 }  // namespace imp::net

@@ -8,7 +8,7 @@
 #include "imp/config/addresses.hpp"
 #include "imp/link/simulation.hpp"
 
-namespace imp::net {
+namespace imp::config {
 
 inline constexpr std::size_t max_network_file_bytes = 16 << 20;
 
@@ -52,4 +52,17 @@ NetworkFile read_network_file(Input& input, NetworkUse use);
 /// A network file with all of this that a server uses.
 std::string to_network_text(const NetworkFile& file);
 
+}  // namespace imp::config
+
+// Released programs know these names in `imp::net`.
+namespace imp::net {
+using config::Attachment;
+using config::max_lines;
+using config::max_network_file_bytes;
+using config::max_simulated_nodes;
+using config::NetworkFile;
+using config::NetworkUse;
+using config::parse_attachment;
+using config::read_network_file;
+using config::to_network_text;
 }  // namespace imp::net

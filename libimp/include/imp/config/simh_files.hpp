@@ -9,7 +9,7 @@
 
 #include "imp/config/network_file.hpp"
 
-namespace imp::net {
+namespace imp::config {
 
 inline constexpr unsigned max_simh_nesting = 10;
 /// In one IMP's files together. A line counts each time that it is reached.
@@ -42,4 +42,16 @@ NetworkFile read_simh_files(std::span<const std::string> paths, const FileReport
 NetworkFile read_simh_files(std::span<const std::string> paths, const FileReporter& report,
                             const SimhSystem& system);
 
+}  // namespace imp::config
+
+// Released programs know these names in `imp::net`.
+namespace imp::net {
+using config::FileReporter;
+using config::looks_like_network_file;
+using config::looks_like_simh_commands;
+using config::max_simh_bytes;
+using config::max_simh_lines;
+using config::max_simh_nesting;
+using config::read_simh_files;
+using config::SimhSystem;
 }  // namespace imp::net

@@ -164,3 +164,10 @@ Link connect_tcp(const Executor& executor, const Addresses& addresses,
                  const LinkOptions& options = {});
 
 }  // namespace imp::net
+
+// Released programs may call these without `net::`, which takes a lookup by argument.
+namespace imp::config {
+using net::connect_tcp;
+using net::listen_tcp;
+using net::open_udp;
+}  // namespace imp::config

@@ -10,3 +10,8 @@ namespace imp::net {
 Link open_attachment(const Executor& executor, const Attachment& attachment);
 
 }  // namespace imp::net
+
+// Released programs may call this without `net::`, which takes a lookup by argument.
+namespace imp::config {
+using net::open_attachment;
+}  // namespace imp::config
