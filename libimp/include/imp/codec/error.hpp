@@ -106,5 +106,7 @@ std::string excerpt(std::string_view text);
 
 }  // namespace imp
 
+/// @cond PLUMBING
 template <>
 struct std::is_error_code_enum<imp::Errc> : std::true_type {};
+/// @endcond

@@ -51,5 +51,7 @@ inline std::error_code make_error_code(Failure failure) noexcept {
 
 }  // namespace imp::host
 
+/// @cond PLUMBING
 template <>
 struct std::is_error_code_enum<imp::host::Failure> : std::true_type {};
+/// @endcond
