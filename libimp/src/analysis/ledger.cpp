@@ -117,7 +117,6 @@ void Ledger::leave_out(Listed& listed, const Passage& passage, std::string why) 
 }
 
 void Ledger::pass_on(Listed& listed, const Passage& passage) {
-  constexpr std::uint8_t lost_in_subnet = 3;
   // Zeros keep the place of a lost message, unless it is sent again.
   if (listed.lost && listed.lost->fingerprint == fingerprint_of(passage)) listed.lost.reset();
   fill_loss(listed);
@@ -127,7 +126,7 @@ void Ledger::pass_on(Listed& listed, const Passage& passage) {
   const std::size_t ragged = (byte_size - counted % byte_size) % byte_size;
   if (passage.has_failed()) {
     if (passage.reply->type != MessageType::incomplete ||
-        passage.reply->subtype != lost_in_subnet) {
+        passage.reply->subtype != reply_subtype::lost_in_subnet) {
       return leave_out(listed, passage,
                        join({"the IMP answered ", name_of_reply(*passage.reply, era_), ", so its ",
                              counted, " bits are left out"}));

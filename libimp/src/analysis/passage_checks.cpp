@@ -44,8 +44,9 @@ std::string_view remedy_for(const Leader& reply) noexcept {
 
 Topic topic_of(const Leader& reply, HostId from, HostId to) noexcept {
   const bool is_dead = reply.type == MessageType::destination_dead;
-  const bool is_style = (reply.type == MessageType::leader_error && reply.subtype == 3) ||
-                        (is_dead && reply.subtype == 2);
+  const bool is_style =
+      (reply.type == MessageType::leader_error && reply.subtype == reply_subtype::wrong_style) ||
+      (is_dead && reply.subtype == reply_subtype::needs_long_leader);
   Topic topic = about(is_style ? Kind::wrong_leader_style : Kind::error_reply, from, to,
                       static_cast<std::uint32_t>(reply.type) << 4 | reply.subtype, reply.link);
   topic.spans_hosts = is_dead;

@@ -18,9 +18,9 @@ bool is_void(const Outbox::Flight& flight) noexcept {
 Failure failure_of(const Leader& reply) noexcept {
   if (reply.type == MessageType::rfnm) return Failure::none;
   if (reply.type != MessageType::destination_dead) return Failure::undelivered;
-  return reply.subtype == 0   ? Failure::imp_dead
-         : reply.subtype == 1 ? Failure::host_dead
-                              : Failure::unreachable;
+  return reply.subtype == reply_subtype::imp_dead    ? Failure::imp_dead
+         : reply.subtype == reply_subtype::host_dead ? Failure::host_dead
+                                                     : Failure::unreachable;
 }
 
 }  // namespace
@@ -94,10 +94,9 @@ std::optional<Outbox::Flight> Outbox::take_void() {
 }
 
 bool Outbox::is_worth_repeating(const Leader& reply) const noexcept {
-  constexpr std::uint8_t too_long = 1;
-  constexpr std::uint8_t lost = 3;
   return reply.type != MessageType::incomplete ||
-         (reply.subtype != too_long && (reply.subtype != lost || options_.resends_lost));
+         (reply.subtype != reply_subtype::too_long &&
+          (reply.subtype != reply_subtype::lost_in_subnet || options_.resends_lost));
 }
 
 void Outbox::repeat_flights_at(Time time) noexcept {

@@ -71,7 +71,7 @@ void Imp::set_host_ready(Time now, std::uint8_t host, bool ready) {
   for (const Port::Unanswered& one : std::exchange(port.unanswered, {})) {
     free_number(now, one.leader.address.imp, false);
   }
-  drop_deliveries(now, port, MessageType::destination_dead, host_dead);
+  drop_deliveries(now, port, MessageType::destination_dead, reply_subtype::host_dead);
   std::erase_if(port.queue, [](const Port::Queued& item) { return !item.output.ready; });
   port.notify();
 }
@@ -89,7 +89,7 @@ void Imp::give_up(Time now) {
   for (const auto& [host, port] : ports_) give_up_before(now, *port, Time::max());
   // Second, or a reply to a host on this IMP would let its blocked message go.
   for (const auto& [host, port] : ports_) {
-    drop_deliveries(now, *port, MessageType::incomplete, lost_in_subnet);
+    drop_deliveries(now, *port, MessageType::incomplete, reply_subtype::lost_in_subnet);
   }
 }
 
@@ -127,14 +127,14 @@ bool Imp::from_host(Time now, std::uint8_t host, BitView message, Padding paddin
   const Port::Ahead ahead = std::exchange(port.ahead, {});
   const auto leader = parse_leader(message);
   if (!leader || port.is_cut_long_leader(*leader)) {
-    port.queue_reply(now, {}, MessageType::leader_error, too_short);
+    port.queue_reply(now, {}, MessageType::leader_error, reply_subtype::too_short);
     return true;
   }
   port.learn(now, *leader, message);
   if (leader->type == MessageType::going_down) {
     port.is_away = true;
     port.down_status = leader->status();
-    drop_deliveries(now, port, MessageType::destination_dead, host_dead);
+    drop_deliveries(now, port, MessageType::destination_dead, reply_subtype::host_dead);
   } else if (leader->carries_text(options_.era)) {
     port.withdraw_reset();
     Transit transit = transit_for(now, port, *leader);
@@ -144,7 +144,7 @@ bool Imp::from_host(Time now, std::uint8_t host, BitView message, Padding paddin
     submit(now, port, *leader, message, std::move(transit));
   } else if (leader->type != MessageType::nop && leader->type != MessageType::leader_error &&
              leader->type != MessageType::data_error) {
-    port.queue_reply(now, *leader, MessageType::leader_error, illegal_type);
+    port.queue_reply(now, *leader, MessageType::leader_error, reply_subtype::illegal_type);
   }
   if (!port.blocked) end_claim(now, port);  // It may have been refused.
   return true;
@@ -185,7 +185,7 @@ void Imp::from_host_failed(Time now, std::uint8_t host, BitView start) {
   if (leader && leader->type == MessageType::regular) {
     port.queue_reply(now, *leader, MessageType::data_error, 0);
   } else {
-    port.queue_reply(now, {}, MessageType::leader_error, line_error);
+    port.queue_reply(now, {}, MessageType::leader_error, reply_subtype::line_error);
   }
 }
 
@@ -214,11 +214,11 @@ bool Imp::is_dead(Time now, std::uint16_t far_imp) const {
 
 void Imp::submit(Time now, Port& port, const Leader& leader, BitView message, Transit transit) {
   if (leader.format != port.options.leader_format) {
-    return port.queue_reply(now, leader, MessageType::leader_error, wrong_style);
+    return port.queue_reply(now, leader, MessageType::leader_error, reply_subtype::wrong_style);
   }
   const std::size_t text_start = leader.text_start(port.options.leader_padding);
   if (message.bit_count() < text_start) {
-    return port.queue_reply(now, leader, MessageType::leader_error, too_short);
+    return port.queue_reply(now, leader, MessageType::leader_error, reply_subtype::too_short);
   }
   const BitView text = message.after_bytes(text_start / 8);
   // Only padding lets 16-bit words carry another length.
@@ -238,9 +238,9 @@ void Imp::submit(Time now, Port& port, const Leader& leader, BitView message, Tr
     port.count_sent(transit);
     route(now, std::move(transit));
   } else if (is_too_long(transit, transit.padding)) {
-    port.queue_reply(now, leader, MessageType::incomplete, too_long);
+    port.queue_reply(now, leader, MessageType::incomplete, reply_subtype::too_long);
   } else if (!is_reachable) {
-    port.queue_reply(now, leader, MessageType::destination_dead, imp_dead);
+    port.queue_reply(now, leader, MessageType::destination_dead, reply_subtype::imp_dead);
   } else if (may_leave(now, port, leader.address, text.bit_count())) {
     launch(now, port, leader, std::move(transit));
   } else {
@@ -291,19 +291,20 @@ void Imp::deliver(Time now, Transit transit) {
   if (transit.destination.is_fake()) return reply(now, transit, MessageType::rfnm, 0);
   const auto found = ports_.find(transit.destination.host);
   if (found == ports_.end()) {
-    return reply(now, transit, MessageType::destination_dead, host_dead, unexplained_absence);
+    return reply(now, transit, MessageType::destination_dead, reply_subtype::host_dead,
+                 unexplained_absence);
   }
   Port& port = *found->second;
   if (!port.is_alive()) {
     if (!port.was_seen && !port.options.is_up) port.notices.is_wanted_unheard(now);
-    reply(now, transit, MessageType::destination_dead, host_dead, port.down_status);
+    reply(now, transit, MessageType::destination_dead, reply_subtype::host_dead, port.down_status);
   } else if (port.options.leader_format == LeaderFormat::short_form &&
              !transit.source.fits_short_leader()) {
-    reply(now, transit, MessageType::destination_dead, needs_long_leader);
+    reply(now, transit, MessageType::destination_dead, reply_subtype::needs_long_leader);
   } else if (is_too_long(transit, port.options.padding)) {
-    reply(now, transit, MessageType::incomplete, too_long);
+    reply(now, transit, MessageType::incomplete, reply_subtype::too_long);
   } else if (port.deliveries >= options_.max_queued) {
-    reply(now, transit, MessageType::incomplete, no_resources);
+    reply(now, transit, MessageType::incomplete, reply_subtype::no_resources);
   } else {
     // Never later than its source gives it up, or it would arrive after being reported lost.
     // But it is no fault of the host's if the source gives up early, on being cut off.
@@ -336,7 +337,7 @@ void Imp::settle(Time now, Port& port, const Transit& reply) {
   const bool brings_allocation = asked->is_long && reply.type == MessageType::rfnm;
   port.unanswered.erase(asked);
   port.queue_reply(now, leader, reply.type, reply.status & 15, reply.dead_host_status);
-  if (reply.type == MessageType::destination_dead && reply.status == host_dead &&
+  if (reply.type == MessageType::destination_dead && reply.status == reply_subtype::host_dead &&
       options_.era == Era::of_1974) {
     leader.set_status(reply.dead_host_status);
     port.queue_reply(now, leader, MessageType::dead_host_status, leader.subtype);
@@ -388,7 +389,8 @@ void Imp::confirm_output(Time now, std::uint8_t host, std::uint64_t ticket) {
 
 void Imp::refuse_output(Time now, std::uint8_t host, std::uint64_t ticket) {
   if (const auto delivery = ports_.at(host)->pop(ticket); delivery && !delivery->is_answered) {
-    reply(now, delivery->message, MessageType::destination_dead, host_dead, unexplained_absence);
+    reply(now, delivery->message, MessageType::destination_dead, reply_subtype::host_dead,
+          unexplained_absence);
   }
 }
 
@@ -411,10 +413,10 @@ void Imp::give_up_before(Time now, Port& port, Time deadline) {
     if (!is_dead(now, asked.address.imp)) {
       return {.type = MessageType::incomplete, .status = subtype};
     }
-    return {.type = MessageType::destination_dead, .status = imp_dead};
+    return {.type = MessageType::destination_dead, .status = reply_subtype::imp_dead};
   };
   if (port.blocked && deadline >= port.blocked->deadline) {
-    const Transit answer = failure(port.blocked->leader, no_resources);
+    const Transit answer = failure(port.blocked->leader, reply_subtype::no_resources);
     port.queue_reply(now, port.blocked->leader, answer.type, answer.status & 15);
     port.blocked.reset();
     end_claim(now, port);
@@ -426,7 +428,7 @@ void Imp::give_up_before(Time now, Port& port, Time deadline) {
       ++i;
       continue;
     }
-    Transit answer = failure(one.leader, lost_in_subnet);
+    Transit answer = failure(one.leader, reply_subtype::lost_in_subnet);
     answer.serial = one.serial;
     settle(now, port, answer);
   }
@@ -436,7 +438,7 @@ void Imp::expire(Time now, Port& port) {
   if (now >= port.tardy_at().value_or(Time::max())) {
     port.is_away = true;
     port.down_status = tardy_absence;
-    drop_deliveries(now, port, MessageType::incomplete, tardy);
+    drop_deliveries(now, port, MessageType::incomplete, reply_subtype::tardy);
     port.restart();
   }
   give_up_before(now, port, now);

@@ -76,7 +76,8 @@ bool Playback::replied(HostAddress host, const Leader& reply) {
            recording_->messages[index].id == reply.id;
   };
   // A reply does not say which of several on one link it is for, but their fates may.
-  const bool is_too_long = reply.type == MessageType::incomplete && reply.subtype == 1;
+  const bool is_too_long =
+      reply.type == MessageType::incomplete && reply.subtype == reply_subtype::too_long;
   auto found = std::ranges::find_if(way.unanswered, [&](std::size_t index) {
     return fits(index) && (is_rfnm ? !fates_[index].is_gone : !fates_[index].has_arrived) &&
            is_too_long == (recording_->messages[index].text.bit_count() > max_text_bits);

@@ -7,11 +7,11 @@
 #include <utility>
 #include <vector>
 
+#include "down_status.hpp"
 #include "imp/link/imp.hpp"
 #include "imp/message/report.hpp"
 #include "port_notices.hpp"
 #include "streak.hpp"
-#include "subtypes.hpp"
 
 namespace imp::link {
 

@@ -2,8 +2,8 @@
 
 #include <utility>
 
+#include "down_status.hpp"
 #include "message/headers.hpp"
-#include "subtypes.hpp"
 
 namespace imp::link {
 namespace {
@@ -26,13 +26,13 @@ enum : unsigned {
 
 std::string leader_fault(const Leader& asked, std::uint8_t subtype) {
   switch (subtype) {
-    case too_short:
+    case reply_subtype::too_short:
       return "it is shorter than its leader and leader padding; check the host's interface, and "
              "the port's leader padding";
-    case illegal_type:
+    case reply_subtype::illegal_type:
       return "no host may send type " + std::to_string(static_cast<unsigned>(asked.type)) +
              "; check the host's byte order, and --era";
-    case wrong_style:
+    case reply_subtype::wrong_style:
       return asked.is_long() ? "its leader is long, but the host's NOP chose short ones; the host "
                                "must send a long NOP"
                              : "its leader is short, but the port has long ones; the host must "
@@ -43,10 +43,10 @@ std::string leader_fault(const Leader& asked, std::uint8_t subtype) {
 
 std::string death(HostAddress destination, std::uint8_t subtype, std::uint16_t status) {
   const std::string host = "host " + to_string(destination);
-  if (subtype == imp_dead) {
+  if (subtype == reply_subtype::imp_dead) {
     return "there is no IMP " + std::to_string(destination.imp) + "; attach " + host;
   }
-  if (subtype == needs_long_leader) {
+  if (subtype == reply_subtype::needs_long_leader) {
     return host +
            " has short leaders, which cannot name the sender; give the sender an IMP "
            "under 64 and a host number under 4";
@@ -61,10 +61,11 @@ std::string death(HostAddress destination, std::uint8_t subtype, std::uint16_t s
 std::string incompletion(HostAddress destination, std::uint8_t subtype) {
   const std::string host = "host " + to_string(destination);
   switch (subtype) {
-    case tardy: return host + " did not read it in time; see whether that host has stopped";
-    case too_long:
+    case reply_subtype::tardy:
+      return host + " did not read it in time; see whether that host has stopped";
+    case reply_subtype::too_long:
       return "its text is over 8,063 bits; send less, or check the port's leader padding";
-    case lost_in_subnet:
+    case reply_subtype::lost_in_subnet:
       return "no answer came from the IMP of " + host + "; the host must send it again";
     default: return "too many messages wait for " + host + "; the host must wait for its RFNMs";
   }
@@ -85,7 +86,7 @@ void PortNotices::refused(Time now, const Leader& asked, MessageType type, std::
     code = Errc::not_ready;
   } else if (type == MessageType::incomplete) {
     cause = incompletion(asked.address, subtype);
-    code = subtype == too_long ? Errc::too_long : Errc::not_ready;
+    code = subtype == reply_subtype::too_long ? Errc::too_long : Errc::not_ready;
   }
   const auto number = static_cast<unsigned>(type);
   tell(now, number * 16 + subtype, code,

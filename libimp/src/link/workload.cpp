@@ -5,7 +5,6 @@
 #include "host_outages.hpp"
 #include "imp/link/statistics.hpp"
 #include "refuse.hpp"
-#include "subtypes.hpp"
 #include "traffic_sources.hpp"
 
 namespace imp::link {
@@ -175,9 +174,10 @@ class Workload::Hosts {
   /// RFNM, which a long message gets while it is still arriving. And an outage may cut off the IMP
   /// at which a message waits for its host.
   [[nodiscard]] bool may_outrun(const Leader& reply, const Outstanding::Message& message) const {
-    const bool is_lost = reply.type == MessageType::incomplete && reply.subtype == lost_in_subnet;
+    const bool is_lost =
+        reply.type == MessageType::incomplete && reply.subtype == reply_subtype::lost_in_subnet;
     const bool is_imp_dead =
-        reply.type == MessageType::destination_dead && reply.subtype == imp_dead;
+        reply.type == MessageType::destination_dead && reply.subtype == reply_subtype::imp_dead;
     if (scenario.network.outages.empty()) {
       return is_lost && packet_count(message.sent.bits.bit_count()) > 1;
     }
@@ -202,7 +202,7 @@ class Workload::Hosts {
                           .address = queue->path.to,
                           .link = queue->path.link,
                           .id = message.id,
-                          .subtype = lost_in_subnet};
+                          .subtype = reply_subtype::lost_in_subnet};
         answer(*queue, message, lost, true);
       }
       outstanding_.settle(*queue);

@@ -197,7 +197,7 @@ void HostEngine::end_send(ErrorCode error) {
 }
 
 void HostEngine::set_timer() {
-  const auto next = link::earliest(ncp.next_deadline(), retry_at_);
+  const auto next = earliest(ncp.next_deadline(), retry_at_);
   if (!next || (timer_due_ && *timer_due_ <= *next)) return;
   timer_due_ = next;
   timer_.expires_at(std::chrono::steady_clock::time_point(*next));

@@ -160,7 +160,7 @@ void ImpHost::Step() {
       moved = true;
     }
   }
-  next = imp::link::earliest(next, m_interface->next_event(now));
+  next = imp::earliest(next, m_interface->next_event(now));
   if (next) m_step.Set(*next);
   m_router->GetImp().review_deadline();
 }

@@ -128,7 +128,8 @@ class RecordingBuilder::State {
     }
     recording_.messages.push_back(std::move(message));
     const bool is_dead = passage.reply && passage.reply->type == MessageType::destination_dead;
-    ends_.push_back({from, passage.to, is_dead, is_dead && passage.reply->subtype == 0});
+    ends_.push_back(
+        {from, passage.to, is_dead, is_dead && passage.reply->subtype == reply_subtype::imp_dead});
   }
 
   [[nodiscard]] std::string_view find_obstacle(const Passage& passage, HostId from) const noexcept {

@@ -21,11 +21,8 @@ constexpr Time transfer_time(std::uint64_t bit_count, std::uint64_t bits_per_sec
   return Time((bit_count * 1'000'000'000 - 1) / bits_per_second + 1);
 }
 
-/// The earlier of two times, either of which may be missing.
-constexpr std::optional<Time> earliest(std::optional<Time> one,
-                                       std::optional<Time> other) noexcept {
-  return !one || (other && *other < *one) ? other : one;
-}
+// Released programs know it by this name.
+using imp::earliest;
 
 /// How much the receiver holds. The line stalls while that is full.
 enum class Intake {

@@ -85,6 +85,37 @@ constexpr bool is_final_reply(MessageType type) noexcept {
 /// In a long regular leader.
 inline constexpr std::uint8_t uncontrolled_subtype = 3;
 
+/// The values of `Leader::subtype` that say why an IMP did not deliver a message. Each belongs to
+/// one `MessageType`.
+namespace reply_subtype {
+
+/// With `leader_error`: the host's ready line had dropped, which sets the IMP's error flip-flop.
+inline constexpr std::uint8_t line_error = 0;
+/// With `leader_error`: the message was shorter than a leader.
+inline constexpr std::uint8_t too_short = 1;
+/// With `leader_error`: hosts may not send a message of that type.
+inline constexpr std::uint8_t illegal_type = 2;
+/// With `leader_error`: the leader was short where the IMP expected long, or the reverse.
+inline constexpr std::uint8_t wrong_style = 3;
+
+/// With `destination_dead`: the destination's IMP cannot be reached.
+inline constexpr std::uint8_t imp_dead = 0;
+/// With `destination_dead`: the destination's IMP is up, and the host is not.
+inline constexpr std::uint8_t host_dead = 1;
+/// With `destination_dead`: the destination uses short leaders, and this message needs a long one.
+inline constexpr std::uint8_t needs_long_leader = 2;
+
+/// With `incomplete`: the destination was too slow to take the message.
+inline constexpr std::uint8_t tardy = 0;
+/// With `incomplete`: the message was longer than an IMP carries.
+inline constexpr std::uint8_t too_long = 1;
+/// With `incomplete`: the message was lost between the IMPs.
+inline constexpr std::uint8_t lost_in_subnet = 3;
+/// With `incomplete`: the IMP got no room for the message in time.
+inline constexpr std::uint8_t no_resources = 4;
+
+}  // namespace reply_subtype
+
 struct Leader {
   LeaderFormat format = LeaderFormat::short_form;
   MessageType type = MessageType::regular;

@@ -24,6 +24,12 @@ constexpr Time distance(Time one, Time other) noexcept {
   return Time(std::min<std::uint64_t>(high - low, Time::max().count()));
 }
 
+/// The earlier of two times, either of which may be missing.
+constexpr std::optional<Time> earliest(std::optional<Time> one,
+                                       std::optional<Time> other) noexcept {
+  return !one || (other && *other < *one) ? other : one;
+}
+
 /// The most bits that one record holds: four times the longest legal message.
 inline constexpr std::size_t max_record_bits = 32768;
 /// The most host links that one capture holds.

@@ -73,7 +73,8 @@ void FlowEvidence::weigh_direction(unsigned side, const simh::Datagram& datagram
     const bool answers = other.last_status && *other.last_status >> 4 == leader->status() >> 4;
     if (is_reply) own.imp_score += answers ? convincing : 1;
     if (type == MessageType::interface_reset) own.imp_score += convincing;
-    if (type == MessageType::leader_error && leader->subtype != 0) ++own.imp_score;
+    if (type == MessageType::leader_error && leader->subtype != reply_subtype::line_error)
+      ++own.imp_score;
   }
   own.mid_message = !datagram.last && (own.mid_message || !datagram.data.empty());
   if (is_host_link_ && own.imp_score >= other.imp_score + convincing) set_imp_side(side);
