@@ -37,10 +37,13 @@ target_link_libraries(imp_host PUBLIC imp::message)
 imp_optimize(imp_host -O2)
 
 imp_add_module(analysis
-  analyzer.cpp correlator.cpp findings.cpp hosts.cpp texts.cpp transcript.cpp wording.cpp
-  link_checks.cpp kinds.cpp links.cpp ncp_checks.cpp ncp_silences.cpp tracked.cpp tracker.cpp
-  comparison.cpp identity.cpp
-  ledger.cpp passage_checks.cpp reader_faults.cpp reports.cpp services.cpp window.cpp)
+  analyzer.cpp correlator.cpp findings.cpp hosts.cpp kinds.cpp texts.cpp transcript.cpp wording.cpp
+  each_host_link/link_checks.cpp each_host_link/links.cpp each_host_link/ncp_checks.cpp
+  each_host_link/ncp_silences.cpp each_host_link/reader_faults.cpp each_host_link/reports.cpp
+  each_host_link/tracked.cpp each_host_link/tracker.cpp
+  who_is_who/comparison.cpp who_is_who/identity.cpp
+  across_host_links/ledger.cpp across_host_links/passage_checks.cpp across_host_links/services.cpp
+  across_host_links/window.cpp)
 target_link_libraries(imp_analysis PUBLIC imp::host)
 imp_optimize(imp_analysis -O2)
 

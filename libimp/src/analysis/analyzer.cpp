@@ -2,13 +2,13 @@
 
 #include <algorithm>
 
+#include "across_host_links/passage_checks.hpp"
+#include "across_host_links/window.hpp"
+#include "each_host_link/link_checks.hpp"
+#include "each_host_link/reader_faults.hpp"
+#include "each_host_link/reports.hpp"
+#include "each_host_link/tracker.hpp"
 #include "imp/message/doubt.hpp"
-#include "link_checks.hpp"
-#include "passage_checks.hpp"
-#include "reader_faults.hpp"
-#include "reports.hpp"
-#include "tracker.hpp"
-#include "window.hpp"
 
 namespace imp::analysis {
 namespace {

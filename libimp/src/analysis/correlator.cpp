@@ -1,6 +1,6 @@
 #include "imp/analysis/correlator.hpp"
 
-#include "window.hpp"
+#include "across_host_links/window.hpp"
 
 namespace imp::analysis {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "links.hpp"
+#include "each_host_link/links.hpp"
 #include "texts.hpp"
 #include "wording.hpp"
 

@@ -5,7 +5,7 @@
 #include <span>
 #include <utility>
 
-#include "links.hpp"
+#include "each_host_link/links.hpp"
 
 namespace imp::analysis::detail {
 

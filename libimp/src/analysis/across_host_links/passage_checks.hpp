@@ -3,8 +3,8 @@
 
 #include <set>
 
+#include "each_host_link/links.hpp"
 #include "imp/analysis/finding.hpp"
-#include "links.hpp"
 
 namespace imp::analysis::detail {
 

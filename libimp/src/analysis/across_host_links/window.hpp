@@ -1,7 +1,7 @@
 // Holds records until it is known which of them show one message, and lets them out in their order.
 #pragma once
 
-#include "identity.hpp"
+#include "who_is_who/identity.hpp"
 
 namespace imp::analysis::detail {
 

@@ -3,7 +3,7 @@
 
 #include <map>
 
-#include "ledger.hpp"
+#include "across_host_links/ledger.hpp"
 #include "links.hpp"
 
 namespace imp::analysis::detail {
