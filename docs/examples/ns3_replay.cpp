@@ -2,8 +2,8 @@
 #include <ns3/simulator.h>
 
 #include <imp/link/arpanet.hpp>
-#include <imp/net/recording.hpp>
 #include <imp/ns3/imp_helper.hpp>
+#include <imp/replay/recording.hpp>
 #include <iostream>
 
 int main(int argc, char** argv) {
@@ -11,7 +11,7 @@ int main(int argc, char** argv) {
   ns3::ImpHelper arpanet;
   arpanet.Connect(imp::link::arpanet_lines("may-1973"));
   arpanet.AddHost({.host = 0, .imp = 3}, 48);  // In place of the recorded host 3.
-  const auto playback = arpanet.AddRecording(imp::net::read_recording(reader));
+  const auto playback = arpanet.AddRecording(imp::replay::read_recording(reader));
   arpanet.PopulateRoutes();
   ns3::Simulator::Run();
   ns3::Simulator::Destroy();

@@ -8,7 +8,7 @@ using namespace imp;
 FUZZ_TARGET(recording) {
   fuzz::Source source{{data, size}};
   const double odds = source.byte() % 4 / 10.0;
-  net::RecordingBuilder builder;
+  replay::RecordingBuilder builder;
   Record record;
   for (std::uint64_t number = 1; !source.rest.empty(); ++number) {
     record = make_record(source, record);

@@ -6,7 +6,7 @@
 #include "imp/analysis/correlator.hpp"
 #include "refuse.hpp"
 
-namespace imp::net {
+namespace imp::replay {
 namespace {
 
 using analysis::HostId;
@@ -238,4 +238,4 @@ link::Recording read_recording(capture::Reader& reader, RecordingOptions options
   return recording;
 }
 
-}  // namespace imp::net
+}  // namespace imp::replay

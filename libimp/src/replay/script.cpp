@@ -72,7 +72,7 @@ class Writer {
         refuse("adapting needs to know who sent what, and this recording does not show it");
       }
       bytes += record.bits.bytes().size();
-      if (records_.size() == net::max_recording_messages || bytes > net::max_recording_bytes) {
+      if (records_.size() == max_recording_messages || bytes > max_recording_bytes) {
         throw Error(Errc::too_long,
                     "a recording to be adapted holds at most 1,000,000 messages and 256 MiB");
       }

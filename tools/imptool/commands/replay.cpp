@@ -145,7 +145,7 @@ class Replay final : public Command {
     imp::capture::Reader reader = Reading(read_).open(input, console.reporter());
     const auto feed = [&](imp::Record& record) { return read_next(reader, record, console); };
     async_replay(played, feed, options_,
-                 [&](imp::net::ErrorCode error, const imp::net::ReplayReport& report) {
+                 [&](imp::net::ErrorCode error, const imp::replay::ReplayReport& report) {
                    console.end_input();
                    signals.cancel();
                    if (recorder) recorder->finish();
@@ -225,7 +225,8 @@ class Replay final : public Command {
     }
   }
 
-  void tell_outcome(ErrorCode error, const imp::net::ReplayReport& report, Console& console) const {
+  void tell_outcome(ErrorCode error, const imp::replay::ReplayReport& report,
+                    Console& console) const {
     for (const std::string& warning : report.warnings) console.warn(warning);
     for (std::string_view rest : report.differences) {
       const auto line = [&rest] {
@@ -250,7 +251,8 @@ class Replay final : public Command {
     console.say(summarize(report, !error));
   }
 
-  [[nodiscard]] std::string summarize(const imp::net::ReplayReport& report, bool went_well) const {
+  [[nodiscard]] std::string summarize(const imp::replay::ReplayReport& report,
+                                      bool went_well) const {
     std::string line = attached_.size() == 1 ? "link " : "links ";
     for (const Attached& one : attached_) {
       line += one.channel + (&one == &attached_.back() ? ": " : ", ");
@@ -322,7 +324,7 @@ class Replay final : public Command {
     std::vector<std::string> matches;
     std::string list;
     for (const auto& [channel, count] : counts) {
-      if (wanted.empty() || imp::net::is_called(channel, wanted)) matches.push_back(channel);
+      if (wanted.empty() || imp::replay::is_called(channel, wanted)) matches.push_back(channel);
       list +=
           fmt::format("{}{} ({})", list.empty() ? "" : ", ", channel, counted(count, "message"));
     }
@@ -336,7 +338,7 @@ class Replay final : public Command {
   std::string path_ = "-";
   imp::capture::ReadOptions read_;
   std::vector<Attached> attached_;
-  imp::net::ReplayOptions options_;
+  imp::replay::ReplayOptions options_;
   std::string channel_;
   std::string capture_path_;
   std::string local_host_;

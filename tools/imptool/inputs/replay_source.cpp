@@ -5,8 +5,8 @@
 namespace imptool {
 
 std::optional<imp::link::Recording> read_recording(const Captures& captures, Console& console) {
-  imp::net::RecordingBuilder builder({captures.addresses, captures.read.decode.era},
-                                     console.reporter());
+  imp::replay::RecordingBuilder builder({captures.addresses, captures.read.decode.era},
+                                        console.reporter());
   Reading reading(captures.read);
   Output silent;
   bool has_read = false;

@@ -64,3 +64,10 @@ auto async_replay(std::vector<ReplayLink> links, RecordFeed feed, ReplayOptions 
 void pace_for_udp(ReplayOptions& options, const Addresses& addresses);
 
 }  // namespace imp::net
+
+// Released programs may call these without `net::`, which takes a lookup by argument.
+namespace imp::replay {
+using net::async_replay;
+using net::pace_for_udp;
+using net::start_replay;
+}  // namespace imp::replay

@@ -12,9 +12,6 @@
 
 namespace imp::replay {
 
-using net::ReplayOptions;
-using net::ReplayReport;
-
 /// How long a peer may take before it is taken to act otherwise than in the recording; and how long
 /// to listen for more after the recording's end.
 inline constexpr Time patience = std::chrono::milliseconds(200);
@@ -68,7 +65,7 @@ struct Production {
     return record.direction == options.direction || record.direction == Direction::unknown;
   }
   [[nodiscard]] bool has_failed() const noexcept {
-    return report.differences.size() >= (options.keep_going ? net::max_differences : 1);
+    return report.differences.size() >= (options.keep_going ? max_differences : 1);
   }
   void differ(std::string how) const {
     if (options.check && !has_failed()) report.differences.push_back(std::move(how));

@@ -9,7 +9,7 @@
 
 #include "imp/message/decode.hpp"
 
-namespace imp::net {
+namespace imp::replay {
 
 /// Yields the records in order; false at the end. May throw `Error`.
 using RecordFeed = std::function<bool(Record&)>;
@@ -63,4 +63,12 @@ struct ReplayReport {
   std::vector<std::string> warnings{};
 };
 
+}  // namespace imp::replay
+
+// Released programs know these names in `imp::net`.
+namespace imp::net {
+using replay::max_differences;
+using replay::RecordFeed;
+using replay::ReplayOptions;
+using replay::ReplayReport;
 }  // namespace imp::net

@@ -8,7 +8,7 @@
 #include "imp/capture/reader.hpp"
 #include "imp/link/playback.hpp"
 
-namespace imp::net {
+namespace imp::replay {
 
 /// A recording is held in memory.
 inline constexpr std::size_t max_recording_messages = 1'000'000;
@@ -46,4 +46,14 @@ class RecordingBuilder {
 link::Recording read_recording(capture::Reader& reader, RecordingOptions options = {},
                                const Reporter& report = throw_errors);
 
+}  // namespace imp::replay
+
+// Released programs know these names in `imp::net`.
+namespace imp::net {
+using replay::is_called;
+using replay::max_recording_bytes;
+using replay::max_recording_messages;
+using replay::read_recording;
+using replay::RecordingBuilder;
+using replay::RecordingOptions;
 }  // namespace imp::net
