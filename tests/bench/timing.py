@@ -110,8 +110,8 @@ def heart(imptool: str, is_far: bool) -> tuple[list[Figure], list[Figure]]:
             times = run.each(ends)
             table.append(Figure(f"{name}: {what}, ms", published[is_far], min(times)))
             if bits == FULL:
-                first.append(Figure(f"  if it must ask: {what}", published[is_far], times[0]))
-        table.append(Figure(f"{name}: a second", rate[is_far], run.per_second()))
+                first.append(Figure(f"  no allocation: {what}, ms", published[is_far], times[0]))
+        table.append(Figure(f"{name}: messages a second", rate[is_far], run.per_second()))
     return table, first
 
 
@@ -161,15 +161,21 @@ def plot(table: dict[int, list[Figure]], path: Path) -> None:
     path.write_bytes(output_of(["gnuplot"], script.encode()))
 
 
+def heading(source: str) -> str:
+    """The titles of Figure.columns."""
+    return f"{source:>11}{'sim':>7}{'diff':>7}"
+
+
 def main() -> None:
-    print(f"{'Heart et al.':32}{'1 hop':>11}{'sim':>7}{'five IMPs':>18}{'sim':>7}")
+    print(f"{'':32}{'':5}{' 1 hop ':-^20}{'':5}{' 4 hops ':-^20}")
+    print(f"{'Heart et al.':32}{heading('design') * 2}")
     near, far = (table + first for table, first in (heart(sys.argv[1], is_far) for is_far in (False, True)))
     for one, other in zip(near, far):
         print(f"{one.name:32}{one.columns()}{other.columns()}")
-    print(f"\n{'kbit/s':32}{'measured':>11}{'sim':>7}")
+    print(f"\n{'throughput, kbit/s':32}{heading('measured')}")
     for one in measured(sys.argv[1]):
         print(f"{one.name:32}{one.columns()}")
-    print(f"\n{'round trip in August 1973, ms':32}{'RFC 619':>11}{'sim':>7}")
+    print(f"\n{'round trip in August 1973, ms':32}{heading('RFC 619')}")
     *rows, overall = august(sys.argv[1])
     for one in rows:
         print(f"{one.name:32}{one.columns()}")
@@ -177,11 +183,11 @@ def main() -> None:
         print(f"{f'{hops} hops':32}{RFC_619[hops]:11}   no such path")
     print(f"{overall.name:32}{overall.columns()}")
     table = by_hops(sys.argv[1])
-    print("\nkbit/s, RFC 635 / sim\nbits" + "".join(f"{f'{hops} hop' + 's' * (hops > 1):>12}" for hops in HOPS))
+    print("\nthroughput, kbit/s: RFC 635 / sim\nbits" + "".join(f"{f'{hops} hop' + 's' * (hops > 1):>12}" for hops in HOPS))
     for bits, row in table.items():
         print(f"{bits:4}" + "".join(f"{f'{one.published}/{one.simulated:.1f}':>12}" for one in row))
     errors = [one.error() for row in table.values() for one in row]
-    print(f"sim differs by {min(errors):+.1%} to {max(errors):+.1%}")
+    print(f"sim differs from RFC 635 by {min(errors):+.1%} to {max(errors):+.1%}")
     if len(sys.argv) > 2:
         plot(table, Path(sys.argv[2]))
 
