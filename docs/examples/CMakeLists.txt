@@ -17,7 +17,8 @@ imp_add_example(emulator_device.c codec "4 words out, 5 words in, 140 bits befor
 set_target_properties(emulator_device_example PROPERTIES C_STANDARD 99 C_EXTENSIONS OFF
   LINK_LIBRARIES "" INCLUDE_DIRECTORIES "${PROJECT_SOURCE_DIR}/libimp/include")
 imp_add_example(event_loop.cpp link "10 streams arrived bit for bit, at the times of simulate..")
-imp_add_example(c_network.c link "2000 half-words came back from the 36-bit host in [0-9]+ ms")
+# docs/tutorial-simulator.md shows this line.
+imp_add_example(c_network.c link "2000 half-words came back from the 36-bit host in 2162 ms")
 set_target_properties(c_network_example PROPERTIES C_STANDARD 99 C_EXTENSIONS OFF)
 
 # simpy_hosts.py loads a shared library, which this build may not make otherwise.

@@ -1,18 +1,20 @@
-/* An 18-bit host sends its words to a 36-bit host two IMPs away, which sends them back. */
+/* An 18-bit host sends its words to a 36-bit host two IMPs away, which sends them back.
+ * docs/tutorial-simulator.md goes through this program. */
 #include <imp/imp.h>
 #include <stdio.h>
 #include <stdlib.h>
 
 enum { ECHO_SOCKET = 7, COUNT = 2000 };
 
-/* Whether the call has done its work. It is no error that it must wait. */
+/* 1 if a call has done its work, and 0 if it must be tried again later. Exits on an error. */
 static int done(int code) {
   if (code == IMP_OK || code == IMP_ERROR_WOULD_BLOCK) return code == IMP_OK;
   (void)fprintf(stderr, "%s\n", imp_last_cause());
   exit(1);
 }
 
-/* The 36-bit host's program. It reads no more than it has room to send. */
+/* The 36-bit host's program: accepts a session, and sends back what it reads. It reads no more than
+ * it has room to send. */
 static void echo(imp_port port, imp_session* session) {
   uint64_t words[64];
   size_t count;
@@ -49,7 +51,7 @@ int main(void) {
   done(imp_session_write_words(caller, sent, COUNT, &count)); /* They all fit in its buffer. */
   done(imp_session_shut_output(caller));
 
-  /* An emulator would advance to the earlier of this event and its own next one. */
+  /* A simulator with events of its own would advance to whichever event is earlier. */
   for (int has_ended = 0; !has_ended;) {
     done(imp_network_next_event(network, &now));
     done(imp_network_advance(network, now));

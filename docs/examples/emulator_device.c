@@ -1,4 +1,4 @@
-/* An emulated PDP-10's IMP interface, in both directions, on a link of SIMH's UDP datagrams.
+/* An emulated PDP-10's IMP interface, in both directions, over SIMH's UDP datagrams.
  * It needs imp_words.h and no library. Here a cable loops the device back to itself. */
 #include <imp/imp_words.h>
 #include <stdio.h>
@@ -8,25 +8,26 @@
 /* A datagram is "H316", a 32-bit sequence number, a 16-bit count of the words that follow, a word
  * of flags, and then a message or a piece of one. */
 enum { HEADER_BYTES = 12, LAST_PIECE = 1, READY = 2 };
-/* More than an IMP carries, so it refuses a message that filled this and lost its end. */
+/* This is more than an IMP carries. So if a message overflows the buffer and loses its end, the IMP
+ * still refuses it as too long. */
 enum { BUFFER_BYTES = 1100 };
 
 /* All of the device's state. With no pointer in it, an emulator can save it as it is. */
 typedef struct device {
-  bool adds_padding; /* on output; false if the IMP does */
+  bool adds_padding; /* to what it sends; false if the IMP adds the padding */
   bool is_imp_ready;
-  unsigned input_mode, output_mode; /* 36 or 32 */
-  uint32_t sent_count;
-  uint32_t next_sequence; /* of the IMP's datagrams */
-  uint32_t arrived_bytes; /* of a message whose last piece has not come */
-  bool is_damaged;        /* that message lacks a piece or is too long, and will be dropped */
+  unsigned input_mode, output_mode; /* data bits in each word: 36 or 32 */
+  uint32_t sent_count;              /* datagrams sent, which gives the next one's number */
+  uint32_t next_sequence;           /* the number expected on the IMP's next datagram */
+  uint32_t arrived_bytes;           /* so far, of a message whose last piece has not come */
+  bool is_damaged; /* that message lacks a piece or is too long, and will be dropped */
   imp_words_reader reader;
   imp_words_writer writer;
   uint8_t input[BUFFER_BYTES];
   uint8_t output[BUFFER_BYTES];
 } device;
 
-/* The socket's send(). */
+/* Stands for send() on the emulator's UDP socket. */
 static void transmit(const uint8_t* datagram, size_t size);
 
 static void reset(device* dev, bool adds_padding) {
@@ -49,7 +50,7 @@ static void send_output(device* dev, size_t size) {
   transmit(datagram, HEADER_BYTES + size);
 }
 
-/* The program's output instruction. */
+/* The emulated machine's output instruction: adds a word, and sends the message after its last. */
 static void data_out(device* dev, uint64_t word, bool is_last) {
   uint32_t size = BUFFER_BYTES; /* stays so if the message has no room to finish */
   imp_words_write(&dev->writer, dev->output, dev->output_mode, word);
@@ -62,7 +63,7 @@ static void data_out(device* dev, uint64_t word, bool is_last) {
 /* While this is true, the emulator interrupts the program and leaves datagrams in the socket. */
 static bool has_input(const device* dev) { return !imp_words_done(&dev->reader); }
 
-/* Takes what the socket's recv() gave. */
+/* Takes one datagram, as recv() gave it. The last piece of a message makes has_input() true. */
 static void receive(device* dev, const uint8_t* datagram, size_t size) {
   uint32_t sequence = 0;
   if (size < HEADER_BYTES || memcmp(datagram, "H316", 4) != 0) return;
@@ -90,7 +91,8 @@ static void receive(device* dev, const uint8_t* datagram, size_t size) {
   dev->is_damaged = false;
 }
 
-/* The program's input instruction. The word is the message's last if has_input() is then false. */
+/* The emulated machine's input instruction. The word is the message's last if has_input() is then
+ * false. */
 static uint64_t data_in(device* dev) {
   uint64_t word = 0;
   imp_words_read(&dev->reader, dev->input, dev->input_mode, &word);

@@ -1,4 +1,6 @@
 // IMPs and NCP hosts, driven from an event queue of your own, over a subnet of your own.
+// Five hosts run ten transfers, whose times are then compared with those of the library's own loop.
+// docs/embedding.md explains the objects.
 #include <deque>
 #include <imp/link/ncp_host.hpp>
 #include <imp/link/simulation.hpp>
@@ -9,6 +11,7 @@ using namespace imp::link;
 using namespace std::chrono_literals;
 using imp::Time;
 
+// Stands for your simulator: it runs actions in the order of their times.
 struct EventQueue {
   void at(Time time, std::function<void()> action) { events.emplace(time, std::move(action)); }
   void run() {
@@ -23,7 +26,7 @@ struct EventQueue {
   std::multimap<Time, std::function<void()>> events;
 };
 
-// Each IMP has one line to all the others. A real study would route here.
+// What lies between the IMPs. Here everything takes 20 ms; a real study would route in `send`.
 struct MySubnet : Subnet {
   explicit MySubnet(EventQueue& own) : queue(own) {}
 
@@ -37,7 +40,8 @@ struct MySubnet : Subnet {
   std::map<std::uint16_t, Imp> imps;
 };
 
-// One IMP with one host. `wake` must not call them, so it asks for a step at the same instant.
+// One IMP with one host. The interface's wake function must not call either of them, so it only
+// schedules a step for the same instant.
 struct Site {
   Site(MySubnet& subnet, const HostSpec& spec)
       : queue(subnet.queue),
@@ -49,6 +53,7 @@ struct Site {
     step_at(queue.now);
   }
 
+  // Schedules the IMP and the host to run at `time`, unless they will run by then anyway.
   void step_at(Time time) {
     if (time >= due) return;
     due = time;
@@ -70,6 +75,7 @@ struct Site {
 };
 
 int main() {
+  // Each stream is {sender, receiver, byte size, bytes}.
   Scenario scenario{.network = {.delay = 20ms}};
   for (const unsigned bits : {16U, 18U, 32U, 36U, 48U}) {
     const auto number = static_cast<std::uint16_t>(scenario.hosts.size() + 1);
@@ -94,7 +100,7 @@ int main() {
   }
   queue.run();
 
-  // The library's own loop, on the same network.
+  // Run the same scenario in the library's own loop, and compare.
   std::size_t index = 0;
   std::size_t equal = 0;
   simulate(scenario, {.on_stream = [&](const Stream& /*stream*/, const StreamOutcome& theirs) {

@@ -22,7 +22,7 @@ using Words = std::vector<imp::Word>;
 constexpr imp::WordSize pdp10(36);
 
 struct Ftp {
-  // Returns the first reply with one of these first digits. A 4 or a 5 is a refusal.
+  // Returns the first reply whose code starts with `digits`. Throws on a refusal: 4xx or 5xx.
   awaitable<std::string> reply(std::string_view digits) {
     for (;;) {
       const std::size_t length = co_await asio::async_read_until(
@@ -43,8 +43,9 @@ struct Ftp {
     co_return co_await reply(digits);
   }
 
-  // The file has a connection of its own, without ICP: "255 SOCK n" names the server's socket, and
-  // ours lies at a fixed distance from the first socket of the control session.
+  // Sends a command that moves a file, and opens the one-way connection that carries it. That
+  // needs no ICP: the reply "255 SOCK n" names the server's socket, and ours lies at a fixed
+  // distance from the first socket of the control session.
   awaitable<Session> open_data(Side ours, std::string line) {
     const std::string answer = co_await command(std::move(line), "255");
     const auto theirs = static_cast<std::uint32_t>(std::stoul(answer.substr(answer.rfind(' '))));
@@ -76,7 +77,7 @@ struct Ftp {
   awaitable<void> put(std::string name, Words words) {
     Session data = co_await open_data(Side::sender, "STOR " + name);
     co_await data.async_write_words(words, use_awaitable);
-    data.shut_output();  // The CLS is the end of the file.
+    data.shut_output();  // Closing the connection marks the end of the file.
     co_await data.async_wait(Session::Until::end, use_awaitable);
     co_await reply("252");
   }
@@ -131,7 +132,7 @@ int main(int argc, char** argv) try {
     return 2;
   }
   asio::io_context io;
-  // Among the host's warnings is the one that a word's last 4 bits are in doubt.
+  // Show the host's warnings. One tells that the KA10 emulator may have lost a word's last 4 bits.
   const auto tell = [](const imp::Diagnostic& notice) { std::cerr << notice.cause << '\n'; };
   imp::net::Host host(
       imp::net::open_udp(io.get_executor(), imp::config::parse_addresses(argv[1]),
@@ -140,7 +141,8 @@ int main(int argc, char** argv) try {
   std::exception_ptr failure;
   asio::co_spawn(io, transfer(host, {argv, argv + argc}), [&](std::exception_ptr thrown) {
     failure = std::move(thrown);
-    // Leave nothing open on the server. After a failure, it must not take a part for the whole.
+    // Leave nothing open on the server. After a failure, break the sessions off, so that the server
+    // does not take part of a file for the whole.
     if (failure) host.cut_all();
     host.async_drain([&host](imp::net::ErrorCode /*closed*/) { host.close(); });
   });

@@ -15,6 +15,7 @@
 
 namespace {
 
+/// Builds and runs the grid, and returns whether every stream to this rank's hosts arrived exactly.
 /// Every rank makes the same calls, and runs only its own nodes.
 bool run(std::uint16_t side, const ns3::Time& delay, std::uint64_t bytes, unsigned ranks) {
   const auto count = static_cast<std::uint16_t>(side * side);

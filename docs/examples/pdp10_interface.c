@@ -10,14 +10,15 @@ static void check(int code) {
   exit(1);
 }
 
-/* What the program does with DATAI: a word of leader in 36-bit mode, then 32-bit mode. */
+/* Reads a message as a PDP-10's program would: the first word, which holds the leader, in 36-bit
+ * mode, and the rest in 32-bit mode. */
 static void read_message(const uint8_t* message, size_t bits) {
   imp_leader leader;
   imp_reader input;
   uint64_t word;
   check(imp_leader_parse(message, bits, &leader));
   printf("from IMP %d on link %d:", leader.imp, leader.link);
-  /* SIMH's IMP adds no padding, so the interface does: to regular messages only. */
+  /* SIMH's IMP adds no padding, so the interface does. Only regular messages (type 0) get it. */
   check(imp_reader_init(&input, 36, message, bits, leader.type == 0));
   while (!imp_reader_done(&input)) {
     check(imp_reader_next(&input, &word));

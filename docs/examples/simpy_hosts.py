@@ -27,7 +27,10 @@ class PortOptions(ctypes.Structure):
 
 
 def call(name: str, *arguments: object) -> bool:
-    """False if it has to wait. Pass handles, times and sizes as ctypes values: a plain int has only 32 bits."""
+    """Calls imp_NAME. Returns False if it must be tried again later, and raises OSError if it fails.
+
+    Pass handles, times and sizes as ctypes values, because ctypes gives a plain int only 32 bits.
+    """
     code = library[f"imp_{name}"](*arguments)
     if code not in (0, WOULD_BLOCK):
         raise OSError(code, library.imp_last_cause().decode())
@@ -35,7 +38,7 @@ def call(name: str, *arguments: object) -> bool:
 
 
 class Network:
-    """Keeps libimp's time at SimPy's, which counts nanoseconds."""
+    """A libimp network whose time follows SimPy's. One unit of SimPy's time is a nanosecond."""
 
     def __init__(self, env: simpy.Environment, *lines: Line) -> None:
         self.env, self.handle = env, c_uint64()
@@ -44,6 +47,7 @@ class Network:
         env.process(self.run())
 
     def run(self) -> Process:
+        """Advances the network at each of its events, and then wakes the hosts that wait for one."""
         due = c_int64()
         while call("network_next_event", self.handle, byref(due)):
             self.used = self.env.event()
@@ -66,7 +70,7 @@ class Network:
         return port
 
     def read(self, session: c_uint64) -> Generator[simpy.Event, None, list[int]]:
-        """Empty at the end of the stream."""
+        """Waits for some words, and returns them. The list is empty at the end of the stream."""
         room, count = (c_uint64 * 256)(), c_size_t()
         yield from self.do("session_read_words", session, room, c_size_t(len(room)), byref(count))
         return list(room[:count.value])
