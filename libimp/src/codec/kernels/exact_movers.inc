@@ -4,14 +4,14 @@
 
 template <unsigned Width, class Index>
 HWY_INLINE void unpack_word(const std::uint8_t* bytes, Word* words,
-                            const Straggler<Index>& at) noexcept {
+                            const TailWord<Index>& at) noexcept {
   words[at.word] = load_big_endian(bytes + at.byte) >> at.shift & low_bits(Width);
 }
 
 /// Packs it with the `Count` - 1 words before it, and returns every bit that any of them has.
 template <unsigned Width, unsigned Count, class Index>
 HWY_INLINE Word pack_words(const Word* words, std::uint8_t* bytes,
-                           const Straggler<Index>& at) noexcept {
+                           const TailWord<Index>& at) noexcept {
   Word seen = 0;
   Word joined = 0;
 #pragma GCC unroll 3
@@ -57,7 +57,7 @@ struct ShortMover {
       unpacker.step(from + row.quad_bytes[i], to + row.quad_words[i]);
     }
 #pragma GCC unroll 3
-    for (const auto& straggler : row.unpacked) unpack_word<Width>(bytes, words, straggler);
+    for (const auto& tail_word : row.unpacked) unpack_word<Width>(bytes, words, tail_word);
   }
 
   static Word pack(unsigned /*width*/, const Word* words, std::size_t count, Word last,
@@ -113,7 +113,7 @@ struct LongMover {
   static void unpack(unsigned /*width*/, const std::uint8_t* bytes, std::size_t /*byte_count*/,
                      Word* words, std::size_t count) noexcept {
     for (std::size_t word = count / 4 * 4; word < count; ++word) {
-      unpack_word<Width>(bytes, words, straggler_to_unpack<std::size_t>(Width, word));
+      unpack_word<Width>(bytes, words, tail_word_to_unpack<std::size_t>(Width, word));
     }
     // The faster step reads up to seven bytes more, which the last quad has.
     const Unpacker<Width> unpacker(Width);
@@ -132,7 +132,7 @@ struct LongMover {
     Word seen = 0;
     for (std::size_t word = count; word-- > count / 4 * 4;) {
       seen |= pack_words<Width, (Width % 8 == 0 ? 1 : 2)>(
-          words, bytes, straggler_to_pack<std::size_t>(Width, word));
+          words, bytes, tail_word_to_pack<std::size_t>(Width, word));
     }
     constexpr std::size_t step_words = Packer<Width>::step_words;
     Packer<Width> packer(Width);

@@ -14,7 +14,7 @@ inline constexpr std::size_t short_message_bits = 576;
 
 /// A whole word after the last whole quad, and the eight bytes that end with it.
 template <class Index>
-struct Straggler {
+struct TailWord {
   Index word;
   Index byte;
   Index shift;
@@ -22,7 +22,7 @@ struct Straggler {
 
 /// Unpacking reads the byte that the word shares with the next.
 template <class Index>
-constexpr Straggler<Index> straggler_to_unpack(unsigned width, std::size_t word) noexcept {
+constexpr TailWord<Index> tail_word_to_unpack(unsigned width, std::size_t word) noexcept {
   const std::size_t end = (word + 1) * width;
   const std::size_t window_end = std::max<std::size_t>(8, (end + 7) / 8);
   return {static_cast<Index>(word), static_cast<Index>(window_end - 8),
@@ -31,7 +31,7 @@ constexpr Straggler<Index> straggler_to_unpack(unsigned width, std::size_t word)
 
 /// Packing leaves that byte to the next.
 template <class Index>
-constexpr Straggler<Index> straggler_to_pack(unsigned width, std::size_t word) noexcept {
+constexpr TailWord<Index> tail_word_to_pack(unsigned width, std::size_t word) noexcept {
   const std::size_t end = (word + 1) * width;
   // The first eight bytes are written last, so anything may go there meanwhile.
   if (end < 64) return {static_cast<Index>(std::max<std::size_t>(word, 1)), 0, 0};
@@ -47,8 +47,8 @@ struct ShortPlan {
   struct alignas(64) Row {
     std::array<std::uint8_t, quads> quad_words;
     std::array<std::uint8_t, quads> quad_bytes;
-    std::array<Straggler<std::uint8_t>, 3> unpacked;
-    std::array<Straggler<std::uint8_t>, 2> packed;
+    std::array<TailWord<std::uint8_t>, 3> unpacked;
+    std::array<TailWord<std::uint8_t>, 2> packed;
     /// Eight bytes that are packed forwards: the first after the quads if whole words fill them,
     /// and otherwise the first of all.
     std::uint8_t head_word;
@@ -67,8 +67,8 @@ struct ShortPlan {
       }
       for (std::size_t back = 0; back < 3; ++back) {
         const std::size_t word = whole - std::min(whole, back + 1);
-        row.unpacked[back] = straggler_to_unpack<std::uint8_t>(Width, word);
-        if (back < 2) row.packed[back] = straggler_to_pack<std::uint8_t>(Width, word);
+        row.unpacked[back] = tail_word_to_unpack<std::uint8_t>(Width, word);
+        if (back < 2) row.packed[back] = tail_word_to_pack<std::uint8_t>(Width, word);
       }
       const std::size_t head_quad = whole % 4 * Width >= 64 ? whole / 4 : 0;
       row.head_word = static_cast<std::uint8_t>(head_quad * 4);
