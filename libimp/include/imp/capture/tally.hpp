@@ -1,4 +1,5 @@
-// Counts of what was passed over or lost, so that nothing goes untold.
+/// @file
+/// Counts of what a reader passed over or a writer left out, so that nothing is lost unnoticed.
 #pragma once
 
 #include <algorithm>
@@ -8,13 +9,17 @@
 
 namespace imp::capture {
 
+/// How many things of one kind there were.
 struct Count {
-  std::string_view what;  ///< Static, and in the plural: "modem-line datagrams".
-  std::uint64_t count;
+  std::string_view what;  ///< A static name, in the plural: "modem-line datagrams".
+  std::uint64_t count;    ///< How many of them.
 };
 
+/// One `Count` for each kind, in the order in which the kinds were first met.
 using Tally = std::vector<Count>;
 
+/// @cond PLUMBING
+/// Adds `count` to the entry for `what`, which must be a static string, making the entry if needed.
 inline void tally(Tally& counts, std::string_view what, std::uint64_t count = 1) {
   const auto entry = std::find_if(counts.begin(), counts.end(),
                                   [what](const Count& one) { return one.what == what; });
@@ -24,5 +29,6 @@ inline void tally(Tally& counts, std::string_view what, std::uint64_t count = 1)
     entry->count += count;
   }
 }
+/// @endcond
 
 }  // namespace imp::capture

@@ -1,4 +1,4 @@
-// What xxd, hexdump, od and tcpdump -X print, as bytes again.
+// Plumbing, not API: turns what xxd, hexdump, od and tcpdump -X print back into bytes.
 #pragma once
 
 #include <cstddef>
@@ -12,35 +12,42 @@
 
 namespace imp {
 
-/// One run of lines, from its first offset to its last.
+/// The bytes that one run of lines shows, from its first offset to its last.
 struct ByteDump {
   std::vector<std::uint8_t> bytes;
-  /// More than 1 where the lines showed little-endian numbers of so many bytes, as od's do.
+  /// The size of the numbers that the lines showed. Above 1, as with od, they were taken as
+  /// little-endian.
   unsigned unit_bytes = 1;
-  /// False if its first offset is not 0.
+  /// False if the first offset is not 0, so that the start of the data may be missing.
   bool has_start = true;
-  /// The last line above it that is not indented, such as tcpdump's summary.
+  /// The last line above the dump that is not indented, such as tcpdump's summary of a packet.
   std::string title;
-  std::size_t number = 0;  ///< From 1; bad dumps count too.
+  /// Which dump of the input this is, from 1. Bad dumps count too.
+  std::size_t number = 0;
+  /// Where its first line is.
   Position where;
 };
 
-/// Whether a dump starts at `line`. It may read the next line from `rest` to be sure. If the text
-/// `may_be_words`, only lines that no word dump has count.
+/// Whether a dump starts at `line`. To be sure, it may read the next line from `rest`. Set
+/// `may_be_words` if the text could also be a dump of a host's words; then only lines that no such
+/// dump has count.
 bool starts_byte_dump(std::string_view line, LineReader& rest, bool may_be_words);
 
+/// Reads the dumps in a text, one after another. `read_byte_dumps` makes one.
 class ByteDumpReader {
  public:
   virtual ~ByteDumpReader() = default;
 
-  /// The next good dump; false at the end. Bad ones are reported and passed over.
+  /// Reads the next good dump, and returns false at the end. Bad ones are reported and passed over.
   /// Throws `Error` if the input cannot be read further.
   virtual bool next(ByteDump& dump) = 0;
-  /// How many lines of other text it has passed over.
+
+  /// How many lines that belong to no dump have been passed over.
   [[nodiscard]] virtual std::size_t other_lines() const noexcept = 0;
 };
 
-/// `input` must outlive the reader. A dump of more than `max_bits` is refused.
+/// Makes a reader of the dumps in `input`, which must outlive it. A dump of more than `max_bits` is
+/// reported as bad.
 std::unique_ptr<ByteDumpReader> read_byte_dumps(Input& input, std::size_t max_bits,
                                                 Reporter report = throw_errors);
 

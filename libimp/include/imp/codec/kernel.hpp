@@ -1,4 +1,8 @@
-// The code that packs and unpacks words, chosen at run time.
+/// @file
+/// The choice of kernel: the code, written for one instruction set, that packs and unpacks words.
+///
+/// The library picks the best one that the CPU can run, and all give the same results. These
+/// functions are for tests and benchmarks.
 #pragma once
 
 #include <string_view>
@@ -6,14 +10,16 @@
 
 namespace imp {
 
-/// The kernels that this CPU can run, best first, out of
-/// "avx512vbmi", "avx2", "sse4", "neon" and "scalar".
+/// The names of the kernels that this build has and this CPU can run, best first. They are among
+/// "avx512vbmi", "avx2", "sse4", "neon" and "scalar"; the last is always there.
 std::vector<std::string_view> available_kernels();
 
-/// The one that `IMP_KERNEL` names if it is available, else the best; or the last one forced.
+/// The name of the kernel in use. That is the one last given to `use_kernel`; or else the one that
+/// the environment variable `IMP_KERNEL` names, if it is available; or else the best.
 std::string_view active_kernel() noexcept;
 
-/// Forces a kernel for the whole process. False, and no change, if it is not available.
+/// Makes the whole process use the named kernel. If that is not available, it returns false and
+/// changes nothing.
 [[nodiscard]] bool use_kernel(std::string_view name) noexcept;
 
 }  // namespace imp

@@ -1,5 +1,6 @@
-// Files of messages: `hex` and `bits` hold one a line, `raw` is one message's bytes. What xxd,
-// hexdump and od print is read as `hex` too.
+/// @file
+/// Reads and writes files that list messages as bits, with no words and no padding. docs/cli.md
+/// describes the formats.
 #pragma once
 
 #include <cstddef>
@@ -16,24 +17,47 @@
 
 namespace imp {
 
-enum class MessageFormat { hex, bits, raw };
+/// How a file spells its messages.
+enum class MessageFormat {
+  /// One message a line, in whole bytes, with an optional length in bits: "0045070000/33". What
+  /// xxd, hexdump and od print is read as this format too.
+  hex,
+  /// One message a line, in `0` and `1`.
+  bits,
+  /// The whole file is the bytes of one message.
+  raw
+};
 
+/// One message of a file, from a `MessageFileReader`.
 struct ListedMessage {
+  /// The message.
   BitString bits;
-  std::size_t number = 0;  ///< From 1; bad messages count too.
+  /// Which message of the file this is, from 1. Bad messages count too.
+  std::size_t number = 0;
+  /// The line on which it starts, if the file is text.
   Position where;
-  /// Its length was written out, so nothing in it is fill.
+  /// Whether the file gave its length in bits. If not, its last byte may end in fill.
   bool is_exact = false;
 };
 
+/// Reads the messages of a file, one after another.
+///
+/// ```cpp
+/// imp::Input input = imp::Input::from_text("0045070000/33\n");
+/// imp::MessageFileReader reader(input, imp::MessageFormat::hex);
+/// for (imp::ListedMessage message; reader.next(message);) {
+///   std::cout << message.bits.bit_count() << " bits\n";
+/// }
+/// ```
 class MessageFileReader {
  public:
-  /// `input` must outlive the reader.
+  /// Reads `input`, which must outlive the reader. A message longer than `max_bits` is bad.
+  /// `report` hears of bad messages and of warnings; the default throws at the first bad message.
   MessageFileReader(Input& input, MessageFormat format, std::size_t max_bits = default_max_bits,
                     Reporter report = throw_errors);
 
-  /// The next good message; false at the end. Bad ones are reported and passed over.
-  /// Throws `Error` if the input cannot be read further.
+  /// Reads the next good message, and returns false at the end. Bad ones are reported and passed
+  /// over. Throws `Error` if the input cannot be read further.
   bool next(ListedMessage& message);
 
  private:
@@ -65,14 +89,18 @@ class MessageFileReader {
   std::shared_ptr<ByteDumpReader> dumps_;
 };
 
-/// Reads one line of `hex` ("0045070000/33") or `bits`. Throws `Error` with the column.
+/// Reads one message from a line such as "0045070000/33"; with `raw`, the characters are its bytes.
+/// Throws `Error` (`bad_syntax`) with the column at fault.
 BitString parse_message(std::string_view text, MessageFormat format = MessageFormat::hex);
 
-/// The format of a line that can only be a message. If the text `may_be_words`, that takes its
-/// length in bits.
+/// @cond PLUMBING
+/// The format of a line that can only be a message; nothing for any other line. Set `may_be_words`
+/// if the text could also be a dump of words; then only a line with a length in bits counts.
 std::optional<MessageFormat> format_of_message(std::string_view line, bool may_be_words);
+/// @endcond
 
-/// Appends one message to `out`, with a newline unless it is `raw`.
+/// Appends one message to `out`, with a newline unless the format is `raw`. In `hex` the length is
+/// always written, and in `bits` an empty message is "/0".
 void write_message(std::string& out, BitView message, MessageFormat format);
 
 }  // namespace imp

@@ -1,6 +1,15 @@
-// Remainders by a word size with no division, as hardware finds them. After George V. Reilly,
-// "A Use for Octal: Calculating Modulo 36 from Modulo 9". On a CPU with a fast multiplier `%` by
-// a constant is quicker (docs/performance.md), so pad and strip use that.
+/// @file
+/// Remainders by a word size, found without a division, as hardware finds them.
+///
+/// The method is from George V. Reilly, "A Use for Octal: Calculating Modulo 36 from Modulo 9". On
+/// a CPU with a fast multiplier, `%` by a constant is quicker (docs/performance.md), so `pad` and
+/// `strip` use that.
+///
+/// ```cpp
+/// static_assert(imp::remainder_by<36>(100) == 28);
+/// static_assert(imp::shift_count<36>(-1) == 35);
+/// static_assert(imp::bit_place<36>(100).word == 2);
+/// ```
 #pragma once
 
 #include <array>
@@ -9,17 +18,21 @@
 
 namespace imp {
 
-/// 2^b - 1 or 2^b + 1, from 3 up.
+/// A modulus of 3 or more that is one above or one below a power of two, such as 3, 9 or 15.
 template <unsigned Modulus>
 concept BesidePowerOfTwo =
     Modulus >= 3 && (std::has_single_bit(Modulus + 1) || std::has_single_bit(Modulus - 1));
 
-/// 2^a x (2^b +- 1), as 12, 18, 24, 36, 48 and 60 are.
+/// A word size that is a power of two times a `BesidePowerOfTwo` number, as 12, 18, 24, 36, 48 and
+/// 60 are.
 template <unsigned Bits>
 concept CastableWidth = BesidePowerOfTwo<(Bits >> std::countr_zero(Bits))>;
 
-/// `value % Modulus` from the digits of `value` in the neighbouring power of two: their sum if
-/// that base is 1 modulo `Modulus`, their alternating sum if it is -1 (octal, for 9).
+/// `value % Modulus`, found as in "casting out nines" from the digits of `value`.
+///
+/// The digits are those in the power of two beside `Modulus`. If that base is one more than
+/// `Modulus` they are added. If it is one less, as octal is for 9, they are added and subtracted in
+/// turn.
 template <unsigned Modulus>
   requires BesidePowerOfTwo<Modulus>
 constexpr unsigned cast_out(std::uint64_t value) noexcept {
@@ -35,7 +48,8 @@ constexpr unsigned cast_out(std::uint64_t value) noexcept {
   return sum;
 }
 
-/// `residue_table<36>[k % 4][k % 9]` is `k % 36`, since 4 and 9 are coprime; others likewise.
+/// Gives a remainder by `Bits` from the remainders by its power of two and by its odd part. For
+/// example, `residue_table<36>[k % 4][k % 9]` is `k % 36`, since 4 and 9 have no common factor.
 template <unsigned Bits>
   requires CastableWidth<Bits>
 inline constexpr auto residue_table = [] {
@@ -46,7 +60,7 @@ inline constexpr auto residue_table = [] {
   return table;
 }();
 
-/// `value % Bits`.
+/// `value % Bits`, found with no division.
 template <unsigned Bits>
   requires CastableWidth<Bits>
 constexpr unsigned remainder_by(std::uint64_t value) noexcept {
@@ -54,7 +68,8 @@ constexpr unsigned remainder_by(std::uint64_t value) noexcept {
   return residue_table<Bits>[value & ((1U << twos) - 1)][cast_out<(Bits >> twos)>(value)];
 }
 
-/// The left rotation, below `Bits`, that equals a rotation by `count` (negative: to the right).
+/// The left rotation, of less than `Bits`, that has the same effect on a word as a rotation by
+/// `count`. A negative `count` rotates to the right.
 template <unsigned Bits>
   requires CastableWidth<Bits>
 constexpr unsigned shift_count(std::int64_t count) noexcept {
@@ -62,12 +77,13 @@ constexpr unsigned shift_count(std::int64_t count) noexcept {
   return count >= 0 ? remainder_by<Bits>(pattern) : Bits - 1 - remainder_by<Bits>(~pattern);
 }
 
+/// The place of a message's bit among a host's words, from `bit_place`.
 struct BitPlace {
-  std::uint64_t word;
-  unsigned bit;  ///< From the high-order end, from 0, as a PDP-10 numbers them.
+  std::uint64_t word;  ///< The index of the word, from 0.
+  unsigned bit;        ///< From 0 at the high-order end, as a PDP-10 numbers its bits.
 };
 
-/// Where bit `index` of a message lands in words of `Bits` bits.
+/// Where bit `index` of a message, counted from 0, lands in words of `Bits` bits.
 template <unsigned Bits>
   requires CastableWidth<Bits>
 constexpr BitPlace bit_place(std::uint64_t index) noexcept {

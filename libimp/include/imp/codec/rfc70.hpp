@@ -1,5 +1,6 @@
-// RFC 70, "A Note on Padding" (S. Crocker, 1970): where in a word is its lowest 1?
-// Positions count from the low-order end, from 0.
+/// @file
+/// The arithmetic of RFC 70, "A Note on Padding" (S. Crocker, 1970), for finding the lowest 1 in a
+/// word.
 #pragma once
 
 #include <array>
@@ -10,15 +11,21 @@
 
 #include "imp/codec/word_size.hpp"
 
+/// RFC 70's way to find the padding's 1, which is the lowest 1 in the last word that is not zero.
+///
+/// It isolates that bit, which leaves a power of two, and divides by a small number p. If p is well
+/// chosen, each power of two leaves a different remainder, so a table of p entries gives the bit's
+/// position. Positions count from 0 at the low-order end.
 namespace imp::rfc70 {
 
-/// W AND -W.
+/// The word with all but its lowest 1 cleared: the RFC's "W AND -W".
 constexpr Word isolate_low_bit(Word word) noexcept { return word & (~word + 1); }
 
-/// W AND (W - 1).
+/// The word with its lowest 1 cleared: the RFC's "W AND (W - 1)".
 constexpr Word clear_low_bit(Word word) noexcept { return word & (word - 1); }
 
-/// R(p): how many distinct remainders the powers of two leave. R(0) is taken as 0.
+/// How many different remainders the powers of two leave when divided by `divisor`. The RFC calls
+/// this R(p). It is taken as 0 for a divisor of 0.
 constexpr unsigned distinct_remainders(unsigned divisor) noexcept {
   if (divisor == 0) return 0;
   const auto twos = static_cast<unsigned>(std::countr_zero(divisor));
@@ -28,7 +35,8 @@ constexpr unsigned distinct_remainders(unsigned divisor) noexcept {
   return twos + order;
 }
 
-/// Euler's phi, which R(p) divides when p is odd.
+/// Euler's phi: how many of the numbers from 1 to `number` have no factor in common with it. For an
+/// odd p, `distinct_remainders(p)` divides `totient(p)`.
 constexpr unsigned totient(unsigned number) noexcept {
   unsigned result = number;
   for (unsigned prime = 2; prime <= number / prime; ++prime) {
@@ -39,7 +47,8 @@ constexpr unsigned totient(unsigned number) noexcept {
   return number > 1 ? result - result / number : result;
 }
 
-/// The first odd divisor above `divisor` that leaves more remainders than every smaller odd one.
+/// The first useful divisor above `divisor`. An odd divisor is useful if it leaves more different
+/// remainders than every smaller odd one.
 constexpr unsigned next_useful_divisor(unsigned divisor) noexcept {
   unsigned most = 0;
   unsigned candidate = 1;
@@ -51,7 +60,8 @@ constexpr unsigned next_useful_divisor(unsigned divisor) noexcept {
   }
 }
 
-/// The useful divisors below `Limit`, as a `std::array`. The RFC lists those below 100.
+/// The useful divisors below `Limit`, in rising order, as a `std::array`. The RFC lists those below
+/// 100. See `next_useful_divisor`.
 template <unsigned Limit = 100>
 constexpr auto useful_divisors() noexcept {
   constexpr std::size_t count = [] {
@@ -65,16 +75,24 @@ constexpr auto useful_divisors() noexcept {
   return divisors;
 }
 
-/// The smallest useful divisor that tells all of a word's bits apart.
+/// The smallest odd divisor that leaves a different remainder for each bit of a word: 37 for 36
+/// bits.
 constexpr unsigned smallest_divisor(WordSize size) noexcept {
   unsigned divisor = 1;
   while (distinct_remainders(divisor) < size.bits()) divisor += 2;
   return divisor;
 }
 
-/// The table from remainder to bit position.
+/// RFC 70's table from remainder to bit position, for one word size.
+///
+/// ```cpp
+/// constexpr imp::rfc70::RemainderTable table{imp::WordSize(36)};
+/// static_assert(table.divisor() == 37);
+/// static_assert(table.locate(0b101000) == 3);
+/// ```
 class RemainderTable {
  public:
+  /// Computes the table for words of this size.
   constexpr explicit RemainderTable(WordSize size) noexcept : divisor_(smallest_divisor(size)) {
     positions_.fill(unused);
     for (unsigned bit = 0; bit < size.bits(); ++bit) {
@@ -83,16 +101,17 @@ class RemainderTable {
     }
   }
 
-  /// Also the table's length.
+  /// The number to divide by, which is also the table's length.
   [[nodiscard]] constexpr unsigned divisor() const noexcept { return divisor_; }
 
-  /// The position that leaves `remainder`, if any does.
+  /// The position of the bit that leaves `remainder`; nothing if no bit of the word does.
   [[nodiscard]] constexpr std::optional<unsigned> entry(unsigned remainder) const noexcept {
     if (remainder >= divisor_ || positions_[remainder] == unused) return std::nullopt;
     return positions_[remainder];
   }
 
-  /// The position of the lowest 1. `word` must be non-zero and fit the table's word size.
+  /// The position of the lowest 1 in `word`, which must not be zero, and must fit the table's word
+  /// size.
   [[nodiscard]] constexpr unsigned locate(Word word) const noexcept {
     return positions_[static_cast<std::size_t>(isolate_low_bit(word) % divisor_)];
   }
@@ -104,27 +123,31 @@ class RemainderTable {
   std::array<std::uint8_t, smallest_divisor(WordSize(WordSize::max_bits))> positions_{};
 };
 
-/// The table for a size known only at run time. All 64 are computed by the compiler.
+/// The table for a size that is known only at run time. The compiler has computed all 64, so this
+/// costs nothing.
 const RemainderTable& remainder_table(WordSize size) noexcept;
 
-// The other ways to the same answer. `word` must be non-zero.
-
+/// The position of the lowest 1, found by shifting right until it appears. `word` must not be zero.
 constexpr unsigned locate_by_shifting(Word word) noexcept {
   unsigned position = 0;
   for (; (word & 1) == 0; word >>= 1) ++position;
   return position;
 }
 
-/// As the PDP-10's JFFO does: count the zeros above the isolated bit.
+/// The position of the lowest 1, found by isolating it and counting the zeros above it, as the
+/// PDP-10's JFFO instruction does. `word` must not be zero.
 constexpr unsigned locate_by_normalizing(Word word) noexcept {
   return 63 - static_cast<unsigned>(std::countl_zero(isolate_low_bit(word)));
 }
 
-/// As on CDC machines: 2^k - 1 has k ones.
+/// The position of the lowest 1, found by counting ones, as CDC machines could: the isolated bit
+/// 2^k, less 1, has k of them. `word` must not be zero.
 constexpr unsigned locate_by_population_count(Word word) noexcept {
   return static_cast<unsigned>(std::popcount(isolate_low_bit(word) - 1));
 }
 
+/// The position of the lowest 1, found with a modern CPU's count of trailing zeros. `word` must not
+/// be zero.
 constexpr unsigned locate_by_trailing_zeros(Word word) noexcept {
   return static_cast<unsigned>(std::countr_zero(word));
 }

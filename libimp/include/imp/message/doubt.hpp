@@ -1,4 +1,5 @@
-// A decoder's doubts, in words for a person.
+/// @file
+/// Puts a `Doubt`, the decoder's reason to be unsure where a message ends, into words for a person.
 #pragma once
 
 #include <string>
@@ -8,18 +9,22 @@
 
 namespace imp {
 
-/// What holds of all messages with this doubt: "had a word count that no IMP would give".
+/// A phrase for all messages with this doubt, to follow "3 messages": for example, "had a word
+/// count that no IMP would give". It is empty for `Doubt::none`.
 std::string_view describe(Doubt doubt) noexcept;
 
-/// The cause in this message, and the remedy where `options` leave one.
+/// A clause that gives the cause of `decoded.doubt` in this one message; empty if there is no
+/// doubt. `decoded` must be what `record` gave under `options`.
 std::string explain_doubt(const Record& record, const Decoded& decoded,
                           const DecodeOptions& options);
 
-/// For a record with `is_at_edge`: what follows "message 3" in a sentence about it.
+/// @cond PLUMBING
+/// For a record with `is_at_edge`, the words that follow "message 3" in a sentence about it.
 constexpr std::string_view describe_edge(const Record& record) noexcept {
   if (record.damage == Damage::cut_short) return "was still under way when the capture ended";
   return record.damage == Damage::none ? "may be only the end of one that began before the capture"
                                        : "seems to be the end of one that began before the capture";
 }
+/// @endcond
 
 }  // namespace imp
