@@ -87,7 +87,7 @@ class Words(ToolTest):
             self.assertIn("there is no message", self.tool(command, "-w", 36, stdin="# nothing\n").err)
 
     def test_pad_doubts_what_may_not_be_hex(self):
-        self.assertIn("strip reads", self.tool("pad", "-w", 36, stdin=WORDS).err)
+        self.assertIn("octal words; for words, use strip", self.tool("pad", "-w", 36, stdin=WORDS).err)
         self.assertIn("--from bits", self.tool("pad", "-w", 36, stdin=SENT.split()[0]).err)
 
     def test_wrong_usage(self):

@@ -90,16 +90,12 @@ BOOST_AUTO_TEST_CASE(a_fault_after_many_regular_lines_has_its_place) {
 
 BOOST_AUTO_TEST_CASE(doubtful_text_is_refused_with_its_remedy) {
   const std::vector<std::pair<const char*, const char*>> cases{
-      {"000424 070004 000000 000000", "-w 18"},
-      {"00450700f c712e70f2", "--from hex"},
-      {"000424 070004\n0", "-w 18"},
       {"10000 000424070017\n10007 616113470362", "may be addresses"},
       {"BUF/ MOVE 1,70017\nBUF+1/ 1,,2", "not octal"},
       {"leader 424,,70017\n1,,2", "not octal"},
       {"word0 = 424070017\n1", "not octal"},
       {"424,, 70017", "no space"},
       {"424 ,, 70017", "no space"},
-      {"deadbeef0", "--from hex"},
       {"O00424070017\n616113470362", "not octal"},
       {"words 000424070017\n616113470362", "not octal"},
       {"000424070017\n...\n616113470362", "unknown number of lines"},
@@ -110,16 +106,30 @@ BOOST_AUTO_TEST_CASE(doubtful_text_is_refused_with_its_remedy) {
       {"1000424070017", "wider than 36 bits"},
       {"2000000000000000000000001", "wider than 36 bits"},
       {"1000000,,0", "half of a word"},
-      {"0045070000/33", "what pad reads"},
+      {"0045070000/33", "a message and its length"},
       {"1 /* 2", "never closed"},
       {"only some prose", "no words"},
   };
   for (const auto& [text, remedy] : cases) {
     const Reading reading(text);
-    BOOST_CHECK_MESSAGE(reading.messages.empty() && reading.mention(remedy), text);
+    BOOST_TEST(reading.messages.empty(), text);
+    BOOST_TEST(reading.mention(remedy), text);
   }
-  BOOST_TEST(Reading("616113470362", 36, {WordFormat::hex}).mention("--from oct"));
-  BOOST_TEST(Reading("000424070004 000000000000", 36, {WordFormat::hex}).mention("--from oct"));
+  const std::vector<std::tuple<const char*, Setting, const char*>> settings{
+      {"000424 070004 000000 000000", Setting::word_size, "18"},
+      {"000424 070004\n0", Setting::word_size, "18"},
+      {"00450700f c712e70f2", Setting::format, "hex"},
+      {"deadbeef0", Setting::format, "hex"},
+      {"0045070000/33", Setting::operation, "pad"},
+  };
+  for (const auto& [text, setting, value] : settings) {
+    const Reading reading(text);
+    BOOST_TEST(reading.messages.empty(), text);
+    BOOST_TEST(reading.suggest(setting, value), text);
+  }
+  BOOST_TEST(Reading("616113470362", 36, {WordFormat::hex}).suggest(Setting::format, "oct"));
+  BOOST_TEST(
+      Reading("000424070004 000000000000", 36, {WordFormat::hex}).suggest(Setting::format, "oct"));
   BOOST_TEST(Reading("000424070017\n61611347036\n").mention("11 digits"));
   BOOST_TEST(Reading("100: 1\n101: 2\n107: 3\n").mention("address jumps"));
   BOOST_TEST(error_of([] { return Reading("1 2\n\0"s); }) == Errc::unknown_format);
@@ -133,7 +143,7 @@ BOOST_AUTO_TEST_CASE(a_column_that_counts_up_is_refused_however_the_text_is_spli
   for (std::size_t split = 0; split <= text.size(); ++split) {
     const Reading reading(in_pieces(text, split, split == 0 ? 1 : 4096), 16);
     BOOST_TEST((reading.messages == Messages{{1, 7}}));
-    BOOST_TEST(reading.mention("--first-column"));
+    BOOST_TEST(reading.suggest(Setting::first_column, "addresses"));
   }
   BOOST_TEST(Reading(text, 16, {.first_column = FirstColumn::words}).messages.at(1).size() == 11U);
 }
@@ -149,6 +159,15 @@ BOOST_AUTO_TEST_CASE(a_very_long_message_keeps_the_layout_of_its_start) {
   BOOST_TEST((Reading(text.str()).messages == Messages{words}));
 }
 
+BOOST_AUTO_TEST_CASE(a_thrown_error_keeps_its_suggestions) {
+  Input input = Input::from_text("deadbeef0");
+  WordMessage message;
+  const auto suggests_hex = [](const Error& error) {
+    return error.suggestions().size() == 1 && error.suggestions()[0].value == "hex";
+  };
+  BOOST_CHECK_EXCEPTION(read_words(input, WordSize(36), {})->next(message), Error, suggests_hex);
+}
+
 BOOST_AUTO_TEST_CASE(what_ends_a_message_is_a_choice) {
   const char* text = "1\n2\n\n3\n";
   BOOST_CHECK(Reading(text, 36, {.message_end = MessageEnd::line}).messages.size() == 3);
@@ -159,7 +178,7 @@ BOOST_AUTO_TEST_CASE(an_overlong_message_is_refused_and_the_next_is_read) {
   for (const std::string& text : {"1 1 1 1 1 1\n"s, std::string(3 << 20, '1') + "\n"}) {
     const Reading reading(text + "\n2\n", 36, {.max_bits = 40});
     BOOST_CHECK(reading.messages == Messages{{2}});
-    BOOST_TEST(reading.mention("--max-bits"));
+    BOOST_TEST(reading.suggest(Setting::max_bits));
   }
 }
 

@@ -11,6 +11,7 @@ const std::string long_nop = "0f0000040700000400000000";
 
 struct Watched : TwoHosts {
   Lines notices;
+  Suggestions suggestions;
 
   Watched() {
     watch(2);
@@ -18,8 +19,10 @@ struct Watched : TwoHosts {
   }
 
   void watch(std::uint16_t number) {
-    network.imp(number).set_reporter(
-        0, [this](const Diagnostic& one) { notices.push_back(one.cause); });
+    network.imp(number).set_reporter(0, [this](const Diagnostic& one) {
+      notices.push_back(one.cause);
+      suggestions.insert(suggestions.end(), one.suggestions.begin(), one.suggestions.end());
+    });
   }
 
   [[nodiscard]] auto count(const std::string& words) const {
@@ -35,7 +38,9 @@ BOOST_FIXTURE_TEST_CASE(a_long_leader_before_any_nop_is_taken_at_its_word, Watch
   BOOST_TEST(take(2) == Lines{"00030000" + echo});
   BOOST_TEST(take(3) == Lines{"0f0000050700000200000000"});
   BOOST_REQUIRE(notices.size() == 2U);
-  BOOST_TEST(notices[1].find(",long=5") != std::string::npos);
+  BOOST_REQUIRE(suggestions.size() == 2U);
+  BOOST_CHECK(suggestions[1].setting == Setting::leader_padding);
+  BOOST_TEST(suggestions[1].value == "5");
 
   // A dropped ready line changes neither.
   network.imp(3).set_host_ready(now, 0, false);
@@ -132,9 +137,11 @@ BOOST_FIXTURE_TEST_CASE(up_is_advised_only_for_a_host_that_lacks_it_and_was_neve
   network.imp(3).set_host_ready(now, 0, false);
   network.imp(5).set_host_ready(now, 0, false);
   for (const char* message : {"00030700", "00050700", "00430700"}) send(2, message);
-  BOOST_TEST((count("is not up") == 3 && count(",up") == 0));
+  BOOST_TEST(count("is not up") == 3);
+  BOOST_TEST(suggestions.empty());
   send(2, "00040700");
-  BOOST_TEST(count(",up") == 1);
+  BOOST_REQUIRE(suggestions.size() == 1U);
+  BOOST_CHECK(suggestions[0].setting == Setting::host_is_up);
 }
 
 BOOST_FIXTURE_TEST_CASE(a_host_that_takes_messages_and_has_never_spoken_is_told_of, Watched) {

@@ -60,6 +60,13 @@ struct Reports {
       return one.cause.find(words) != std::string::npos;
     });
   }
+  [[nodiscard]] bool suggest(imp::Setting setting, std::string_view value = {}) const {
+    return std::ranges::any_of(all, [&](const imp::Diagnostic& one) {
+      return std::ranges::any_of(one.suggestions, [&](const imp::Suggestion& suggestion) {
+        return suggestion.setting == setting && suggestion.value == value;
+      });
+    });
+  }
 };
 
 /// The code of the `Error` that `action` throws; none if it does not.

@@ -1,6 +1,6 @@
 imp_add_program(imptool
   main.cpp
-  cli/filter.cpp cli/manual.cpp cli/options.cpp
+  cli/filter.cpp cli/manual.cpp cli/options.cpp cli/suggestions.cpp
   io/console.cpp io/escape.cpp io/files.cpp io/memory.cpp io/output.cpp io/text.cpp
   inputs/naming.cpp inputs/network_option.cpp inputs/reading.cpp inputs/replay_source.cpp
   inputs/served_network.cpp inputs/study.cpp

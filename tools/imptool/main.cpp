@@ -2,6 +2,7 @@
 #include <cstdlib>
 
 #include "cli/command.hpp"
+#include "cli/suggestions.hpp"
 #include "imp/codec/kernel.hpp"
 #include "io/output.hpp"
 
@@ -50,6 +51,8 @@ int main(int argc, char** argv) {
     console.error(error.what());
     console.say("see --help");
     return 2;
+  } catch (const imp::Error& error) {
+    console.error(imptool::with_flags(error.what(), error.suggestions()));
   } catch (const std::bad_alloc&) {
     console.error("out of memory");
   } catch (const std::exception& error) {

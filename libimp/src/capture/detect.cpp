@@ -27,8 +27,8 @@ void refuse_compressed(std::string_view start) {
   for (const Packer& packer : packers) {
     if (!start.starts_with(packer.magic)) continue;
     throw Error(Errc::unknown_format, std::string("this file is compressed with ") + packer.name +
-                                          "; unpack it, or pipe it in: " + packer.command +
-                                          " FILE | imptool ...");
+                                          "; unpack it, or pipe it in from " + packer.command +
+                                          " FILE");
   }
 }
 

@@ -109,8 +109,12 @@ bool Reader::next(Record& record) {
   decode(record, decoded);
   if ((decoded.doubt == Doubt::word_count || decoded.doubt == Doubt::ka10_word_count) &&
       !std::exchange(has_told_word_count_, true)) {
-    report_({Severity::warning, Errc::damaged, where(),
-             explain_doubt(record, decoded, {}) + ". Further such messages are not named"});
+    report_({Severity::warning,
+             Errc::damaged,
+             where(),
+             explain_doubt(record, decoded, {}) + ". Further such messages are not named",
+             {},
+             suggestions_for(record, decoded, {})});
   }
   return true;
 }

@@ -3,6 +3,7 @@
 #include <array>
 #include <atomic>
 #include <cerrno>
+#include <utility>
 
 #include "text/digits.hpp"
 
@@ -73,11 +74,16 @@ std::string to_string(const Position& where) {
   return text;
 }
 
-Error::Error(std::error_code code, const std::string& cause, const Position& where)
+Error::Error(std::error_code code, const std::string& cause, const Position& where,
+             Suggestions suggestions)
     : std::runtime_error(with_position(where, cause)),
       code_(code),
       where_(where),
-      cause_offset_(with_position(where, "").size()) {}
+      cause_offset_(with_position(where, "").size()),
+      suggestions_(std::move(suggestions)) {}
+
+Error::Error(const Diagnostic& diagnostic)
+    : Error(diagnostic.code, diagnostic.cause, diagnostic.where, diagnostic.suggestions) {}
 
 Error errno_error(const std::string& action) {
   const std::error_code code(errno, std::generic_category());
@@ -85,9 +91,7 @@ Error errno_error(const std::string& action) {
 }
 
 void throw_errors(const Diagnostic& diagnostic) {
-  if (diagnostic.severity == Severity::error) {
-    throw Error(diagnostic.code, diagnostic.cause, diagnostic.where);
-  }
+  if (diagnostic.severity == Severity::error) throw Error(diagnostic);
 }
 
 std::string excerpt(std::string_view text) {

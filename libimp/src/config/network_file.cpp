@@ -145,7 +145,7 @@ class Builder {
     try {
       action();
     } catch (const Error& error) {
-      throw Error(error.code(), error.cause(), place(field, index));
+      throw Error(error.code(), error.cause(), place(field, index), error.suggestions());
     }
   }
 

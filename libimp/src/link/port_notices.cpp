@@ -31,7 +31,7 @@ std::string leader_fault(const Leader& asked, std::uint8_t subtype) {
              "the port's leader padding";
     case reply_subtype::illegal_type:
       return "no host may send type " + std::to_string(static_cast<unsigned>(asked.type)) +
-             "; check the host's byte order, and --era";
+             "; check the host's byte order, and the era";
     case reply_subtype::wrong_style:
       return asked.is_long() ? "its leader is long, but the host's NOP chose short ones; the host "
                                "must send a long NOP"
@@ -89,14 +89,19 @@ void PortNotices::refused(Time now, const Leader& asked, MessageType type, std::
     code = subtype == reply_subtype::too_long ? Errc::too_long : Errc::not_ready;
   }
   const auto number = static_cast<unsigned>(type);
+  Suggestions suggestions;
+  if (type == MessageType::leader_error && subtype == reply_subtype::illegal_type) {
+    suggestions = {{"for another era", Setting::era}};
+  }
   tell(now, number * 16 + subtype, code,
        "had a message refused (" + std::to_string(number) + '/' + std::to_string(subtype) +
-           "): " + cause);
+           "): " + cause,
+       std::move(suggestions));
 }
 
 void PortNotices::is_wanted_unheard(Time now) {
-  tell(now, unheard_kind, {},
-       "was sent a message, but has not been heard; if it runs and is idle, attach it with ,up");
+  tell(now, unheard_kind, {}, "was sent a message, but has not been heard",
+       {{"if it runs and is idle", Setting::host_is_up}});
 }
 
 void PortNotices::never_spoke(Time now, const PortOptions& options) {
@@ -140,30 +145,35 @@ void PortNotices::keeps_erring(Time now) {
 }
 
 void PortNotices::took_long_leaders(Time now) {
-  tell(now, long_kind, {},
-       "sent a long leader before any NOP, and now has long leaders; ,long=N says so from the "
-       "start");
+  tell(now, long_kind, {}, "sent a long leader before any NOP, and now has long leaders",
+       {{"to say so from the start", Setting::leader_padding}});
 }
 
 void PortNotices::inferred_padding(Time now, std::optional<unsigned> words, unsigned assumed) {
   if (words) {
     const std::string count = std::to_string(*words);
     return tell(now, padding_kind, {},
-                "has a leader padding of " + count + ", inferred from a message; ,long=" + count +
-                    " says so from the start");
+                "has a leader padding of " + count + ", inferred from a message",
+                {{"to say so from the start", Setting::leader_padding, count}});
   }
   tell(now, unknown_padding_kind, {},
-       "has not shown its leader padding, which is taken as " + std::to_string(assumed) +
-           "; ,long=N gives it");
+       "has not shown its leader padding, which is taken as " + std::to_string(assumed),
+       {{"to give it", Setting::leader_padding}});
 }
 
-void PortNotices::tell(Time now, unsigned kind, std::error_code code, std::string cause) {
+void PortNotices::tell(Time now, unsigned kind, std::error_code code, std::string cause,
+                       Suggestions suggestions) {
   if (!reporter) return;
   Period& period = periods_[kind];
   if (now >= period.end) period = {now + period_length, 0};
   if (period.count == max_per_period) return;
   if (++period.count == max_per_period) cause += " (no more of this kind for up to 10 s)";
-  reporter({code ? Severity::warning : Severity::note, code, {}, std::move(cause)});
+  reporter({code ? Severity::warning : Severity::note,
+            code,
+            {},
+            std::move(cause),
+            {},
+            std::move(suggestions)});
 }
 
 }  // namespace imp::link

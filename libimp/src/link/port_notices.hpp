@@ -31,7 +31,8 @@ class PortNotices {
     unsigned count = 0;
   };
 
-  void tell(Time now, unsigned kind, std::error_code code, std::string cause);
+  void tell(Time now, unsigned kind, std::error_code code, std::string cause,
+            Suggestions suggestions = {});
 
   std::map<unsigned, Period> periods_;
 };

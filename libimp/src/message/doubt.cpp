@@ -17,6 +17,10 @@ std::string compare_word_counts(const Record& record, const Decoded& decoded) {
          " for " + std::to_string(length) + " bits";
 }
 
+bool may_be_padded(const Record& record, const DecodeOptions& options) noexcept {
+  return options.padding == PaddingRule::automatic && !record.padding;
+}
+
 }  // namespace
 
 std::string_view describe(Doubt doubt) noexcept {
@@ -39,36 +43,53 @@ std::string explain_doubt(const Record& record, const Decoded& decoded,
   const std::string length = std::to_string(decoded.message.bit_count());
   switch (decoded.doubt) {
     case Doubt::none: break;
-    case Doubt::word_count:
-      return compare_word_counts(record, decoded) +
-             (options.strips_any_words ? "" : "; for unpadded words, use --padding none");
+    case Doubt::word_count: return compare_word_counts(record, decoded);
     case Doubt::ka10_word_count:
       return compare_word_counts(record, decoded) +
              ". That emulator stores a surplus bit, which can pass for the padding's 1 in any "
-             "message; use --ka10";
+             "message";
     case Doubt::two_readings:
       return "it is ambiguous: " + length +
              " bits if the last 1 is the KA10's surplus bit, as was taken, or " +
              std::to_string(*decoded.other_length) + " if it is the padding's";
     case Doubt::unpadded_control:
-      return "it looks like an RFNM, NOP or other control message, which has no padding; dump -w "
-             "decodes those";
+      return "it looks like an RFNM, NOP or other control message, which has no padding";
     case Doubt::counted_as_data:
       return std::string("its ") + (decoded.boundary == Boundary::ip ? "IP" : "NCP") +
              " header counts the last 1 as data, which stripping would remove, so it ends at that "
              "count, after " +
-             length + " bits; --padding hardware strips it all the same";
+             length + " bits";
     case Doubt::short_of_count:
       return "it is " + std::to_string(decoded.missing_bits) + " bits short of its NCP count" +
              (decoded.boundary == Boundary::padding
                   ? " once stripped; if it is not padded, stripping removed data"
                   : "");
     case Doubt::unknown_end:
-      return options.padding == PaddingRule::automatic && !record.padding
-                 ? "its end is unknown, as it has no NCP or IP header; if its IMP padded it, use "
-                   "--padding hardware"
+      return may_be_padded(record, options)
+                 ? "its end is unknown, as it has no NCP or IP header"
                  : "its end is unknown, as it has no NCP or IP header, and no padding";
     case Doubt::no_padding_bit: return "every word is zero, so no 1 bit ends it";
+  }
+  return {};
+}
+
+Suggestions suggestions_for(const Record& record, const Decoded& decoded,
+                            const DecodeOptions& options) {
+  switch (decoded.doubt) {
+    case Doubt::word_count:
+      if (options.strips_any_words) break;
+      return {{"for unpadded words", Setting::padding, "none"}};
+    case Doubt::ka10_word_count: return {{"", Setting::ka10}};
+    case Doubt::unpadded_control:
+      return {{"to decode those", Setting::operation, "decode"},
+              {"to decode those", Setting::word_size,
+               std::to_string(record.word_size.value_or(imp_word_size).bits())}};
+    case Doubt::counted_as_data:
+      return {{"to strip it all the same", Setting::padding, "hardware"}};
+    case Doubt::unknown_end:
+      if (!may_be_padded(record, options)) break;
+      return {{"if its IMP padded it", Setting::padding, "hardware"}};
+    default: break;
   }
   return {};
 }

@@ -49,9 +49,10 @@ Resolved resolve(const Addresses& addresses) {
                                             " must both be IPv4 or both IPv6");
   }
   if (resolved.local.is_loopback() && !resolved.peer.is_loopback()) {
-    throw Error(Errc::invalid_argument, "the peer " + resolved.peer.to_string() +
-                                            " is not on loopback; to reach it, give a local "
-                                            "address to bind (--bind)");
+    throw Error(
+        Errc::invalid_argument,
+        "the peer " + resolved.peer.to_string() + " is not on loopback, where the local address is",
+        {}, {{"to give a local address that reaches it", Setting::local_host}});
   }
   return resolved;
 }

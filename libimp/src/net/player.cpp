@@ -26,7 +26,7 @@ std::string explain(ErrorCode error, std::uint64_t number) {
   if (error == asio::error::connection_refused) return "nothing listens at the peer's port";
   return "cannot send message " + std::to_string(number) + ": " +
          (error == error_code(Errc::not_representable)
-              ? "UDP carries only whole 16-bit words; TCP carries any length (--tcp)"
+              ? "UDP carries only whole 16-bit words; TCP carries any length"
               : error.message());
 }
 

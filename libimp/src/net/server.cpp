@@ -285,10 +285,12 @@ class Server::State : public std::enable_shared_from_this<State> {
                               : std::nullopt;
     if (!port.imp.from_host(now(), host, stripped.value_or(record.bits),
                             stripped ? Padding::hardware : Padding::none)) {
+      Suggestions suggestions;
+      if (!port.has_been_ready) suggestions = {{"if it never does", Setting::host_is_up}};
       notice(port, Errc::not_ready,
-             std::string("sent a message with its ready line down, which is ignored; it must raise "
-                         "the line first") +
-                 (port.has_been_ready ? "" : ", or be attached with ,up"));
+             "sent a message with its ready line down, which is ignored; it must raise "
+             "the line first",
+             std::move(suggestions));
     }
   }
 
@@ -307,9 +309,12 @@ class Server::State : public std::enable_shared_from_this<State> {
     options_.on_record(record);
   }
 
-  void notice(const Port& port, std::error_code code, const std::string& cause) const {
+  void notice(const Port& port, std::error_code code, const std::string& cause,
+              Suggestions suggestions = {}) const {
     if (!options_.on_notice) return;
-    options_.on_notice(port.address, {code ? Severity::warning : Severity::note, code, {}, cause});
+    options_.on_notice(
+        port.address,
+        {code ? Severity::warning : Severity::note, code, {}, cause, {}, std::move(suggestions)});
   }
 
   ServerOptions options_;

@@ -159,16 +159,16 @@ class RecordingBuilder::State {
     if (const auto address = hosts_.address(host)) return *address;
     const std::string& channel = hosts_.channel(host);
     if (links_[host].has_direction) {
-      refuse("the capture does not show the address of the host on link " + channel +
-             "; give it with --address " + channel + "=ADDRESS");
+      throw Error(Errc::invalid_argument,
+                  "the capture does not show the address of the host on link " + channel, {},
+                  {{"to give it", Setting::address, channel + "=ADDRESS"}});
     }
     const HostAddress address = find_unused_address();
     hosts_.set_address(host, address);
     report_({.severity = Severity::note,
              .cause = "nothing shows who sent the messages on " + channel + ", so host " +
-                      to_string(address) +
-                      " sends each to the host that its leader names; --address " + channel +
-                      "=ADDRESS chooses another"});
+                      to_string(address) + " sends each to the host that its leader names",
+             .suggestions = {{"to choose another", Setting::address, channel + "=ADDRESS"}}});
     return address;
   }
 

@@ -241,7 +241,8 @@ class Replay final : public Command {
       console.error("interrupted");
     } else if (error &&
                (report.differences.empty() || report.differences.front() != report.cause)) {
-      console.error(report.cause);
+      const bool needs_tcp = error == imp::net::error_code(imp::Errc::not_representable);
+      console.error(report.cause + (needs_tcp ? " (--tcp)" : ""));
     } else if (!error && report.sent + report.matched == 0) {
       console.error("that side sent no message on this link; see --as");
     }

@@ -1,3 +1,4 @@
+#include "cli/suggestions.hpp"
 #include "imp/net/server.hpp"
 
 #include <fmt/format.h>
@@ -95,7 +96,8 @@ class Serve final : public Command {
     }
     NoticeBoard notices(console);
     options.on_notice = [&](imp::HostAddress host, const imp::Diagnostic& notice) {
-      notices.post(notice.severity, "host " + to_string(host) + ' ' + notice.cause);
+      notices.post(notice.severity,
+                   "host " + to_string(host) + ' ' + with_flags(notice.cause, notice.suggestions));
     };
 
     imp::net::Server server(io.get_executor(), std::move(options));

@@ -2,6 +2,7 @@
 
 #include "cli/filter.hpp"
 #include "cli/options.hpp"
+#include "cli/suggestions.hpp"
 #include "imp/codec/message_file.hpp"
 #include "imp/message/names.hpp"
 #include "inputs/reading.hpp"
@@ -83,7 +84,7 @@ class Strip final : public Command {
       const bool lacks_word_size = is_capture && !reader->is_recognized() &&
                                    reader->number() == 0 &&
                                    error.code() == imp::Errc::unknown_format;
-      if (lacks_word_size) throw UsageError(error.cause());
+      if (lacks_word_size) throw UsageError(with_flags(error.cause(), error.suggestions()));
       throw;
     }
     if (!is_capture && (!reader || reader->number() == 0)) warn_of_no_messages(console);
@@ -99,11 +100,10 @@ class Strip final : public Command {
     }
     if (decoded.doubt != Doubt::none && !allow_doubt(item, console)) return;
     if (decoded.message.bit_count() > read_.words.max_bits) {
-      return console.report(
-          {.where = item.reader.where(),
-           .cause =
-               fmt::format("message {}: it is longer than {} bits; --max-bits raises the limit",
-                           item.reader.number(), read_.words.max_bits)});
+      return console.report({.where = item.reader.where(),
+                             .cause = fmt::format("message {}: it is longer than {} bits",
+                                                  item.reader.number(), read_.words.max_bits),
+                             .suggestions = {{"to raise the limit", imp::Setting::max_bits}}});
     }
     if (decoded.has_trailing_bits()) {
       reading_.pass_over("runs of bits after a message's end, which dump shows");

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "cli/options.hpp"
+#include "cli/suggestions.hpp"
 #include "imp/message/doubt.hpp"
 
 namespace imptool {
@@ -26,7 +27,8 @@ void Reading::collect(const imp::capture::Reader& reader, bool has_failed) {
 }
 
 std::string Reading::cause_of(const Item& item) const {
-  std::string cause = explain_doubt(item.record, item.decoded, options_.decode);
+  std::string cause = with_flags(explain_doubt(item.record, item.decoded, options_.decode),
+                                 suggestions_for(item.record, item.decoded, options_.decode));
   const Doubt doubt = item.decoded.doubt;
   const bool may_be_split = (doubt == Doubt::word_count || doubt == Doubt::no_padding_bit) &&
                             item.record.words->count == 1 && is_text(options_.words.format);

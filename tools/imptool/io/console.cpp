@@ -6,6 +6,7 @@
 #include <cstdio>
 #include <utility>
 
+#include "cli/suggestions.hpp"
 #include "escape.hpp"
 
 namespace imptool {
@@ -54,7 +55,8 @@ void Console::report(const imp::Diagnostic& diagnostic) {
                                 ? Severity::error
                                 : diagnostic.severity;
   if (++reports_[static_cast<std::size_t>(severity)] > max_reports) return;
-  const std::string text = placed(diagnostic.where, diagnostic.cause);
+  const std::string text =
+      placed(diagnostic.where, with_flags(diagnostic.cause, diagnostic.suggestions));
   switch (severity) {
     case Severity::note: return print("note: ", text);
     case Severity::warning: return warn(text);
@@ -62,7 +64,9 @@ void Console::report(const imp::Diagnostic& diagnostic) {
   }
 }
 
-void Console::report_last(const imp::Error& last) { error(placed(last.where(), last.cause())); }
+void Console::report_last(const imp::Error& last) {
+  error(placed(last.where(), with_flags(last.cause(), last.suggestions())));
+}
 
 void Console::end_input() {
   constexpr std::array nouns{"more note", "more warning", "more error"};

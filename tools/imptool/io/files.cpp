@@ -112,7 +112,10 @@ bool CaptureOutput::names_pcap(std::string path) {
 void CaptureOutput::finish(Console& console) {
   output_.finish();
   for (const auto& [what, count] : writer_->losses()) {
-    console.warn(fmt::format("pcap cannot hold all that .impcap can: {} ({})", what, count));
+    const char* remedy =
+        what == imp::capture::unmarked_padding ? " (read them with --padding hardware)" : "";
+    console.warn(
+        fmt::format("pcap cannot hold all that .impcap can: {}{} ({})", what, remedy, count));
   }
 }
 

@@ -31,4 +31,8 @@ inline void tally(Tally& counts, std::string_view what, std::uint64_t count = 1)
 }
 /// @endcond
 
+/// The entry in `Writer::losses` for messages that a pcap cannot mark as padded. To read them
+/// again, take `PaddingRule::hardware`.
+inline constexpr std::string_view unmarked_padding = "messages no longer marked as padded";
+
 }  // namespace imp::capture

@@ -5,6 +5,7 @@
 #include <string>
 #include <string_view>
 
+#include "imp/codec/suggestion.hpp"
 #include "imp/message/decode.hpp"
 
 namespace imp {
@@ -17,6 +18,10 @@ std::string_view describe(Doubt doubt) noexcept;
 /// doubt. `decoded` must be what `record` gave under `options`.
 std::string explain_doubt(const Record& record, const Decoded& decoded,
                           const DecodeOptions& options);
+
+/// Other settings that might remove the doubt about this message, where `options` leave any.
+Suggestions suggestions_for(const Record& record, const Decoded& decoded,
+                            const DecodeOptions& options);
 
 /// @cond PLUMBING
 /// For a record with `is_at_edge`, the words that follow "message 3" in a sentence about it.

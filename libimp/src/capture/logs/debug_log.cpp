@@ -26,17 +26,20 @@ std::string_view find_refusal(std::string_view line) noexcept {
 }
 
 /// Why nothing comes of a log that has this line, if the line shows that it is of another kind.
-std::string_view explain_foreign_line(std::string_view line) noexcept {
+std::optional<Error> explain_foreign_line(std::string_view line) {
   const auto has = [line](std::string_view sign) {
     return line.find(sign) != std::string_view::npos;
   };
   if (has("IMP DETAIL: IMP11 ") || has("IMP DETAIL: IMP send") || has("IMP DETAIL: IMP rec ")) {
-    return "a KS10's log is not read; capture its link with tcpdump instead";
+    return Error(Errc::unknown_format,
+                 "a KS10's log is not read; capture its link with tcpdump instead");
   }
   if (has("PKTIN:") || has("PKTOUT:")) {
-    return "KLH10's log is not read; cut out a packet's lines, and read them with -w 8";
+    return Error(Errc::unknown_format,
+                 "KLH10's log is not read, but a packet's lines can be cut out of it", {},
+                 {{"to read those", Setting::word_size, "8"}});
   }
-  return {};
+  return std::nullopt;
 }
 
 class DebugLog final : public RecordSource {
@@ -80,7 +83,7 @@ class DebugLog final : public RecordSource {
     context_.where = {.line = line.number};
     const std::string_view name = take_log_name(line.text);
     if (line.text.find_first_not_of(" \t") == std::string_view::npos) return;
-    if (!found_message_ && foreign_.empty()) foreign_ = explain_foreign_line(line.text);
+    if (!found_message_ && !foreign_) foreign_ = explain_foreign_line(line.text);
     const auto debug = parse_debug_line(line.text);
     if (!debug) {
       if (!read_notice(name, line.text)) tally(passed_over, "lines that are not debug output");
@@ -173,14 +176,13 @@ class DebugLog final : public RecordSource {
   }
 
   void refuse_empty() const {
-    if (!foreign_.empty()) throw Error(Errc::unknown_format, std::string(foreign_));
+    if (foreign_) throw Error(*foreign_);
     std::string cause =
         has_debug_line_
             ? "this SIMH log has no whole host message. An H316 logs them under \"set hi1 "
-              "debug=MSG\", and a KA10 under \"set imp debug=DATAIO;CONO;CONI\"; --lines reads "
-              "what \"set mi1 debug=MSG\" logs"
+              "debug=MSG\", and a KA10 under \"set imp debug=DATAIO;CONO;CONI\""
             : "this is no capture, SIMH log, hex dump or list of messages (whose lengths, as in "
-              "05030700/32, tell them from octal); for a word dump, give its word size with -w. "
+              "05030700/32, tell them from octal). "
               "The logs of KLH10 and BSD are not read";
     try {
       if (failure_) std::rethrow_exception(failure_);
@@ -188,7 +190,10 @@ class DebugLog final : public RecordSource {
       if (error.code() != Errc::unknown_format || has_debug_line_) throw;
       cause += " (" + std::string(error.what()) + ")";
     }
-    throw Error(Errc::unknown_format, cause);
+    throw Error(
+        Errc::unknown_format, cause, {},
+        {has_debug_line_ ? Suggestion{"to read what \"set mi1 debug=MSG\" logs", Setting::lines}
+                         : Suggestion{"to give the word size of a word dump", Setting::word_size}});
   }
 
   LineReader lines_;
@@ -200,7 +205,7 @@ class DebugLog final : public RecordSource {
   std::uint64_t repeats_ = 0;
   std::uint64_t repeated_ = 0;
   std::exception_ptr failure_;
-  std::string_view foreign_;
+  std::optional<Error> foreign_;
   bool has_debug_line_ = false;
   bool found_message_ = false;
   bool ended_ = false;

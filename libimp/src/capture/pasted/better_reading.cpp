@@ -78,8 +78,8 @@ bool reads_better_without_first_word(const Record& record, const Decoded& decode
   return sense_in({}, std::span(words).subspan(1), std::move(rest), options) == Sense::clean;
 }
 
-std::optional<std::string> find_better_reading(const Record& record, const Decoded& decoded,
-                                               const DecodeOptions& options) {
+std::optional<Diagnostic> find_better_reading(const Record& record, const Decoded& decoded,
+                                              const DecodeOptions& options) {
   const WordSize size = *record.word_size;
   if ((size.bits() != 16 && size.bits() != 36) || record.bits.bit_count() > max_record_bits) {
     return std::nullopt;
@@ -92,14 +92,25 @@ std::optional<std::string> find_better_reading(const Record& record, const Decod
                            (plain == Sense::none && sense_in({.swaps_bytes = true}, words, record,
                                                              options) >= Sense::with_leftovers);
     if (!is_better) return std::nullopt;
-    return "with the bytes of each word swapped, as a PDP-11 stores them, this message has a good "
-           "leader and header; use --swap-bytes";
+    return Diagnostic{
+        Severity::warning,
+        Errc::bad_syntax,
+        {},
+        "with the bytes of each word swapped, as a PDP-11 stores them, this message has a good "
+        "leader and header",
+        {},
+        {{"", Setting::swap_bytes}}};
   }
   const auto start = find_mode32_start(words, record, plain, options);
   if (!start) return std::nullopt;
-  return "this message makes more sense with 32 bits in each of its later words, as ITS stores "
-         "text; use --mode32-after " +
-         std::to_string(*start);
+  return Diagnostic{
+      Severity::warning,
+      Errc::bad_syntax,
+      {},
+      "this message makes more sense with 32 bits in each of its later words, as ITS stores "
+      "text",
+      {},
+      {{"", Setting::mode32_after, std::to_string(*start)}}};
 }
 
 }  // namespace imp::capture

@@ -102,8 +102,9 @@ class DumpedMessages final : public PastedSource {
       report_({Severity::note,
                {},
                where,
-               "took the numbers as little-endian, as od and hexdump print a file; -w " +
-                   std::to_string(unit * 8) + " takes them as a host's words"});
+               "took the numbers as little-endian, as od and hexdump print a file",
+               {},
+               {{"to take them as a host's words", Setting::word_size, std::to_string(unit * 8)}}});
     }
   }
 

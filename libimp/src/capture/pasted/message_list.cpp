@@ -19,11 +19,12 @@ class MessageList final : public PastedSource {
     if (message_.is_exact) {
       record.padding = Padding::none;
     } else if (message_.number == 1 && !simh::has_magic(record.bits.bytes())) {
-      report_({Severity::note,
-               {},
-               where,
-               std::string("read each line as a message in hex") +
-                   (options_.word_size ? "" : "; a host's words need -w and --from hex")});
+      Diagnostic note{Severity::note, {}, where, "read each line as a message in hex"};
+      if (!options_.word_size) {
+        note.suggestions = {{"for a host's words", Setting::word_size, "N"},
+                            {"for a host's words", Setting::format, "hex"}};
+      }
+      report_(note);
     }
     return message_.number;
   }

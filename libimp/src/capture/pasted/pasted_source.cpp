@@ -67,12 +67,20 @@ void PastedSource::review(const Record& record, const Decoded& decoded) {
   auto advice = record.words ? find_better_reading(record, decoded, options_.decode) : std::nullopt;
   if (!advice && record.words && may_start_with_address() &&
       reads_better_without_first_word(record, decoded, options_.decode)) {
-    advice =
+    advice = {
+        Severity::warning,
+        Errc::bad_syntax,
+        {},
         "without its first number, which may be an address, this message has a good leader and "
-        "header; use --first-column addresses, or --first-column words";
+        "header",
+        {},
+        {{"if it is one", Setting::first_column, "addresses"},
+         {"if not", Setting::first_column, "words"}}};
   }
   wants_review = !advice && --reviews_left_ != 0;
-  if (advice) report_({Severity::warning, Errc::bad_syntax, where, *advice});
+  if (!advice) return;
+  advice->where = where;
+  report_(*advice);
 }
 
 /// False, and no effect, unless the item is datagrams and nothing else.

@@ -18,10 +18,8 @@ class WordDump final : public PastedSource {
       if (!words_->next(message_)) return 0;
     } catch (const Error& error) {
       if (error.code() != Errc::unknown_format) throw;
-      throw Error(error.code(),
-                  error.cause() +
-                      std::string("; for binary words, use --from bin, core, data8, its or ascii"),
-                  error.where());
+      throw Error(error.code(), error.cause(), error.where(),
+                  {{"for binary words", Setting::format, "bin, core, data8, its or ascii"}});
     }
     // Spelled out so that it is inlined, which a comparison of strings is not.
     if (record.channel.size() != channel.size() ||

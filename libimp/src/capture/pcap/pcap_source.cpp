@@ -96,7 +96,7 @@ class PcapSource final : public RecordSource {
       line_messages_.finish();
     } else {
       if (failure_) std::rethrow_exception(std::exchange(failure_, nullptr));
-      if (!std::exchange(found_link_, true)) throw Error(Errc::unknown_format, explain_emptiness());
+      if (!std::exchange(found_link_, true)) refuse_empty();
       return false;
     }
     return true;
@@ -295,20 +295,27 @@ class PcapSource final : public RecordSource {
     }
   }
 
-  [[nodiscard]] std::string explain_emptiness() const {
+  [[noreturn]] void refuse_empty() const {
     if (!flows_.empty()) {
-      return std::string(
-                 "there is no ARPANET host traffic in this capture, only modem lines between "
-                 "IMPs; capture the ports of \"attach hi1\"") +
-             (imp_ports_.empty() ? ", or name one with --imp-port" : "") +
-             (lines_ == Lines::read ? "" : "; dump --lines shows what crosses the lines");
+      Suggestions suggestions;
+      if (imp_ports_.empty())
+        suggestions.push_back({"to name a host link's port", Setting::imp_port});
+      if (lines_ != Lines::read)
+        suggestions.push_back({"to see what crosses the lines", Setting::lines});
+      throw Error(Errc::unknown_format,
+                  "there is no ARPANET host traffic in this capture, only modem lines between "
+                  "IMPs; capture the ports of \"attach hi1\"",
+                  {}, std::move(suggestions));
     }
     if (unread_link_type_) {
-      return "cannot read the link type " + link_type_name(*unread_link_type_) +
-             "; capture on a loopback or Ethernet interface, or on \"any\"";
+      throw Error(Errc::unknown_format,
+                  "cannot read the link type " + link_type_name(*unread_link_type_) +
+                      "; capture on a loopback or Ethernet interface, or on \"any\"");
     }
-    return "there is no ARPANET traffic in this capture (no UDP datagram starts with \"H316\"); "
-           "capture where the emulators talk, as in: tcpdump -i lo -w FILE udp";
+    throw Error(
+        Errc::unknown_format,
+        "there is no ARPANET traffic in this capture (no UDP datagram starts with \"H316\"); "
+        "capture where the emulators talk, as in: tcpdump -i lo -w FILE udp");
   }
 
   std::unique_ptr<FrameSource> frames_;

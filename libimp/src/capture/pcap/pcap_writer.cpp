@@ -138,7 +138,7 @@ class PcapWriter final : public Writer {
 
   BitView whole_words(const Record& record) {
     if (record.padding == Padding::hardware) {
-      tally(losses_, "messages no longer marked as padded (read them with --padding hardware)");
+      tally(losses_, unmarked_padding);
     }
     if (record.is_at_edge) tally(losses_, "messages no longer marked as cut by the capture");
     if (record.word_size) tally(losses_, "messages without their host's word size");

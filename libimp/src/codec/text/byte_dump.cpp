@@ -96,8 +96,10 @@ class Dumps final : public ByteDumpReader {
       reading.bytes.insert(reading.bytes.end(), line.bytes.begin(), line.bytes.end());
     }
     last_line_bytes_ = line.bytes.size();
-    drop_readings(Errc::too_long, detail::over_limit_cause(max_bits_),
-                  [this](const Reading& reading) { return reading.bytes.size() > max_bits_ / 8; });
+    const auto is_too_long = [this](const Reading& reading) {
+      return reading.bytes.size() > max_bits_ / 8;
+    };
+    if (drop_readings(is_too_long)) refuse(detail::over_limit(max_bits_));
   }
 
   void begin(const DumpLine& line) {
@@ -143,11 +145,13 @@ class Dumps final : public ByteDumpReader {
       bytes.resize(size);
       return false;
     };
-    drop_readings(Errc::bad_syntax,
-                  "the offset " + excerpt(line.offset) +
-                      " does not follow from the bytes before it: some are missing, or too many. "
-                      "If it counts a host's words, use -w with --first-column addresses",
-                  fails);
+    if (!drop_readings(fails)) return;
+    const std::string condition = "if it counts a host's words";
+    refuse({.code = Errc::bad_syntax,
+            .cause = "the offset " + excerpt(line.offset) +
+                     " does not follow from the bytes before it: some are missing, or too many",
+            .suggestions = {{condition, Setting::word_size, "N"},
+                            {condition, Setting::first_column, "addresses"}}});
   }
 
   void check_column(const DumpLine& line) {
@@ -160,21 +164,26 @@ class Dumps final : public ByteDumpReader {
     }
   }
 
+  /// Drops the readings that fail. True if that would leave none: the dump is then to be refused.
   template <class Fails>
-  void drop_readings(Errc code, const std::string& cause, Fails fails) {
-    if (readings_.empty()) return;
+  [[nodiscard]] bool drop_readings(Fails fails) {
+    if (readings_.empty()) return false;
     std::vector<Reading> kept;
     for (Reading& reading : readings_) {
       if (!fails(reading)) kept.push_back(std::move(reading));
     }
-    if (kept.empty()) return refuse(code, cause);
+    if (kept.empty()) return true;
     readings_ = std::move(kept);
+    return false;
   }
 
-  void refuse(Errc code, const std::string& cause) {
+  void refuse(Errc code, const std::string& cause) { refuse({.code = code, .cause = cause}); }
+
+  void refuse(Diagnostic fault) {
     if (readings_.empty()) return;
     readings_.clear();
-    report_({Severity::error, code, where_, cause});
+    fault.where = where_;
+    report_(fault);
   }
 
   void finish(bool is_closed) {

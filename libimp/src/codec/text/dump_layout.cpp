@@ -169,9 +169,9 @@ void DumpLayout::check_characters(std::span<const WordLine> lines) {
   refusal_ = {Severity::error,
               Errc::bad_syntax,
               {suspect->number, suspect->column_of(text) + 1},
-              excerpt(text) +
-                  " does not read as words; if the text at the right only shows or explains them, "
-                  "use --skip-characters"};
+              excerpt(text) + " does not read as words",
+              {},
+              {{"if the text at the right only shows or explains them", Setting::skip_characters}}};
 }
 
 /// How many lines start with the address that follows from the line before, in one of these ways.
@@ -242,13 +242,15 @@ void DumpLayout::find_addresses(std::span<const WordLine> lines, FirstColumn sta
   } else if (is_apart && lines.size() > 1 && count_steps(lines, by_anything) == lines.size() - 1) {
     has_address_column_ = true;
   } else if (may_be_addresses) {
-    refusal_ = {
-        Severity::error,
-        Errc::bad_syntax,
-        {.line = lines.front().number},
-        std::string(is_apart ? "the first column is spelled or spaced unlike the rest"
-                             : "the first column counts up") +
-            ", and may be addresses; use --first-column addresses, or --first-column words"};
+    refusal_ = {Severity::error,
+                Errc::bad_syntax,
+                {.line = lines.front().number},
+                std::string(is_apart ? "the first column is spelled or spaced unlike the rest"
+                                     : "the first column counts up") +
+                    ", and may be addresses",
+                {},
+                {{"if so", Setting::first_column, "addresses"},
+                 {"if not", Setting::first_column, "words"}}};
   }
 }
 

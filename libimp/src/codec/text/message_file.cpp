@@ -41,11 +41,11 @@ BitString parse_digits(std::string_view text, unsigned digit_bits) {
           static_cast<std::uint8_t>(value(at) << (8 - digit_bits - bit_count % 8));
       bit_count += digit_bits;
     } else if (!detail::is_space(text[at])) {
-      const char* cause = digit_bits == 4 ? " is not a hex digit"
-                          : value(at) == detail::not_a_digit
-                              ? " is not a bit"
-                              : " is not a bit; for hex, use --from hex";
-      throw Error(Errc::bad_syntax, excerpt(text.substr(at, 1)) + cause, {.column = at + 1});
+      const char* cause = digit_bits == 4 ? " is not a hex digit" : " is not a bit";
+      Suggestions suggestions;
+      if (value(at) != detail::not_a_digit) suggestions = {{"for hex", Setting::format, "hex"}};
+      throw Error(Errc::bad_syntax, excerpt(text.substr(at, 1)) + cause, {.column = at + 1},
+                  std::move(suggestions));
     }
   }
   return {std::move(bytes), bit_count};
@@ -73,17 +73,20 @@ void apply_length(BitString& message, std::string_view text, bool is_hex, const 
   message.resize(length);
 }
 
-/// Why a line that reads as hex may be something else, or null.
-const char* doubt(std::string_view hex) noexcept {
-  if (hex.find_first_not_of("01234567 \t") != std::string_view::npos) return nullptr;
+/// Warns if a line that reads as hex may be something else.
+void check_is_hex(std::string_view hex, const Position& where, const Reporter& report) {
+  if (hex.find_first_not_of("01234567 \t") != std::string_view::npos) return;
+  const auto warn = [&](const char* cause, const Suggestion& suggestion) {
+    report({Severity::warning, Errc::bad_syntax, where, cause, {}, {suggestion}});
+  };
   hex = detail::trim(hex);
   if (hex.size() >= 32 && hex.find_first_of("234567") == std::string_view::npos &&
       hex.find('1') != std::string_view::npos) {
-    return "read as hex, but every digit is 0 or 1; for bits use --from bits";
+    return warn("read as hex, but every digit is 0 or 1", {"for bits", Setting::format, "bits"});
   }
   const std::size_t group = hex.find(' ');
-  return group == 6 || group == 12 ? "read as hex, but it looks like octal words, which strip reads"
-                                   : nullptr;
+  if (group != 6 && group != 12) return;
+  warn("read as hex, but it looks like octal words", {"for words", Setting::operation, "strip"});
 }
 
 /// Looks no further than the first line that could be a message.
@@ -142,9 +145,9 @@ BitString parse_message(std::string_view text, MessageFormat format) {
     apply_length(message, detail::trim(text.substr(slash + 1)), is_hex, {.column = slash + 2});
   } else if (is_hex && message.bit_count() % 8 != 0) {
     throw Error(Errc::bad_syntax,
-                "an odd number of hex digits; write whole bytes, add the length (/" +
-                    std::to_string(message.bit_count()) + "), or for bits use --from bits",
-                {.column = text.size()});
+                "an odd number of hex digits; write whole bytes, or add the length (/" +
+                    std::to_string(message.bit_count()) + ")",
+                {.column = text.size()}, {{"for bits", Setting::format, "bits"}});
   }
   return message;
 }
@@ -162,7 +165,7 @@ bool MessageFileReader::next_raw(ListedMessage& message) {
   if (count_++ != 0) return false;
   const auto bytes = input_.peek(max_bits_ / 8 + 1);
   if (bytes.size() > max_bits_ / 8) {
-    report_({Severity::error, Errc::too_long, {}, detail::over_limit_cause(max_bits_)});
+    report_(detail::over_limit(max_bits_));
     return false;
   }
   message = {BitString(BitView(bytes)), 1, {}};
@@ -223,10 +226,15 @@ bool MessageFileReader::next_listed(ListedMessage& message) {
     try {
       if (!line.too_long) message.bits = parse_message(text, format_);
       if (line.too_long || message.bits.bit_count() > max_bits_) {
-        throw Error(Errc::too_long, detail::over_limit_cause(max_bits_));
+        throw Error(detail::over_limit(max_bits_));
       }
     } catch (const Error& error) {
-      report_({Severity::error, error.code(), {line.number, error.where().column}, error.cause()});
+      report_({Severity::error,
+               error.code(),
+               {line.number, error.where().column},
+               error.cause(),
+               {},
+               error.suggestions()});
       continue;
     }
     message.is_exact = format_ == MessageFormat::bits || text.find('/') != std::string_view::npos;
@@ -235,9 +243,7 @@ bool MessageFileReader::next_listed(ListedMessage& message) {
     } else {
       extend_paragraph(message, detail::trim(text));
     }
-    if (const char* cause = message.is_exact ? nullptr : doubt(text)) {
-      report_({Severity::warning, Errc::bad_syntax, message.where, cause});
-    }
+    if (!message.is_exact) check_is_hex(text, message.where, report_);
     return true;
   }
   end_paragraph();
@@ -263,14 +269,17 @@ void MessageFileReader::extend_paragraph(const ListedMessage& message, std::stri
 void MessageFileReader::end_paragraph() {
   const Paragraph lines = std::exchange(paragraph_, {});
   if (lines.line_count < 2 || !lines.looks_wrapped || lines.first_bytes.size() < 8) return;
-  std::string cause = "each of these " + std::to_string(lines.line_count) +
-                      " lines is read as a message, but they may be one that was wrapped; if so, "
-                      "join them (xxd -p -c 0 does not wrap)";
+  const std::string cause =
+      "each of these " + std::to_string(lines.line_count) +
+      " lines is read as a message, but they may be one that was wrapped; if so, "
+      "join them (xxd -p -c 0 does not wrap); if not, put blank lines between them";
+  Suggestions suggestions;
   if (lines.group_digits * 4 <= WordSize::max_bits) {
-    cause += ", or give strip or dump -w " + std::to_string(lines.group_digits * 4) + " --from hex";
+    const std::string condition = "to strip or decode them as one message's words";
+    suggestions = {{condition, Setting::word_size, std::to_string(lines.group_digits * 4)},
+                   {condition, Setting::format, "hex"}};
   }
-  report_({Severity::warning, Errc::bad_syntax, lines.where,
-           cause + "; if not, put blank lines between them"});
+  report_({Severity::warning, Errc::bad_syntax, lines.where, cause, {}, std::move(suggestions)});
 }
 
 void write_message(std::string& out, BitView message, MessageFormat format) {

@@ -26,7 +26,7 @@ void Spelling::add_regular(std::string_view run) noexcept {
   }
 }
 
-std::optional<Diagnostic> Spelling::doubt(std::size_t word_count, const Position& where) const {
+std::optional<Diagnostic> Spelling::suspicion(std::size_t word_count, const Position& where) const {
   if (has_filled_word_ && odd_digits_ != 0) {
     return Diagnostic{Severity::warning,
                       Errc::bad_syntax,
@@ -36,35 +36,45 @@ std::optional<Diagnostic> Spelling::doubt(std::size_t word_count, const Position
                           "mistyped?"};
   }
   if (varies_ || digits_ == 0 || digits_ == numeral_.digit_count) return std::nullopt;
-  if (const auto cause = explain_other_size(word_count)) {
-    return Diagnostic{Severity::error, Errc::bad_syntax, where, *cause};
-  }
+  if (auto fault = explain_other_size(word_count, where)) return fault;
   // Octal that is not zero-filled has this length by chance, so this alone refuses nothing.
   const unsigned bits = numeral_.size.bits();
   if (digits_ * 4 != bits || (bits != 16 && bits % 32 != 0)) return std::nullopt;
-  return Diagnostic{Severity::warning, Errc::bad_syntax, where,
-                    "read as octal, but every group is as long as a hex word; if they are hex, use "
-                    "--from hex; if not, write 0o in front"};
+  return Diagnostic{Severity::warning,
+                    Errc::bad_syntax,
+                    where,
+                    "read as octal, but every group is as long as a hex word; if they are octal, "
+                    "write 0o in front",
+                    {},
+                    {{"if they are hex", Setting::format, "hex"}}};
 }
 
-std::optional<std::string> Spelling::explain_other_size(std::size_t word_count) const {
+std::optional<Diagnostic> Spelling::explain_other_size(std::size_t word_count,
+                                                       const Position& where) const {
   const bool is_octal = numeral_.digit_bits == 3;
+  Diagnostic fault{Severity::error, Errc::bad_syntax, where};
   if (digits_ > numeral_.digit_count) {
     if (is_octal || digits_ != numeral_.size.octal_digits()) return std::nullopt;
-    return "every group is as long as an octal word; if they are octal, use --from oct";
+    fault.cause = "every group is as long as an octal word";
+    fault.suggestions = {{"if they are octal", Setting::format, "oct"}};
+    return fault;
   }
   const bool are_halves = digits_ * 2 == numeral_.digit_count && digits_ >= 4;
   const bool may_be_hex = is_octal && digits_ == numeral_.size.hex_digits();
   const bool are_filled = has_leading_zero_ && (word_count > 1 || may_be_hex);
   if (!are_halves && !are_filled) return std::nullopt;
-  std::string cause = "every group has " + std::to_string(digits_) + " digits, but a " +
-                      std::to_string(numeral_.size.bits()) + "-bit word has " +
-                      std::to_string(numeral_.digit_count) + "; ";
-  if (may_be_hex) cause += "if they are hex, use --from hex; ";
-  cause += are_halves ? "if they are half words, use -w " : "if they are shorter words, use -w ";
-  cause += std::to_string(digits_ * numeral_.digit_bits);
-  if (is_octal && digits_ == 6) cause += " (or -w 16 for the words of a PDP-11 or an IMP)";
-  return cause + "; otherwise fill them with zeros";
+  fault.cause = "every group has " + std::to_string(digits_) + " digits, but a " +
+                std::to_string(numeral_.size.bits()) + "-bit word has " +
+                std::to_string(numeral_.digit_count) +
+                "; if they are such words, fill them with zeros";
+  Suggestions& suggestions = fault.suggestions;
+  if (may_be_hex) suggestions.push_back({"if they are hex", Setting::format, "hex"});
+  suggestions.push_back({are_halves ? "if they are half words" : "if they are shorter words",
+                         Setting::word_size, std::to_string(digits_ * numeral_.digit_bits)});
+  if (is_octal && digits_ == 6) {
+    suggestions.push_back({"for the words of a PDP-11 or an IMP", Setting::word_size, "16"});
+  }
+  return fault;
 }
 
 }  // namespace imp::detail

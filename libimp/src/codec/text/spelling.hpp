@@ -19,11 +19,12 @@ class Spelling {
   void add_regular(std::string_view run) noexcept;
 
   /// What is suspect about the message that starts at `where`, if anything is.
-  [[nodiscard]] std::optional<Diagnostic> doubt(std::size_t word_count,
-                                                const Position& where) const;
+  [[nodiscard]] std::optional<Diagnostic> suspicion(std::size_t word_count,
+                                                    const Position& where) const;
 
  private:
-  [[nodiscard]] std::optional<std::string> explain_other_size(std::size_t word_count) const;
+  [[nodiscard]] std::optional<Diagnostic> explain_other_size(std::size_t word_count,
+                                                             const Position& where) const;
 
   Numeral numeral_;
   std::size_t digits_ = 0;  // Of the first word. A lone 0 is no evidence, here or below.

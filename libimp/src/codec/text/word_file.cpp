@@ -31,7 +31,8 @@ class BinaryWordReader final : public WordFileReader {
     const auto bytes = input_.peek(max_bytes + 1);
     if (bytes.empty()) return false;
     if (bytes.size() > max_bytes) {
-      return refuse(Errc::too_long, max_bytes, detail::over_limit_cause(options_.max_bits));
+      report_(detail::over_limit(options_.max_bits, {.byte = max_bytes}));
+      return false;
     }
     message = {{}, 1, {}};
     input_.consume(bytes.size());
@@ -95,9 +96,9 @@ class BinaryWordReader final : public WordFileReader {
         fits = bytes[at + step - 1] <= low_bits(last_byte_bits(size_));
       }
       if (!fits) {
-        return refuse(Errc::word_too_wide, at,
-                      "the word is wider than " + std::to_string(size_.bits()) +
-                          " bits; check -w and --from");
+        return refuse_as_misread(
+            Errc::word_too_wide, at,
+            "the word is wider than " + std::to_string(size_.bits()) + " bits");
       }
       words.push_back(word);
     }
@@ -113,13 +114,21 @@ class BinaryWordReader final : public WordFileReader {
   }
 
   bool cut_off(std::size_t offset) {
-    return refuse(Errc::cut_short, offset,
-                  "the file ends inside a " + std::to_string(size_.bits()) +
-                      "-bit word: it is cut off, or -w or --from is wrong");
+    return refuse_as_misread(
+        Errc::cut_short, offset,
+        "the file ends inside a " + std::to_string(size_.bits()) + "-bit word, and may be cut off");
   }
 
-  bool refuse(Errc code, std::size_t offset, const std::string& cause) {
-    report_({Severity::error, code, {.byte = offset}, cause});
+  /// For a fault that a wrong word size or format would also give.
+  bool refuse_as_misread(Errc code, std::size_t offset, const std::string& cause) {
+    return refuse(code, offset, cause,
+                  {{"if the words have another size", Setting::word_size, "N"},
+                   {"if they are stored in another way", Setting::format, "FORMAT"}});
+  }
+
+  bool refuse(Errc code, std::size_t offset, const std::string& cause,
+              Suggestions suggestions = {}) {
+    report_({Severity::error, code, {.byte = offset}, cause, {}, std::move(suggestions)});
     return false;
   }
 

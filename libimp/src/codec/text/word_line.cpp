@@ -36,7 +36,7 @@ std::size_t skip_separators(std::string_view line, std::size_t at) noexcept {
   return at;
 }
 
-/// In any radix, since an address may have another than the words, and --from may be wrong.
+/// In any radix, since an address may have another than the words, and the format may be wrong.
 bool is_number(std::string_view token) noexcept {
   const std::size_t commas = token.find(",,");
   if (commas == npos) return all_digits(digits_of(token), 16);
@@ -88,27 +88,35 @@ std::size_t name_length(std::string_view text, const Numeral& numeral) noexcept 
   return 0;
 }
 
-std::string explain_bad_digits(std::string_view token, unsigned digit_bits) {
-  const std::string cause = excerpt(token) + (digit_bits == 3 ? " is not octal" : " is not hex");
-  if (all_digits(token, 16)) return cause + "; if the words are hex, use --from hex";
-  if (token.find('/') != npos && all_digits(token.substr(0, token.find('/')), 16)) {
-    return cause + "; it looks like a message and its length, which is what pad reads";
+LineFault bad_digits(std::string_view token, unsigned digit_bits) {
+  LineFault fault{Errc::bad_syntax, token,
+                  excerpt(token) + (digit_bits == 3 ? " is not octal" : " is not hex")};
+  if (all_digits(token, 16)) {
+    fault.suggestions = {{"if the words are hex", Setting::format, "hex"}};
+  } else if (token.find('/') != npos && all_digits(token.substr(0, token.find('/')), 16)) {
+    fault.cause += "; it looks like a message and its length";
+    fault.suggestions = {{"to turn messages into words", Setting::operation, "pad"}};
+  } else {
+    fault.cause += "; mend it, or put # in front of a remark or of a column of characters";
   }
-  return cause + "; mend it, or put # in front of a remark or of a column of characters";
+  return fault;
 }
 
-std::string explain_width(std::string_view token, const Numeral& numeral, unsigned max_bits) {
-  const std::string cause = excerpt(token) + " is wider than " + std::to_string(max_bits) + " bits";
-  if (max_bits != numeral.size.bits()) return cause + ", the half of a word beside \",,\"";
-  if (numeral.digit_bits == 4 && token.size() == numeral.size.octal_digits() &&
-      all_digits(token, 8)) {
-    return cause + "; if the words are octal, use --from oct";
+LineFault too_wide(std::string_view token, const Numeral& numeral, unsigned max_bits) {
+  LineFault fault{Errc::word_too_wide, token,
+                  excerpt(token) + " is wider than " + std::to_string(max_bits) + " bits"};
+  const std::size_t bits = token.size() * numeral.digit_bits;
+  if (max_bits != numeral.size.bits()) {
+    fault.cause += ", the half of a word beside \",,\"";
+  } else if (numeral.digit_bits == 4 && token.size() == numeral.size.octal_digits() &&
+             all_digits(token, 8)) {
+    fault.suggestions = {{"if the words are octal", Setting::format, "oct"}};
+  } else if (all_digits(token, 16) && bits <= WordSize::max_bits) {
+    fault.suggestions = {{"for words of that length", Setting::word_size, std::to_string(bits)}};
+  } else {
+    fault.suggestions = {{"if the words have another size", Setting::word_size, "N"}};
   }
-  if (all_digits(token, 16) && token.size() * numeral.digit_bits <= WordSize::max_bits) {
-    return cause + "; words of that length suggest -w " +
-           std::to_string(token.size() * numeral.digit_bits);
-  }
-  return cause + "; check -w";
+  return fault;
 }
 
 /// Shifts the number into the low `bits` of `word`.
@@ -118,7 +126,7 @@ std::optional<LineFault> append_number(std::string_view token, const Numeral& nu
   const unsigned digit_bits = prefix_bits != 0 ? prefix_bits : numeral.digit_bits;
   const std::string_view digits = digits_of(token);
   if (!token.empty() && !all_digits(digits, 1U << digit_bits)) {
-    return LineFault{Errc::bad_syntax, token, explain_bad_digits(token, digit_bits)};
+    return bad_digits(token, digit_bits);
   }
   Word value = 0;
   bool overflow = false;
@@ -127,7 +135,7 @@ std::optional<LineFault> append_number(std::string_view token, const Numeral& nu
     value = value << digit_bits | digit_value(digit);
   }
   if (overflow || value > low_bits(bits)) {
-    return LineFault{Errc::word_too_wide, token, explain_width(token, numeral, bits)};
+    return too_wide(token, numeral, bits);
   }
   word = bits == 64 ? value : word << bits | value;
   return std::nullopt;

@@ -16,6 +16,7 @@ struct LineFault {
   Errc code;
   std::string_view at;  ///< Within the line.
   std::string cause;
+  Suggestions suggestions{};
 };
 
 enum class Label {

@@ -17,9 +17,11 @@ constexpr std::size_t max_word_count(WordSize size, std::size_t max_bits) noexce
   return padded_word_count(size, max_bits) + 1;
 }
 
-inline std::string over_limit_cause(std::size_t max_bits) {
-  return "the message is longer than " + std::to_string(max_bits) +
-         " bits; --max-bits raises the limit";
+inline Diagnostic over_limit(std::size_t max_bits, const Position& where = {}) {
+  return {.code = Errc::too_long,
+          .where = where,
+          .cause = "the message is longer than " + std::to_string(max_bits) + " bits",
+          .suggestions = {{"to raise the limit", Setting::max_bits}}};
 }
 
 }  // namespace imp::detail

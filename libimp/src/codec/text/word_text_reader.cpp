@@ -200,7 +200,7 @@ class TextWordReader final : public WordFileReader {
   void take_line(const Line& line, WordMessage& message) {
     if (line.too_long) {
       if (progress_.stage == Stage::before_words) begin(line, message);
-      return refuse(Errc::too_long, message.where, over_limit_cause(options_.max_bits));
+      return refuse(over_limit(options_.max_bits, message.where));
     }
     WordLine split =
         splitter_.split(held_texts_.emplace_back(line.text), line.number, progress_.has_text);
@@ -321,7 +321,7 @@ class TextWordReader final : public WordFileReader {
     progress_.stage = Stage::reading;
     const DumpLayout& layout = progress_.layout.emplace(held_, numeral_, options_);
     if (const auto& refusal = layout.refusal()) {
-      return refuse(Errc::bad_syntax, refusal->where, refusal->cause);
+      return refuse(*refusal);
     }
     if (layout.has_address_column() && options_.first_column == FirstColumn::automatic) {
       note(message.where.line, "took the first column for addresses");
@@ -338,7 +338,12 @@ class TextWordReader final : public WordFileReader {
     }
     if (line.fault) fault = line.fault;
     if (fault) {
-      return refuse(fault->code, {line.number, line.column_of(fault->at) + 1}, fault->cause);
+      return refuse({Severity::error,
+                     fault->code,
+                     {line.number, line.column_of(fault->at) + 1},
+                     fault->cause,
+                     {},
+                     fault->suggestions});
     }
     if (!characters.empty() && !options_.skips_characters &&
         !std::exchange(has_told_characters_, true)) {
@@ -363,7 +368,10 @@ class TextWordReader final : public WordFileReader {
       if (!fault && step > 1 && token.size() != numeral_.digit_count) {
         fault = {Errc::cut_short, {}, "these groups make no whole word; add the missing digits"};
       }
-      if (fault) return LineFault{fault->code, groups[at], fault->cause};
+      if (fault) {
+        fault->at = groups[at];
+        return fault;
+      }
       progress_.spelling.add(token, line);
     }
     return std::nullopt;
@@ -391,7 +399,8 @@ class TextWordReader final : public WordFileReader {
                options_.message_end == MessageEnd::blank_line) {
       warn(gap ? gap->line : line.number,
            "the words before this line and those from here on are read as one message; a blank "
-           "line ends one, and --one-message says that they are one");
+           "line ends one",
+           {{"if they are one", Setting::one_message}});
     }
     return true;
   }
@@ -421,7 +430,7 @@ class TextWordReader final : public WordFileReader {
 
   void check_length(const WordMessage& message) {
     if (message.words.size() <= max_words_) return;
-    refuse(Errc::too_long, message.where, over_limit_cause(options_.max_bits));
+    refuse(over_limit(options_.max_bits, message.where));
   }
 
   void end_message(const WordMessage& message) {
@@ -438,13 +447,14 @@ class TextWordReader final : public WordFileReader {
       }
     }
     if (message.words.empty()) {
-      return refuse(
-          Errc::bad_syntax, message.where,
-          "there are addresses but no words; if they are words, leave out --first-column");
+      return refuse({.code = Errc::bad_syntax,
+                     .where = message.where,
+                     .cause = "there are addresses but no words",
+                     .suggestions = {{"if they are words", Setting::first_column, "words"}}});
     }
-    if (const auto doubt = progress_.spelling.doubt(message.words.size(), message.where)) {
-      if (doubt->severity == Severity::error) progress_.stage = Stage::refused;
-      report_(*doubt);
+    if (const auto suspicion = progress_.spelling.suspicion(message.words.size(), message.where)) {
+      if (suspicion->severity == Severity::error) progress_.stage = Stage::refused;
+      report_(*suspicion);
     }
   }
 
@@ -472,14 +482,19 @@ class TextWordReader final : public WordFileReader {
     report_({Severity::note, {}, {.line = line}, cause});
   }
 
-  void warn(std::size_t line, const std::string& cause) {
-    report_({Severity::warning, Errc::bad_syntax, {.line = line}, cause});
+  void warn(std::size_t line, const std::string& cause, Suggestions suggestions = {}) {
+    report_(
+        {Severity::warning, Errc::bad_syntax, {.line = line}, cause, {}, std::move(suggestions)});
   }
 
   void refuse(Errc code, const Position& where, const std::string& cause) {
+    refuse({Severity::error, code, where, cause});
+  }
+
+  void refuse(const Diagnostic& fault) {
     progress_.stage = Stage::refused;
     drop_held_lines();
-    report_({Severity::error, code, where, cause});
+    report_(fault);
   }
 
   Numeral numeral_;
