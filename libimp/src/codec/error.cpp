@@ -5,7 +5,7 @@
 #include <cerrno>
 #include <utility>
 
-#include "text/digits.hpp"
+#include "escaped_byte.hpp"
 
 namespace imp {
 namespace {
@@ -97,15 +97,7 @@ void throw_errors(const Diagnostic& diagnostic) {
 std::string excerpt(std::string_view text) {
   constexpr std::size_t longest = 40;
   std::string quoted = "\"";
-  for (const char character : text.substr(0, longest)) {
-    const auto byte = static_cast<unsigned char>(character);
-    if (byte >= ' ' && byte <= '~') {
-      quoted += character;
-    } else {
-      quoted +=
-          {'\\', 'x', detail::digit_characters[byte >> 4], detail::digit_characters[byte & 15]};
-    }
-  }
+  for (const char byte : text.substr(0, longest)) quoted += EscapedByte::in_hex(byte).view();
   return quoted + (text.size() > longest ? "...\"" : "\"");
 }
 

@@ -2,6 +2,8 @@
 
 #include "imp/codec/input.hpp"
 
+#include "escaped_byte.hpp"
+
 namespace imp::replay {
 namespace {
 
@@ -18,20 +20,9 @@ std::string_view first_line(std::string_view text) noexcept {
 
 std::string in_quotes(std::string_view line, std::size_t from) {
   constexpr std::size_t longest = 120;
-  constexpr std::string_view digits = "0123456789abcdef";
   if (line.empty()) return "nothing";
   std::string text = from == 0 ? "\"" : "...\"";
-  for (const char character : line.substr(from, longest)) {
-    const auto code = static_cast<unsigned char>(character);
-    if (const std::size_t at = std::string_view("\r\n\t\"\\").find(character);
-        at != std::string_view::npos) {
-      text += {'\\', "rnt\"\\"[at]};
-    } else if (code < ' ' || code > '~') {
-      text += {'\\', 'x', digits[code / 16], digits[code % 16]};
-    } else {
-      text += character;
-    }
-  }
+  for (const char byte : line.substr(from, longest)) text += EscapedByte::as_in_c(byte).view();
   return text + (line.size() > from + longest ? "\"..." : "\"");
 }
 

@@ -3,6 +3,8 @@
 #include <cctype>
 #include <cstdint>
 
+#include "escaped_byte.hpp"
+
 namespace imptool {
 namespace {
 
@@ -22,12 +24,6 @@ std::size_t printable_utf8_length(std::string_view text) noexcept {
   const bool reorders = (code >= 0x2028 && code <= 0x202e) || (code >= 0x2066 && code <= 0x2069);
   return is_character && !reorders ? length : 0;
 }
-
-void escape_byte(Text& out, std::uint8_t byte, std::string_view prefix) {
-  out << prefix << Hex{{&byte, 8}};
-}
-
-bool is_printable_ascii(std::uint8_t byte) noexcept { return byte >= ' ' && byte <= '~'; }
 
 void escape_punctuation(Text& out, char character, Medium medium) {
   const bool has_backslashes = medium == Medium::json || medium == Medium::dot;
@@ -71,11 +67,13 @@ void escape(Text& out, std::string_view text, Medium medium) {
     const auto byte = static_cast<std::uint8_t>(text[0]);
     if (length != 0) {
       out << text.substr(0, length);
-    } else if (!is_printable_ascii(byte)) {
-      if (medium == Medium::dot) out << '\\';
-      escape_byte(out, byte, medium == Medium::json ? "\\u00" : "\\x");
-    } else {
+    } else if (imp::is_printable_ascii(byte)) {
       escape_punctuation(out, text[0], medium);
+    } else if (medium == Medium::json) {
+      out << "\\u00" << Hex{{&byte, 8}};
+    } else {
+      if (medium == Medium::dot) out << '\\';
+      out << imp::EscapedByte::in_hex(byte).view();
     }
     text.remove_prefix(std::max<std::size_t>(length, 1));
   }
@@ -98,15 +96,7 @@ void preview(Text& out, imp::BitView bytes) {
   const std::size_t start = out.view().size();
   std::size_t shown = 0;
   for (; shown < bytes.bit_count() / 8 && out.view().size() - start < widest; ++shown) {
-    const std::uint8_t byte = bytes.data()[shown];
-    if (byte == '"' || byte == '\\') out << '\\';
-    if (is_printable_ascii(byte)) {
-      out << static_cast<char>(byte);
-    } else if (byte == '\r' || byte == '\n' || byte == '\t') {
-      out << (byte == '\r' ? "\\r" : byte == '\n' ? "\\n" : "\\t");
-    } else {
-      escape_byte(out, byte, "\\x");
-    }
+    out << imp::EscapedByte::as_in_c(bytes.data()[shown]).view();
   }
   out << (shown * 8 < bytes.bit_count() ? "\"..." : "\"");
 }

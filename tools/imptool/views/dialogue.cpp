@@ -4,6 +4,7 @@
 
 #include <utility>
 
+#include "escaped_byte.hpp"
 #include "io/escape.hpp"
 
 namespace imptool {
@@ -64,10 +65,10 @@ void Dialogue::put_character(Voice& voice, char character) {
   const auto byte = static_cast<std::uint8_t>(character);
   if (character == '\r') {
     voice.return_in = voice.latest_message;
-  } else if (character == '\t' || (byte >= ' ' && byte <= '~')) {
+  } else if (character == '\t' || imp::is_printable_ascii(byte)) {
     put(voice, Kind::text, voice.latest_message, {&character, 1});
   } else {
-    put(voice, Kind::text, voice.latest_message, "\\x" + imp::to_hex({&byte, 8}));
+    put(voice, Kind::text, voice.latest_message, imp::EscapedByte::in_hex(byte).view());
   }
 }
 
