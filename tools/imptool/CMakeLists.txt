@@ -3,7 +3,7 @@ imp_add_program(imptool
   cli/filter.cpp cli/manual.cpp cli/options.cpp cli/suggestions.cpp
   io/console.cpp io/escape.cpp io/files.cpp io/memory.cpp io/output.cpp io/text.cpp
   inputs/naming.cpp inputs/network_option.cpp inputs/reading.cpp inputs/replay_source.cpp
-  inputs/served_network.cpp inputs/study.cpp
+  inputs/served_network.cpp inputs/capture_analysis.cpp
   commands/check.cpp commands/connections.cpp commands/convert.cpp commands/divisor.cpp
   commands/dump.cpp commands/follow.cpp commands/pad.cpp commands/sim.cpp
   commands/sim_runs.cpp commands/sim_scenario.cpp commands/strip.cpp
@@ -30,7 +30,7 @@ imp_unite(imptool_sim_views)
 imp_optimize(imptool_sim_views -O0)
 # The commands that open sockets see Asio, and spend their time in the library.
 add_library(imptool_live STATIC cli/arguments.cpp live/bridge.cpp live/key_mode.cpp live/relay.cpp
-  live/station.cpp live/telnet_screen.cpp live/telnet_user.cpp live/terminal.cpp live/time_service.cpp
+  live/live_host.cpp live/telnet_screen.cpp live/telnet_user.cpp live/terminal.cpp live/time_service.cpp
   commands/connect.cpp commands/listen.cpp commands/ping.cpp commands/replay.cpp commands/serve.cpp)
 target_include_directories(imptool_live PRIVATE . ../../libimp/src)
 target_compile_definitions(imptool_live PRIVATE IMP_VERSION="${PROJECT_VERSION}")

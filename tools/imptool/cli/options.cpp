@@ -48,7 +48,7 @@ void add_bind(Syntax& syntax, std::string& local_host) {
   syntax.text("--bind", "ADDRESS", "The local address (default loopback)", local_host);
 }
 
-void add_addresses(Syntax& syntax, LinkAddresses& addresses) {
+void add_addresses(Syntax& syntax, ChannelAddresses& addresses) {
   const auto take = [&addresses](const std::string& value) {
     const std::size_t equals = value.rfind('=');
     if (equals == std::string::npos) {

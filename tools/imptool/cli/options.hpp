@@ -20,8 +20,8 @@ void add_bind(Syntax& syntax, std::string& local_host);
 imp::Time parse_seconds(const std::string& text);
 void add_seconds(Syntax& syntax, std::string names, std::string help, imp::Time& time);
 
-using LinkAddresses = std::vector<std::pair<std::string, imp::HostAddress>>;
-void add_addresses(Syntax& syntax, LinkAddresses& addresses);
+using ChannelAddresses = std::vector<std::pair<std::string, imp::HostAddress>>;
+void add_addresses(Syntax& syntax, ChannelAddresses& addresses);
 
 /// --swap-bytes and --mode32-after.
 void add_layout(Syntax& syntax, imp::WordLayout& layout);

@@ -1,6 +1,6 @@
 #include "cli/filter.hpp"
 #include "cli/options.hpp"
-#include "inputs/study.hpp"
+#include "inputs/capture_analysis.hpp"
 #include "io/files.hpp"
 
 namespace imptool {
@@ -25,40 +25,40 @@ class Check final : public Command {
   void run(Console& console) override {
     if (!captures_.naming.load(console)) return;
     Output output(output_path_, or_standard_input(captures_.paths));
-    Study study(captures_, {});
-    study.run(console, output);
-    imp::analysis::Findings& findings = study.analyzer().findings();
+    CaptureAnalysis analysis(captures_, {});
+    analysis.run(console, output);
+    imp::analysis::Findings& findings = analysis.analyzer().findings();
     findings.keep_only(
-        [&](const auto& topic) { return filter_.passes(topic, study.analyzer().hosts()); });
+        [&](const auto& topic) { return filter_.passes(topic, analysis.analyzer().hosts()); });
     const std::uint64_t errors = findings.total(imp::Severity::error);
     // Input that could not be read has no clean bill of health.
-    if (!console.has_errors() || errors != 0 || study.analyzer().summary().messages != 0) {
-      write(output.text(), study);
+    if (!console.has_errors() || errors != 0 || analysis.analyzer().summary().messages != 0) {
+      write(output.text(), analysis);
     }
     finish_output(output, console);
-    if (filter_.names_hosts() && study.analyzer().hosts().links_without_address() != 0) {
+    if (filter_.names_hosts() && analysis.analyzer().hosts().links_without_address() != 0) {
       console.warn("--host cannot match a link whose own address is not known; --address gives it");
     }
-    study.reading().tell(console);
+    analysis.reading().tell(console);
     if (errors != 0) console.error("the check found " + counted(errors, "error"));
   }
 
  private:
-  void write(Text& out, Study& study) const {
-    const imp::analysis::Findings& findings = study.analyzer().findings();
+  void write(Text& out, CaptureAnalysis& analysis) const {
+    const imp::analysis::Findings& findings = analysis.analyzer().findings();
     for (const imp::analysis::Finding& finding : findings.sorted()) {
       if (!json_) {
-        write_lines(out, finding, study.legend());
+        write_lines(out, finding, analysis.legend());
         continue;
       }
-      write_json(out, finding, study.legend());
+      write_json(out, finding, analysis.legend());
       out << '\n';
     }
     if (!json_) {
-      return write_summary_lines(out, study.analyzer().summary(), findings, study.legend());
+      return write_summary_lines(out, analysis.analyzer().summary(), findings, analysis.legend());
     }
-    write_summary_json(out << R"({"summary":)", study.analyzer().summary(), findings,
-                       study.legend());
+    write_summary_json(out << R"({"summary":)", analysis.analyzer().summary(), findings,
+                       analysis.legend());
     out << "}\n";
   }
 

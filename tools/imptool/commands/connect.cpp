@@ -19,7 +19,7 @@ class Connect final : public Command {
                    [this](const std::string& value) { address_ = value; });
     syntax.operand("SOCKET", "An odd number, or a service such as telnet",
                    [this](const std::string& value) { socket_ = parse_socket(value); });
-    station_.add_options(syntax);
+    host_options_.add_options(syntax);
     terminal_.add_options(syntax,
                           "After the input, close when the peer is silent so long (default 3)");
     syntax.option("--tcp-port", "PORT", "Open a session for each TCP caller, in place of that",
@@ -37,31 +37,31 @@ class Connect final : public Command {
     terminal_.socket = socket_;
     terminal_.is_caller = true;
     const std::string_view service = imp::host::service_name(socket_);
-    // These show when they have finished, so patience costs nothing.
+    // These show when they have finished, so a long wait costs nothing.
     const bool ends_itself = service == "echo" || service == "finger";
-    terminal_.wait = terminal_.wait.value_or(ends_itself ? std::max(default_wait, station_.timeout)
-                                                         : default_wait);
-    Station station(station_, console);
+    terminal_.wait = terminal_.wait.value_or(
+        ends_itself ? std::max(default_wait, host_options_.timeout) : default_wait);
+    LiveHost live(host_options_, console);
     const auto open = [&](Then<imp::net::Session> then) {
-      station.host.async_connect(peer, socket_, terminal_.byte_size.value_or(8), std::move(then));
+      live.host.async_connect(peer, socket_, terminal_.byte_size.value_or(8), std::move(then));
     };
     const std::string whom = "host " + naming_.spell(peer) + ", socket " + std::to_string(socket_);
     if (!tcp_port_ && socket_ == time_socket && terminal_.is_plain()) {
-      return ask_time(station, peer, station_.timeout, console, whom);
+      return ask_time(live, peer, host_options_.timeout, console, whom);
     }
-    if (!tcp_port_) return run_terminal(station, terminal_, console, open, whom, peer);
-    Bridge bridge(station, *terminal_.wait, socket_);
+    if (!tcp_port_) return run_terminal(live, terminal_, console, open, whom, peer);
+    Bridge bridge(live, *terminal_.wait, socket_);
     console.say("ready: TCP at " +
-                bridge.take_callers(station_.local_host, *tcp_port_, peer, open) + " leads to " +
-                whom);
-    station.run();
+                bridge.take_callers(host_options_.local_host, *tcp_port_, peer, open) +
+                " leads to " + whom);
+    live.run();
   }
 
  private:
   std::string address_;
   Naming naming_;
   std::uint32_t socket_ = 0;
-  StationOptions station_{.timeout = 10s};
+  LiveHostOptions host_options_{.timeout = 10s};
   TerminalOptions terminal_;
   std::optional<std::uint16_t> tcp_port_;
 };

@@ -1,5 +1,5 @@
 #include "cli/options.hpp"
-#include "inputs/study.hpp"
+#include "inputs/capture_analysis.hpp"
 #include "io/files.hpp"
 
 namespace imptool {
@@ -33,27 +33,28 @@ class Connections final : public Command {
     if (!captures_.naming.load(console)) return;
     Output output(output_path_, or_standard_input(captures_.paths));
     const Legend* legend = nullptr;
-    Study study(captures_, {.on_connection = [&](const imp::analysis::Connection& connection) {
-                  if (json_) {
-                    write_json(output.text(), connection, *legend);
-                  } else {
-                    describe(output.text(), connection, *legend);
-                  }
-                  output.text() << '\n';
-                  output.next();
-                }});
-    legend = &study.legend();
-    study.run(console, output);
+    CaptureAnalysis analysis(captures_,
+                             {.on_connection = [&](const imp::analysis::Connection& connection) {
+                               if (json_) {
+                                 write_json(output.text(), connection, *legend);
+                               } else {
+                                 describe(output.text(), connection, *legend);
+                               }
+                               output.text() << '\n';
+                               output.next();
+                             }});
+    legend = &analysis.legend();
+    analysis.run(console, output);
     finish_output(output, console);
-    for (const imp::analysis::Finding& finding : study.analyzer().findings().sorted()) {
+    for (const imp::analysis::Finding& finding : analysis.analyzer().findings().sorted()) {
       using imp::analysis::Kind;
       if (finding.kind == Kind::limit || finding.kind == Kind::address_withdrawn) {
         console.warn(finding.advice.cause);
       }
     }
-    tell_of_inferences(study.legend(), console);
-    study.reading().tell(console,
-                         counted(study.analyzer().summary().connections, "connection") + " in ");
+    tell_of_inferences(analysis.legend(), console);
+    analysis.reading().tell(
+        console, counted(analysis.analyzer().summary().connections, "connection") + " in ");
   }
 
  private:

@@ -1,5 +1,5 @@
 #include "cli/options.hpp"
-#include "inputs/study.hpp"
+#include "inputs/capture_analysis.hpp"
 #include "io/files.hpp"
 
 namespace imptool {

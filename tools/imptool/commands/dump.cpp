@@ -1,6 +1,6 @@
 #include "cli/filter.hpp"
 #include "cli/options.hpp"
-#include "inputs/study.hpp"
+#include "inputs/capture_analysis.hpp"
 #include "io/files.hpp"
 #include "views/page.hpp"
 #include "views/picture.hpp"
@@ -78,22 +78,22 @@ class Dump final : public Command {
     if (read_.lines == imp::capture::Lines::pass_over) read_.lines = imp::capture::Lines::check;
     console.keep_lines();
     Page page;
-    Study study(captures_, page.observer());
-    study.run(console, output, [&](const Item& item) {
-      if (!item.record.is_message()) return study.reading().pass_over("ready-line changes");
+    CaptureAnalysis analysis(captures_, page.observer());
+    analysis.run(console, output, [&](const Item& item) {
+      if (!item.record.is_message()) return analysis.reading().pass_over("ready-line changes");
       const Shown shown = shown_of(item);
       if (!filter_.passes(item.decoded.leader)) {
-        return study.reading().pass_over("messages filtered out");
+        return analysis.reading().pass_over("messages filtered out");
       }
-      if (!page.add(shown, study.analyzer().hosts())) {
-        study.reading().pass_over(
+      if (!page.add(shown, analysis.analyzer().hosts())) {
+        analysis.reading().pass_over(
             "messages past the page's limit; --host, --link and --type narrow it");
       }
     });
-    study.reading().tell(console);
-    if (study.analyzer().summary().messages != 0 || !console.has_errors()) {
+    analysis.reading().tell(console);
+    if (analysis.analyzer().summary().messages != 0 || !console.has_errors()) {
       page.write(output, {or_standard_input(captures_.paths), filter_.flags(), console.kept()},
-                 study.analyzer(), study.legend());
+                 analysis.analyzer(), analysis.legend());
     }
     finish_output(output, console);
   }

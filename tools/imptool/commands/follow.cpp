@@ -3,7 +3,7 @@
 #include <set>
 
 #include "cli/options.hpp"
-#include "inputs/study.hpp"
+#include "inputs/capture_analysis.hpp"
 #include "io/files.hpp"
 #include "views/stream_writer.hpp"
 
@@ -67,12 +67,13 @@ class Follow final : public Command {
       writer_->write(connection, piece);
       output.next();
     };
-    Study study(captures_, {.on_data = on_data, .on_connection = [&](const Connection& connection) {
-                              tell_end(connection, console);
-                            }});
-    legend = &study.legend();
-    study.run(console, output);
-    const std::uint64_t count = study.analyzer().summary().connections;
+    CaptureAnalysis analysis(
+        captures_, {.on_data = on_data, .on_connection = [&](const Connection& connection) {
+                      tell_end(connection, console);
+                    }});
+    legend = &analysis.legend();
+    analysis.run(console, output);
+    const std::uint64_t count = analysis.analyzer().summary().connections;
     if (*wanted_.rbegin() > count && (count != 0 || !console.has_errors())) {
       console.error(
           fmt::format("there is no connection {}; the capture has {}", *wanted_.rbegin(), count));
@@ -82,7 +83,7 @@ class Follow final : public Command {
     }
     if (writer_) writer_->finish(console);
     finish_output(output, console);
-    study.reading().tell_doubts(console);
+    analysis.reading().tell_doubts(console);
   }
 
  private:

@@ -9,8 +9,8 @@ using imp::net::Session;
 /// Reads a session to its end, and may send it all back.
 class Sink : public std::enable_shared_from_this<Sink> {
  public:
-  Sink(Station& station, Session session, bool echoes)
-      : station_(station), session_(std::move(session)), echoes_(echoes) {}
+  Sink(LiveHost& live, Session session, bool echoes)
+      : host_options_(live), session_(std::move(session)), echoes_(echoes) {}
 
   void read() {
     session_.async_read_bits(
@@ -32,14 +32,14 @@ class Sink : public std::enable_shared_from_this<Sink> {
   }
 
   void end(ErrorCode error) {
-    if (error == asio::error::eof || station_.is_stopping()) return;
-    station_.warn("the session with host " + to_string(session_.peer()) +
-                  (error == asio::error::broken_pipe
-                       ? " was closed before its echo was whole"
-                       : " broke: " + station_.explain(error, session_.peer())));
+    if (error == asio::error::eof || host_options_.is_stopping()) return;
+    host_options_.warn("the session with host " + to_string(session_.peer()) +
+                       (error == asio::error::broken_pipe
+                            ? " was closed before its echo was whole"
+                            : " broke: " + host_options_.explain(error, session_.peer())));
   }
 
-  Station& station_;
+  LiveHost& host_options_;
   Session session_;
   bool echoes_;
   std::array<std::uint8_t, 16384> room_{};
@@ -54,7 +54,7 @@ class Listen final : public Command {
                   "  imptool listen telnet --forward localhost:2323 --attach 22004::22003"};
     syntax.operand("SOCKET", "An odd number, or a service such as telnet",
                    [this](const std::string& value) { socket_ = parse_socket(value); });
-    station_.add_options(syntax);
+    host_options_.add_options(syntax);
     terminal_.add_options(syntax,
                           "After the input, close when the peer is silent so long (default never, "
                           "or 3 with --forward)");
@@ -76,44 +76,44 @@ class Listen final : public Command {
     if (services > 1) throw UsageError("give only one of --echo, --discard and --forward");
     terminal_.check(services != 0);
     terminal_.socket = socket_;
-    Station station(station_, console);
+    LiveHost live(host_options_, console);
     std::optional<Bridge> bridge;
     if (target_) {
-      bridge.emplace(station, terminal_.wait.value_or(default_wait), socket_)
+      bridge.emplace(live, terminal_.wait.value_or(default_wait), socket_)
           .aim(target_->peer_host, target_->peer_port);
     }
     imp::host::ListenOptions options{terminal_.byte_size};
     if (!echoes_ && !discards_) options.byte_size = terminal_.byte_size.value_or(8);
     if (services == 0) options.backlog = 1;
-    station.host.listen(socket_, options);
+    live.host.listen(socket_, options);
     console.say("ready: listening at socket " + std::to_string(socket_));
     if (services == 0) {
       const auto open = [&](const Then<Session>& then) {
-        station.host.async_accept(
-            socket_, Then<Session>([&station, this, then](ErrorCode error, Session session) {
-              station.host.stop_listening(socket_);
-              then(error, std::move(session));
-            }));
+        live.host.async_accept(socket_,
+                               Then<Session>([&live, this, then](ErrorCode error, Session session) {
+                                 live.host.stop_listening(socket_);
+                                 then(error, std::move(session));
+                               }));
       };
-      return run_terminal(station, terminal_, console, open, "a caller");
+      return run_terminal(live, terminal_, console, open, "a caller");
     }
     const Then<Session> serve = [&](ErrorCode error, Session session) {
-      if (error || station.is_stopping()) return;
-      station.note("host " + to_string(session.peer()) + " called");
+      if (error || live.is_stopping()) return;
+      live.note("host " + to_string(session.peer()) + " called");
       if (bridge) {
         bridge->forward(std::move(session));
       } else {
-        std::make_shared<Sink>(station, std::move(session), echoes_)->read();
+        std::make_shared<Sink>(live, std::move(session), echoes_)->read();
       }
-      station.host.async_accept(socket_, Then<Session>(serve));
+      live.host.async_accept(socket_, Then<Session>(serve));
     };
-    station.host.async_accept(socket_, Then<Session>(serve));
-    station.run();
+    live.host.async_accept(socket_, Then<Session>(serve));
+    live.run();
   }
 
  private:
   std::uint32_t socket_ = 0;
-  StationOptions station_{.timeout = 10s};
+  LiveHostOptions host_options_{.timeout = 10s};
   TerminalOptions terminal_;
   bool echoes_ = false;
   bool discards_ = false;

@@ -7,7 +7,7 @@
 #include "cli/options.hpp"
 #include "inputs/naming.hpp"
 #include "io/escape.hpp"
-#include "live/station.hpp"
+#include "live/live_host.hpp"
 
 namespace imptool {
 namespace {
@@ -74,13 +74,13 @@ class Ping final : public Command {
     }
     sums_up_failures_ = hosts_.size() > 1 && output_.is_terminal();
     if (rounds_ == 0) rounds_ = hosts_.size() > 1 ? 1 : UINT64_MAX;
-    Station station(options_, console);
-    asio::steady_timer timer(station.io);
-    station_ = &station;
+    LiveHost live(options_, console);
+    asio::steady_timer timer(live.io);
+    live_ = &live;
     timer_ = &timer;
-    station.on_stop = [&timer] { timer.cancel(); };
+    live.on_stop = [&timer] { timer.cancel(); };
     begin_round();
-    station.run();
+    live.run();
     summarize();
     output_.finish();
     if (up_.empty()) console.error("no ECO was answered");
@@ -102,12 +102,12 @@ class Ping final : public Command {
 
   void ask() {
     const std::size_t index = asked_++;
-    station_->host.async_ping(hosts_[index],
-                              Then<imp::Time>([this, index](ErrorCode error, imp::Time time) {
-                                if (station_->is_stopping()) return;
-                                results_[index] = {error, time};
-                                go_on();
-                              }));
+    live_->host.async_ping(hosts_[index],
+                           Then<imp::Time>([this, index](ErrorCode error, imp::Time time) {
+                             if (live_->is_stopping()) return;
+                             results_[index] = {error, time};
+                             go_on();
+                           }));
   }
 
   void go_on() {
@@ -116,28 +116,28 @@ class Ping final : public Command {
       // With no IMP there is nothing to learn of the others.
       if (hosts_.size() > 1 &&
           results_[shown_]->error == imp::net::error_code(imp::host::Failure::no_imp)) {
-        return station_->stop();
+        return live_->stop();
       }
     }
     if (asked_ < hosts_.size()) return ask();
     if (shown_ < hosts_.size()) return;
-    if (round_ == rounds_) return station_->stop();
+    if (round_ == rounds_) return live_->stop();
     timer_->async_wait(Then<>([this](ErrorCode /*cancelled*/) {
-      if (!station_->is_stopping()) begin_round();
+      if (!live_->is_stopping()) begin_round();
     }));
   }
 
   void show(HostAddress host, const Result& result) {
     ++sent_;
     if (result.error && sums_up_failures_) {
-      failures_[station_->explain(result.error, host)].insert(host);
+      failures_[live_->explain(result.error, host)].insert(host);
       return;
     }
     Text& out = output_.text();
     out << "host " << for_terminal(naming_.spell(host)) << ": ";
     if (result.error) {
       const bool is_new = advised_.insert(result.error.value()).second;
-      out << (is_new ? station_->explain(result.error, host) : result.error.message()) << '\n';
+      out << (is_new ? live_->explain(result.error, host) : result.error.message()) << '\n';
     } else {
       out << fmt::format("up, round trip {:.3f} ms\n", milliseconds(result.round_trip));
       up_.insert(host);
@@ -149,7 +149,7 @@ class Ping final : public Command {
     try {
       output_.flush();
     } catch (const ClosedPipe&) {
-      station_->stop();
+      live_->stop();
     }
   }
 
@@ -179,10 +179,10 @@ class Ping final : public Command {
   std::vector<HostAddress> hosts_;
   std::uint64_t rounds_ = 0;
   imp::Time interval_ = 1s;
-  StationOptions options_{.timeout = 5s};
+  LiveHostOptions options_{.timeout = 5s};
   Naming naming_;
 
-  Station* station_ = nullptr;
+  LiveHost* live_ = nullptr;
   asio::steady_timer* timer_ = nullptr;
   Output output_;
   std::uint64_t round_ = 0;

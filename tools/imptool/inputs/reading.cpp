@@ -46,11 +46,12 @@ imp::Diagnostic Reading::explain(const Item& item, imp::Severity severity) const
 }
 
 void Reading::count_doubt(const Item& item) {
-  Doubted& doubted = doubts_[static_cast<std::size_t>(item.decoded.doubt)];
-  if (doubted.count++ != 0) return;
+  DoubtCount& counted_doubt = doubts_[static_cast<std::size_t>(item.decoded.doubt)];
+  if (counted_doubt.count++ != 0) return;
   const std::size_t line = item.reader.where().line;
-  doubted.first = fmt::format("message {}{}: {}", item.reader.number(),
-                              line == 0 ? "" : fmt::format(" (line {})", line), cause_of(item));
+  counted_doubt.first =
+      fmt::format("message {}{}: {}", item.reader.number(),
+                  line == 0 ? "" : fmt::format(" (line {})", line), cause_of(item));
 }
 
 void Reading::count_misreading(const Item& item) {

@@ -81,7 +81,7 @@ class Reading {
   void tell(Console& console, const std::string& preface = "") const;
 
  private:
-  struct Doubted {
+  struct DoubtCount {
     std::uint64_t count = 0;
     std::string first;
   };
@@ -91,7 +91,7 @@ class Reading {
 
   const imp::capture::ReadOptions& options_;
   imp::capture::Tally passed_over_;
-  std::array<Doubted, static_cast<std::size_t>(imp::Doubt::no_padding_bit) + 1> doubts_;
+  std::array<DoubtCount, static_cast<std::size_t>(imp::Doubt::no_padding_bit) + 1> doubts_;
   std::uint64_t messages_ = 0;
   std::uint64_t numbered_ = 0;  // In earlier inputs.
   std::uint64_t damaged_ = 0;

@@ -1,8 +1,8 @@
 // The capture of `sim --replay`.
 #pragma once
 
+#include "capture_analysis.hpp"
 #include "imp/replay/recording.hpp"
-#include "study.hpp"
 
 namespace imptool {
 

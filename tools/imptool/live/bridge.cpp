@@ -34,13 +34,9 @@ std::vector<tcp::endpoint> find_endpoints(asio::io_context& io, const std::strin
 
 class Bridge::State {
  public:
-  State(Station& own_station, imp::Time wait, std::uint32_t service)
-      : station(own_station),
-        acceptor(station.io),
-        wait_(wait),
-        service_(service),
-        pause_(station.io) {
-    station.on_stop = [this] {
+  State(LiveHost& own_station, imp::Time wait, std::uint32_t service)
+      : live(own_station), acceptor(live.io), wait_(wait), service_(service), pause_(live.io) {
+    live.on_stop = [this] {
       ErrorCode ignored;
       acceptor.close(ignored);
       pause_.cancel();
@@ -52,7 +48,7 @@ class Bridge::State {
 
   std::shared_ptr<Relay> add_relay() {
     relays_.remove_if([](const auto& one) { return one.expired(); });
-    auto relay = std::make_shared<Relay>(station, wait_, service_);
+    auto relay = std::make_shared<Relay>(live, wait_, service_);
     relays_.push_back(relay);
     return relay;
   }
@@ -60,9 +56,9 @@ class Bridge::State {
   void accept() {
     const auto relay = add_relay();
     acceptor.async_accept(relay->socket, Then<>([this, relay](ErrorCode error) {
-                            if (station.is_stopping()) return;
+                            if (live.is_stopping()) return;
                             if (error) {
-                              station.warn("cannot accept a TCP caller: " + error.message());
+                              live.warn("cannot accept a TCP caller: " + error.message());
                               pause_.expires_after(1s);
                               return pause_.async_wait(Then<>([this](ErrorCode cancelled) {
                                 if (!cancelled) accept();
@@ -71,7 +67,7 @@ class Bridge::State {
                             relay->name =
                                 "the caller from " + name_of(relay->socket.remote_endpoint(error));
                             open([this, relay](ErrorCode failure, Session session) {
-                              if (failure) return relay->fail(station.explain(failure, peer));
+                              if (failure) return relay->fail(live.explain(failure, peer));
                               relay->session = std::move(session);
                               relay->start(Relay::TcpRole::client);
                             });
@@ -84,7 +80,7 @@ class Bridge::State {
     relay->socket.async_connect(
         targets[index], Then<>([this, relay, index](ErrorCode error) {
           if (!error) return relay->start(Relay::TcpRole::server);
-          if (index + 1 == targets.size() || station.is_stopping()) {
+          if (index + 1 == targets.size() || live.is_stopping()) {
             return relay->fail("cannot reach " + name_of(targets[index]) + ": " + error.message());
           }
           relay->socket.close(error);
@@ -92,7 +88,7 @@ class Bridge::State {
         }));
   }
 
-  Station& station;
+  LiveHost& live;
   tcp::acceptor acceptor;
   imp::HostAddress peer{};
   std::function<void(Then<Session>)> open;
@@ -105,16 +101,15 @@ class Bridge::State {
   std::list<std::weak_ptr<Relay>> relays_;
 };
 
-Bridge::Bridge(Station& station, imp::Time wait, std::uint32_t service)
-    : state_(std::make_unique<State>(station, wait, service)) {}
+Bridge::Bridge(LiveHost& live, imp::Time wait, std::uint32_t service)
+    : state_(std::make_unique<State>(live, wait, service)) {}
 
 Bridge::~Bridge() = default;
 
 std::string Bridge::take_callers(const std::string& local_host, std::uint16_t port,
                                  imp::HostAddress peer, std::function<void(Then<Session>)> open) {
   const tcp::endpoint local =
-      find_endpoints(state_->station.io, local_host.empty() ? "127.0.0.1" : local_host, port)
-          .front();
+      find_endpoints(state_->live.io, local_host.empty() ? "127.0.0.1" : local_host, port).front();
   tcp::acceptor& acceptor = state_->acceptor;
   ErrorCode error;
   acceptor.open(local.protocol(), error);
@@ -132,7 +127,7 @@ std::string Bridge::take_callers(const std::string& local_host, std::uint16_t po
 }
 
 void Bridge::aim(const std::string& host, std::uint16_t port) {
-  state_->targets = find_endpoints(state_->station.io, host, port);
+  state_->targets = find_endpoints(state_->live.io, host, port);
 }
 
 void Bridge::forward(Session session) {

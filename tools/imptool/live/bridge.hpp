@@ -1,7 +1,7 @@
 // Sessions that are joined to TCP connections.
 #pragma once
 
-#include "station.hpp"
+#include "live_host.hpp"
 
 namespace imptool {
 
@@ -9,7 +9,7 @@ class Bridge {
  public:
   /// `wait` is for `Session::finish`, when a TCP peer has sent its last. `service` is the
   /// well-known socket.
-  Bridge(Station& station, imp::Time wait, std::uint32_t service);
+  Bridge(LiveHost& live, imp::Time wait, std::uint32_t service);
   ~Bridge();
 
   /// Opens a session with `peer` for each TCP caller. Returns the address and port that it listens

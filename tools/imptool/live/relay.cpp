@@ -5,8 +5,8 @@
 
 namespace imptool {
 
-Relay::Relay(Station& station, imp::Time wait, std::uint32_t service)
-    : socket(station.io), station_(station), wait_(wait), timer_(station.io) {
+Relay::Relay(LiveHost& live, imp::Time wait, std::uint32_t service)
+    : socket(live.io), live_(live), wait_(wait), timer_(live.io) {
   const std::string_view kind = imp::host::service_name(service);
   if (kind == "telnet" || kind == "ftp" || kind == "rje") {
     telnet_.emplace(imp::telnet::protocols_at(service));
@@ -27,7 +27,7 @@ void Relay::start(TcpRole role) {
 
 void Relay::fail(const std::string& cause) {
   if (stage_ >= Stage::resetting) return;
-  if (!station_.is_stopping()) station_.warn(name + ": " + cause);
+  if (!live_.is_stopping()) live_.warn(name + ": " + cause);
   session.cut();
   session.close();
   reset_when_delivered();
@@ -96,7 +96,7 @@ void Relay::gave_ncp(ErrorCode error, std::size_t /*count*/) {
 
 void Relay::lose_upload() {
   if (std::exchange(upload_, Upload::lost) == Upload::lost) return;
-  station_.warn(name + ": the host closed before it had all that TCP sent");
+  live_.warn(name + ": the host closed before it had all that TCP sent");
 }
 
 void Relay::await_interrupt() {
@@ -133,7 +133,7 @@ void Relay::took_ncp(ErrorCode error, std::size_t count) {
     find_urgent_bytes(count);
     return gave_tcp({}, 0);
   }
-  if (error != asio::error::eof) return fail(station_.explain(error, session.peer()));
+  if (error != asio::error::eof) return fail(live_.explain(error, session.peer()));
   // A TCP peer that has sent its last waits for the session's end, to learn whether all arrived.
   if (upload_ == Upload::copying) socket.shutdown(asio::socket_base::shutdown_send, error);
   session.async_wait(imp::net::Session::Until::end,
@@ -164,7 +164,7 @@ void Relay::end_session(ErrorCode error) {
   if (error == asio::error::broken_pipe) {
     lose_upload();
   } else if (error) {
-    return fail(station_.explain(error, session.peer()));
+    return fail(live_.explain(error, session.peer()));
   }
   stage_ = Stage::session_over;
   session.close();

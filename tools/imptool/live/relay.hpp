@@ -1,7 +1,7 @@
 // One session joined to one TCP connection. A break in either breaks the other.
 #pragma once
 
-#include "station.hpp"
+#include "live_host.hpp"
 
 #include <boost/asio/ip/tcp.hpp>
 #include <deque>
@@ -18,7 +18,7 @@ class Relay : public std::enable_shared_from_this<Relay> {
 
   /// `wait` is for `Session::finish`, when the TCP peer has sent its last.
   /// `service` is the well-known socket.
-  Relay(Station& station, imp::Time wait, std::uint32_t service);
+  Relay(LiveHost& live, imp::Time wait, std::uint32_t service);
 
   /// Once `socket` and `session` are open.
   void start(TcpRole role);
@@ -57,7 +57,7 @@ class Relay : public std::enable_shared_from_this<Relay> {
   void lose_upload();
   void reset_when_delivered();
 
-  Station& station_;
+  LiveHost& live_;
   imp::Time wait_;
   asio::steady_timer timer_;
   std::array<std::uint8_t, 16384> from_tcp_{};

@@ -3,7 +3,7 @@
 
 #include <condition_variable>
 
-#include "station.hpp"
+#include "live_host.hpp"
 
 namespace imptool {
 

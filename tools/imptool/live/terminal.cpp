@@ -66,8 +66,8 @@ class LineEnds {
 
 class Terminal {
  public:
-  Terminal(Station& station, const TerminalOptions& options, Console& console)
-      : station_(station), options_(options), console_(console) {
+  Terminal(LiveHost& live, const TerminalOptions& options, Console& console)
+      : live_(live), options_(options), console_(console) {
     if (pipe(wake_.data()) != 0) throw imp::errno_error("cannot make a pipe");
   }
   Terminal(const Terminal&) = delete;
@@ -85,8 +85,7 @@ class Terminal {
     }
     is_open_ = true;
     console_.begin_input("standard input");
-    work_.emplace(
-        asio::prefer(station_.io.get_executor(), asio::execution::outstanding_work.tracked));
+    work_.emplace(asio::prefer(live_.io.get_executor(), asio::execution::outstanding_work.tracked));
     sender_ = std::thread([this] {
       guard(&Terminal::send);
       tell([this] { end_of_sender(); });
@@ -113,7 +112,7 @@ class Terminal {
  private:
   enum class Hint : std::uint8_t { none, due, given };
 
-  void tell(std::function<void()> action) { asio::post(station_.io, std::move(action)); }
+  void tell(std::function<void()> action) { asio::post(live_.io, std::move(action)); }
 
   void guard(void (Terminal::*work)()) {
     try {
@@ -210,7 +209,7 @@ class Terminal {
   }
 
   void give_line_hint() {
-    if (line_hint_ != Hint::due || station_.is_stopping()) return;
+    if (line_hint_ != Hint::due || live_.is_stopping()) return;
     line_hint_ = Hint::given;
     console_.say(
         "note: the host is silent after a line that ends in LF alone; it may want CR LF, "
@@ -284,11 +283,11 @@ class Terminal {
     if (translation_ == Translation::telnet) static_cast<void>(std::fputs("\n", stderr));
     if (status.has_met_silence) give_line_hint();
     const std::string host = "host " + to_string(session_.peer());
-    if (station_.is_stopping() || is_aborted_) {
+    if (live_.is_stopping() || is_aborted_) {
       // Whoever stopped it knows.
     } else if (status.failure != imp::host::Failure::none) {
       console_.error("the session with " + host +
-                     " broke: " + station_.explain(error, session_.peer()));
+                     " broke: " + live_.explain(error, session_.peer()));
     } else if (error || was_cut_off_) {
       console_.error(fmt::format(
           "{} closed before it had all of the input; it got at least {}", host,
@@ -305,10 +304,10 @@ class Terminal {
     }
     grace_.cancel();
     work_.reset();
-    station_.stop();
+    live_.stop();
   }
 
-  Station& station_;
+  LiveHost& live_;
   const TerminalOptions& options_;
   Console& console_;
   const std::string_view service_ =
@@ -318,8 +317,8 @@ class Terminal {
   std::optional<KeyMode> key_mode_;
   std::optional<TelnetScreen> telnet_;
   Hint line_hint_ = Hint::none;
-  asio::steady_timer hint_timer_{station_.io};
-  asio::steady_timer grace_{station_.io};
+  asio::steady_timer hint_timer_{live_.io};
+  asio::steady_timer grace_{live_.io};
   std::array<int, 2> wake_{};
   std::optional<imp::net::Executor> work_;
   std::thread sender_;
@@ -371,19 +370,19 @@ bool TerminalOptions::is_plain() const noexcept {
   return !is_raw && from.index() == 0 && to.index() == 0 && byte_size.value_or(8) == 8;
 }
 
-void run_terminal(Station& station, const TerminalOptions& options, Console& console,
+void run_terminal(LiveHost& live, const TerminalOptions& options, Console& console,
                   const std::function<void(Then<Session>)>& open, const std::string& whom,
                   imp::HostAddress peer) {
-  Terminal terminal(station, options, console);
+  Terminal terminal(live, options, console);
   open([&](ErrorCode error, Session session) {
-    if (station.is_stopping()) return;
+    if (live.is_stopping()) return;
     if (!error) return terminal.start(std::move(session));
-    console.error("cannot open a session with " + whom + ": " + station.explain(error, peer));
-    station.stop();
+    console.error("cannot open a session with " + whom + ": " + live.explain(error, peer));
+    live.stop();
   });
-  station.on_stop = [&terminal] { terminal.give_up(); };
-  station.run();
-  if (station.signal() != 0) std::_Exit(128 + station.signal());
+  live.on_stop = [&terminal] { terminal.give_up(); };
+  live.run();
+  if (live.signal() != 0) std::_Exit(128 + live.signal());
   terminal.join();
 }
 

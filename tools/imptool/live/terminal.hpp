@@ -4,7 +4,7 @@
 #include <variant>
 
 #include "imp/codec/word_file.hpp"
-#include "station.hpp"
+#include "live_host.hpp"
 
 namespace imptool {
 
@@ -33,9 +33,9 @@ struct TerminalOptions {
 
 inline constexpr imp::Time default_wait = std::chrono::seconds(3);
 
-/// Runs the station until the session that `open` gives has ended, and tells what went wrong.
+/// Runs the live host until the session that `open` gives has ended, and tells what went wrong.
 /// After a signal it ends the process, with the status that a shell would give.
-void run_terminal(Station& station, const TerminalOptions& options, Console& console,
+void run_terminal(LiveHost& live, const TerminalOptions& options, Console& console,
                   const std::function<void(Then<imp::net::Session>)>& open, const std::string& whom,
                   imp::HostAddress peer = {});
 

@@ -19,16 +19,16 @@ std::string date_of(std::uint64_t seconds_since_1900) {
 
 class TimeCall {
  public:
-  TimeCall(Station& station, imp::HostAddress peer, Console& console, const std::string& whom)
-      : station_(station), peer_(peer), console_(console), whom_(whom) {}
+  TimeCall(LiveHost& live, imp::HostAddress peer, Console& console, const std::string& whom)
+      : live_(live), peer_(peer), console_(console), whom_(whom) {}
 
   void start(imp::Time timeout) {
     // The peer may still hold the socket of an earlier run.
     const std::uint32_t own_socket = 0x10000 + std::random_device()() % 0x8000 * 2;
-    station_.host.async_open(
+    live_.host.async_open(
         peer_, imp::host::Side::receiver, {time_socket, own_socket}, 32,
         Then<imp::net::Session>([this, timeout](ErrorCode error, imp::net::Session own) {
-          if (error) return fail(station_.explain(error, peer_));
+          if (error) return fail(live_.explain(error, peer_));
           session_ = std::move(own);
           session_.finish(timeout);
           read();
@@ -43,25 +43,25 @@ class TimeCall {
           if (answer_.bit_count() == 32) return print();
           if (!error && answer_.bit_count() < 32) return read();
           fail(error && error != asio::error::eof
-                   ? station_.explain(error, peer_)
+                   ? live_.explain(error, peer_)
                    : fmt::format("it sent {} bits, and a time has 32", answer_.bit_count()));
         }));
   }
 
   void print() {
     session_.close();
-    station_.stop();
+    live_.stop();
     Output output;
     output.text() << date_of(answer_.view().read(0, 32));
     output.finish();
   }
 
   void fail(const std::string& cause) {
-    if (!station_.is_stopping()) console_.error("cannot get the time from " + whom_ + ": " + cause);
-    station_.stop();
+    if (!live_.is_stopping()) console_.error("cannot get the time from " + whom_ + ": " + cause);
+    live_.stop();
   }
 
-  Station& station_;
+  LiveHost& live_;
   imp::HostAddress peer_;
   Console& console_;
   const std::string& whom_;
@@ -72,12 +72,12 @@ class TimeCall {
 
 }  // namespace
 
-void ask_time(Station& station, imp::HostAddress peer, imp::Time timeout, Console& console,
+void ask_time(LiveHost& live, imp::HostAddress peer, imp::Time timeout, Console& console,
               const std::string& whom) {
-  TimeCall call(station, peer, console, whom);
+  TimeCall call(live, peer, console, whom);
   call.start(timeout);
-  station.run();
-  if (station.signal() != 0) std::_Exit(128 + station.signal());
+  live.run();
+  if (live.signal() != 0) std::_Exit(128 + live.signal());
 }
 
 }  // namespace imptool

@@ -17,7 +17,7 @@ namespace imptool {
 template <class... Results>
 using Then = std::function<void(ErrorCode, Results...)>;
 
-struct StationOptions {
+struct LiveHostOptions {
   void add_options(Syntax& syntax);
 
   imp::config::Attachment attachment{};
@@ -36,9 +36,9 @@ struct StandardDescriptors {
   StandardDescriptors() noexcept;
 };
 
-class Station : StandardDescriptors {
+class LiveHost : StandardDescriptors {
  public:
-  Station(const StationOptions& options, Console& console);
+  LiveHost(const LiveHostOptions& options, Console& console);
 
   /// Returns after `stop`, or after SIGINT, SIGTERM or SIGHUP.
   void run();
@@ -57,7 +57,7 @@ class Station : StandardDescriptors {
   std::function<void()> on_stop;
 
  private:
-  imp::net::Host start_host(const StationOptions& options, Console& console);
+  imp::net::Host start_host(const LiveHostOptions& options, Console& console);
   void await_signal();
   void await_answers(unsigned rounds_left);
   void note_arrival(const imp::Record& record);
@@ -66,7 +66,7 @@ class Station : StandardDescriptors {
   NoticeBoard notices_;
   std::optional<Recorder> recorder_;
   asio::signal_set signals_{io, SIGINT, SIGTERM};
-  asio::steady_timer patience_{io};
+  asio::steady_timer answer_timer_{io};
   imp::Time timeout_;
   std::map<imp::HostAddress, std::chrono::steady_clock::time_point> last_heard_;
   std::uint64_t arrivals_ = 0;

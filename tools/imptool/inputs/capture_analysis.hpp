@@ -16,7 +16,7 @@ namespace imptool {
 struct Captures {
   std::vector<std::string> paths;
   imp::capture::ReadOptions read;
-  LinkAddresses addresses;
+  ChannelAddresses addresses;
   Naming naming;
 
   /// For the links to come. `check_addresses` tells of a name that proved to be no one link's.
@@ -28,10 +28,10 @@ struct Captures {
   void add_flags(Syntax& syntax, std::string word_size_help = "The size of a word dump's words");
 };
 
-class Study {
+class CaptureAnalysis {
  public:
   /// `captures` must outlive it.
-  Study(const Captures& captures, imp::analysis::Observer observer);
+  CaptureAnalysis(const Captures& captures, imp::analysis::Observer observer);
 
   /// Several inputs are one capture, in their order. `also` sees each record before the analyzer.
   void run(Console& console, Output& output, const std::function<void(const Item&)>& also = {});

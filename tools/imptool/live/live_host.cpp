@@ -1,4 +1,4 @@
-#include "station.hpp"
+#include "live_host.hpp"
 
 #include <fcntl.h>
 #include <fmt/format.h>
@@ -47,7 +47,7 @@ bool is_ignored(int number) {
 
 }  // namespace
 
-void StationOptions::add_options(Syntax& syntax) {
+void LiveHostOptions::add_options(Syntax& syntax) {
   syntax
       .option("--attach", "LOCALPORT:HOST:REMOTEPORT",
               "Our port, and the IMP's; may end in ,pad ,long=N ,rate=N ,tcp",
@@ -95,10 +95,10 @@ StandardDescriptors::StandardDescriptors() noexcept {
   }
 }
 
-Station::Station(const StationOptions& options, Console& console)
+LiveHost::LiveHost(const LiveHostOptions& options, Console& console)
     : notices_(console), timeout_(options.timeout), host(start_host(options, console)) {}
 
-imp::net::Host Station::start_host(const StationOptions& options, Console& console) {
+imp::net::Host LiveHost::start_host(const LiveHostOptions& options, Console& console) {
   imp::config::Addresses addresses = options.attachment.addresses;
   addresses.local_host = options.local_host;
   const imp::net::LinkOptions link_options{.ready = false,
@@ -134,7 +134,7 @@ imp::net::Host Station::start_host(const StationOptions& options, Console& conso
   return imp::net::Host(std::move(link), std::move(own));
 }
 
-void Station::note_arrival(const imp::Record& record) {
+void LiveHost::note_arrival(const imp::Record& record) {
   ++arrivals_;
   const auto leader = parse_leader(record.bits);
   if (leader && leader->type == imp::MessageType::regular) {
@@ -144,18 +144,18 @@ void Station::note_arrival(const imp::Record& record) {
 }
 
 /// A time-out comes up to twice its length after the last answer: it starts again at the RFNM.
-bool Station::has_just_answered(imp::HostAddress peer) const {
+bool LiveHost::has_just_answered(imp::HostAddress peer) const {
   const auto heard = last_heard_.find(peer);
   return heard != last_heard_.end() &&
          std::chrono::steady_clock::now() - heard->second < 2 * timeout_ + 1s;
 }
 
-std::string Station::explain(ErrorCode error, imp::HostAddress peer) const {
+std::string LiveHost::explain(ErrorCode error, imp::HostAddress peer) const {
   const std::string_view advice = advice_for(error, has_just_answered(peer));
   return advice.empty() ? error.message() : fmt::format("{}; {}", error.message(), advice);
 }
 
-void Station::run() {
+void LiveHost::run() {
   if (!is_ignored(SIGHUP)) signals_.add(SIGHUP);
   await_signal();
   io.run();
@@ -164,7 +164,7 @@ void Station::run() {
 }
 
 /// A signal that comes while it is stopping ends the wait for the peers' answers.
-void Station::await_signal() {
+void LiveHost::await_signal() {
   signals_.async_wait([this](ErrorCode cancelled, int number) {
     if (cancelled) return;
     if (signal_ == 0 && !is_stopping_) signal_ = number;
@@ -174,23 +174,23 @@ void Station::await_signal() {
   });
 }
 
-void Station::stop() {
+void LiveHost::stop() {
   constexpr unsigned most_rounds = 15;
   if (std::exchange(is_stopping_, true)) return;
   if (on_stop) on_stop();
   host.cut_all();
   await_answers(most_rounds);
   host.async_drain(Then<>([this](ErrorCode /*closed*/) {
-    patience_.cancel();
+    answer_timer_.cancel();
     signals_.cancel();
     host.close();
   }));
 }
 
 /// Many sessions on a slow line take long to close, so it waits for as long as messages come.
-void Station::await_answers(unsigned rounds_left) {
-  patience_.expires_after(2s);
-  patience_.async_wait(Then<>([this, rounds_left, before = arrivals_](ErrorCode drained) {
+void LiveHost::await_answers(unsigned rounds_left) {
+  answer_timer_.expires_after(2s);
+  answer_timer_.async_wait(Then<>([this, rounds_left, before = arrivals_](ErrorCode drained) {
     if (drained) return;
     if (arrivals_ == before || rounds_left == 1) return host.close();
     await_answers(rounds_left - 1);

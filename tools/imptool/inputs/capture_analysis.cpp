@@ -1,4 +1,4 @@
-#include "study.hpp"
+#include "capture_analysis.hpp"
 
 #include "cli/options.hpp"
 #include "io/files.hpp"
@@ -34,7 +34,7 @@ void Captures::check_addresses(const imp::analysis::Hosts& hosts, Console& conso
   }
 }
 
-Study::Study(const Captures& captures, imp::analysis::Observer observer)
+CaptureAnalysis::CaptureAnalysis(const Captures& captures, imp::analysis::Observer observer)
     : captures_(captures),
       reading_(captures.read),
       analyzer_(std::move(observer), captures.read.decode.era),
@@ -44,7 +44,8 @@ Study::Study(const Captures& captures, imp::analysis::Observer observer)
       [&captures](imp::HostAddress address) { return captures.naming.spell(address); });
 }
 
-void Study::run(Console& console, Output& output, const std::function<void(const Item&)>& also) {
+void CaptureAnalysis::run(Console& console, Output& output,
+                          const std::function<void(const Item&)>& also) {
   const auto report = [&](const imp::Diagnostic& diagnostic) {
     console.report(diagnostic);
     analyzer_.add(diagnostic);
