@@ -1,5 +1,10 @@
 cmake_minimum_required(VERSION 3.21)
-project(imp VERSION 0.1.0 LANGUAGES C CXX
+
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS libimp/include/imp/version.h)
+file(STRINGS libimp/include/imp/version.h imp_version REGEX "^#define IMP_VERSION_(MAJOR|MINOR|PATCH) ")
+string(REGEX MATCHALL "[0-9]+" imp_version "${imp_version}")
+list(JOIN imp_version . imp_version)
+project(imp VERSION ${imp_version} LANGUAGES C CXX
   DESCRIPTION "ARPANET IMP-to-host messages: padding, leaders, captures and links")
 
 include(CMakeDependentOption)
@@ -43,6 +48,9 @@ if(IMP_TESTS)
 endif()
 if(IMP_INSTALL)
   include(cmake/Install.cmake)
+endif()
+if(PROJECT_IS_TOP_LEVEL)
+  include(cmake/Reference.cmake)
 endif()
 if(IMP_BENCHMARKS)
   add_subdirectory(tests/bench)

@@ -10,7 +10,7 @@ foreach(module IN LISTS modules)
   install(EXPORT imp-${module}-targets NAMESPACE imp:: DESTINATION "${package_dir}")
   install(DIRECTORY libimp/include/imp/${module} DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}/imp")
 endforeach()
-install(FILES libimp/include/imp/imp.h libimp/include/imp/imp_words.h
+install(FILES libimp/include/imp/imp.h libimp/include/imp/imp_words.h libimp/include/imp/version.h
   DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}/imp")
 
 configure_file(cmake/imp-config.cmake.in imp-config.cmake @ONLY)

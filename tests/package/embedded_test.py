@@ -39,7 +39,7 @@ class Embedded(ConsumerTest):
         prefix = self.install_and_move(binary, "shared-prefix")
         [library] = prefix.rglob("libimp_codec.so")
         dynamic = self.output("readelf", "--dynamic", library)
-        self.assertIn("[libimp_codec.so.0.1]", dynamic)
+        self.assertIn("[libimp_codec.so.0.4]", dynamic)
         self.assertNotRegex(dynamic, "boost|protobuf|pcap|hwy")
         binary = self.consume("find_package_c", f"-DCMAKE_PREFIX_PATH={prefix}", name="shared-consumer")
         self.assertIn("from IMP 2", self.output(binary / "pdp10_interface"))

@@ -36,6 +36,16 @@ class Installed(ConsumerTest):
             self.output(*compiler.split(), EXAMPLES / source, *flags, "-o", WORK / package)
             self.assertIn(says, self.output(WORK / package, ECHO, env=env))
 
+    def test_the_version_is_the_same_everywhere(self):
+        for header, language in (("imp/imp.h", "c"), ("imp/codec/padding.hpp", "c++")):
+            text = self.output("cc", "-E", "-P", f"-x{language}", *(["-std=c++20"] if language == "c++" else []),
+                               f"-I{self.prefix}/include", "-",
+                               input=f"#include <{header}>\n#if IMP_VERSION_NUMBER == 400\nIMP_VERSION_STRING\n#endif\n")
+            self.assertEqual(text.splitlines()[-1].replace('" "', ""), '"0.4.0"')
+        self.assertEqual(self.output("pkg-config", "--modversion", "libimp",
+                                     env={"PKG_CONFIG_PATH": f"{self.libraries}/pkgconfig"}), "0.4.0\n")
+        self.assertEqual(self.output(self.prefix / "bin/imptool", "--version").splitlines()[0], "imptool 0.4.0")
+
     def test_every_header_compiles_alone(self):
         headers = sorted((self.prefix / "include").rglob("*.h*"))
         self.assertGreater(len(headers), 30)

@@ -18,7 +18,7 @@ target_link_libraries(imptool PRIVATE
   imp::analysis imp::capture imp::link imp::message imp::codec imptool_sim_views imptool_live imp::net
   ${imp_fmt} ${imp_runtime_options})
 # Only code that shares no time_t with Asio or libpcap may widen it.
-target_compile_definitions(imptool PRIVATE IMP_VERSION="${PROJECT_VERSION}" _TIME_BITS=64)
+target_compile_definitions(imptool PRIVATE _TIME_BITS=64)
 imp_optimize(imptool -O2)
 # These views of a simulation run once.
 add_library(imptool_sim_views STATIC views/sim/charts.cpp views/sim/dot.cpp views/sim/graph.cpp
@@ -33,7 +33,6 @@ add_library(imptool_live STATIC cli/arguments.cpp live/bridge.cpp live/key_mode.
   live/live_host.cpp live/telnet_screen.cpp live/telnet_user.cpp live/terminal.cpp live/time_service.cpp
   commands/connect.cpp commands/listen.cpp commands/ping.cpp commands/replay.cpp commands/serve.cpp)
 target_include_directories(imptool_live PRIVATE . ../../libimp/src)
-target_compile_definitions(imptool_live PRIVATE IMP_VERSION="${PROJECT_VERSION}")
 target_link_libraries(imptool_live PRIVATE imp::net CLI11::CLI11 ${imp_fmt} "${IMP_RE2_LIBRARY}")
 target_include_directories(imptool_live SYSTEM PRIVATE "${IMP_RE2_INCLUDE_DIR}")
 imp_set_options(imptool_live)

@@ -1,6 +1,7 @@
 cmake_minimum_required(VERSION 3.21)
 project(simulator CXX)
 
+# Programs written against the first three releases ask for 0.1, and must find every later one.
 find_package(imp 0.1 REQUIRED COMPONENTS codec net)
 
 add_executable(codec codec.cpp)

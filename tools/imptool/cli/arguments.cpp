@@ -6,12 +6,13 @@
 
 #include "command.hpp"
 #include "imp/codec/kernel.hpp"
+#include "imp/version.h"
 
 namespace imptool {
 namespace {
 
 std::string version() {
-  std::string text = "imptool " IMP_VERSION "\nkernel: " + std::string(imp::active_kernel());
+  std::string text = "imptool " IMP_VERSION_STRING "\nkernel: " + std::string(imp::active_kernel());
   return text + "\navailable: " + CLI::detail::join(imp::available_kernels(), " ") + '\n';
 }
 

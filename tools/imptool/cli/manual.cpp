@@ -1,5 +1,6 @@
 // The man page, from the same descriptions as --help.
 #include "command.hpp"
+#include "imp/version.h"
 
 namespace imptool {
 namespace {
@@ -15,7 +16,7 @@ std::string roff(std::string_view text) {
 }  // namespace
 
 std::string manual(const Commands& commands) {
-  std::string page = ".TH IMPTOOL 1 \"\" \"libimp " IMP_VERSION R"("
+  std::string page = ".TH IMPTOOL 1 \"\" \"libimp " IMP_VERSION_STRING R"("
 .SH NAME
 imptool \- pad, strip, decode and simulate ARPANET IMP\-to\-host messages
 .SH SYNOPSIS

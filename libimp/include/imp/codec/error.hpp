@@ -12,6 +12,7 @@
 #include <system_error>
 
 #include "imp/codec/suggestion.hpp"
+#include "imp/version.h"
 
 namespace imp {
 
