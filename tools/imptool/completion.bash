@@ -6,7 +6,7 @@ _imptool() {
   local program=${COMP_WORDS[0]} current=${COMP_WORDS[COMP_CWORD]} previous=${COMP_WORDS[COMP_CWORD - 1]}
   local words help
   if ((COMP_CWORD == 1)); then
-    words="--help --version $("$program" --help | sed -n '/^S[A-Za-z]*:$/,/^$/s/^  \([a-z]*\) .*/\1/p')"
+    words="--help --version $("$program" --help | sed -n '/^Commands .*:$/,/^$/s/^  \([a-z]*\) .*/\1/p')"
   else
     help=$("$program" "${COMP_WORDS[1]}" --help 2>/dev/null | sed -En 's/^ {2,10}(-[[:alpha:]],)? {0,5}-/\1-/p')
     if [[ $current == -* ]]; then

@@ -17,15 +17,24 @@ void check_requested_kernel() {
   throw UsageError(cause);
 }
 
+Commands all_commands() {
+  Commands groups;
+  const auto add = [&groups](const char* use,
+                             std::initializer_list<std::unique_ptr<Command> (*)()> makers) {
+    CommandGroup& group = groups.emplace_back(CommandGroup{use});
+    for (const auto make : makers) group.commands.push_back(make());
+  };
+  add("Commands to strip and add padding", {strip_command, pad_command, divisor_command});
+  add("Commands to read and replay captures", {dump_command, connections_command, follow_command,
+                                               check_command, convert_command, replay_command});
+  add("Commands to be the network", {sim_command, serve_command});
+  add("Commands to be a host", {ping_command, connect_command, listen_command});
+  return groups;
+}
+
 void run(int argc, char** argv, Console& console) {
   check_requested_kernel();
-  Commands commands;
-  for (const auto make :
-       {strip_command, pad_command, divisor_command, dump_command, connections_command,
-        follow_command, check_command, convert_command, sim_command, serve_command, replay_command,
-        ping_command, connect_command, listen_command}) {
-    commands.push_back(make());
-  }
+  const Commands commands = all_commands();
   std::string answer;
   if (Command* command = parse_arguments(argc, argv, commands, answer)) {
     return command->run(console);

@@ -1,5 +1,6 @@
 #include <CLI/CLI.hpp>
 #include <algorithm>
+#include <cassert>
 #include <charconv>
 #include <cmath>
 #include <cstdlib>
@@ -17,9 +18,12 @@ std::string version() {
 }
 
 void add_argument(CLI::App& app, const Argument& argument) {
+  assert(argument.kind == Argument::Kind::operand || !argument.purpose.empty());
+  const std::string heading(argument.purpose);
   if (argument.kind == Argument::Kind::flag) {
     app.add_flag_callback(
-        argument.names, [take = argument.take] { take(""); }, argument.help);
+           argument.names, [take = argument.take] { take(""); }, argument.help)
+        ->group(heading);
     return;
   }
   const auto take_all = [argument](const CLI::results_t& values) {
@@ -32,6 +36,7 @@ void add_argument(CLI::App& app, const Argument& argument) {
   };
   CLI::Option* option = app.add_option(argument.names, take_all, argument.help);
   option->type_name(argument.value_name)->required(argument.is_required);
+  if (argument.kind == Argument::Kind::option) option->group(heading);
   if (!argument.repeats) return;
   if (argument.kind == Argument::Kind::operand) option->expected(0, -1)->allow_extra_args();
   option->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
@@ -63,14 +68,20 @@ double parse_positive(const std::string& text) {
 }
 
 void Syntax::flag(std::string names, std::string help, bool& target) {
-  arguments.push_back({Argument::Kind::flag, std::move(names), "", std::move(help),
-                       [&target](const std::string& /*value*/) { target = true; }});
+  flag(std::move(names), std::move(help), [&target] { target = true; });
+}
+
+void Syntax::flag(std::string names, std::string help, std::function<void()> take) {
+  option(std::move(names), "", std::move(help),
+         [own = std::move(take)](const std::string& /*value*/) { own(); })
+      .kind = Argument::Kind::flag;
 }
 
 Argument& Syntax::option(std::string names, std::string value_name, std::string help,
                          std::function<void(const std::string&)> take) {
   return arguments.emplace_back(Argument{Argument::Kind::option, std::move(names),
-                                         std::move(value_name), std::move(help), std::move(take)});
+                                         std::move(value_name), std::move(help), std::move(take),
+                                         false, false, purpose});
 }
 
 Argument& Syntax::text(std::string names, std::string value_name, std::string help,
@@ -98,7 +109,10 @@ void Syntax::input_files(std::string help, std::vector<std::string>& paths) {
 }
 
 Command* parse_arguments(int argc, char** argv, const Commands& commands, std::string& answer) {
-  CLI::App app("ARPANET IMP-to-host messages: padding, captures and links.", "imptool");
+  CLI::App app(
+      "Strips, decodes and simulates the messages between the ARPANET's computers (hosts)\n"
+      "and its packet switches (IMPs). docs/glossary.md explains the terms.",
+      "imptool");
   app.set_version_flag("--version", version(), "Print the version and the kernel in use");
   app.set_help_flag("-h,--help", "Print this help");
   bool wants_manual = false;
@@ -112,14 +126,16 @@ Command* parse_arguments(int argc, char** argv, const Commands& commands, std::s
       "  imptool sim\n"
       "  imptool strip --help");
   std::vector<std::pair<const CLI::App*, Command*>> named;
-  for (const auto& command : commands) {
-    const Syntax syntax = command->syntax();
-    CLI::App* subcommand = app.add_subcommand(syntax.name, syntax.summary);
-    // CLI11 is slow to take an option, and only a command that is named can need its own.
-    if (std::find(argv, argv + argc, syntax.name) == argv + argc) continue;
-    named.emplace_back(subcommand, command.get());
-    subcommand->footer("Examples:\n" + syntax.examples);
-    for (const Argument& argument : syntax.arguments) add_argument(*subcommand, argument);
+  for (const CommandGroup& group : commands) {
+    for (const auto& command : group.commands) {
+      const Syntax syntax = command->syntax();
+      CLI::App* subcommand = app.add_subcommand(syntax.name, syntax.summary)->group(group.use);
+      // CLI11 is slow to take an option, and only a command that is named can need its own.
+      if (std::find(argv, argv + argc, syntax.name) == argv + argc) continue;
+      named.emplace_back(subcommand, command.get());
+      subcommand->footer("Examples:\n" + syntax.examples);
+      for (const Argument& argument : syntax.arguments) add_argument(*subcommand, argument);
+    }
   }
   try {
     app.parse(argc, argv);

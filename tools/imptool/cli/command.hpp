@@ -8,6 +8,7 @@
 #include <memory>
 #include <stdexcept>
 #include <string>
+#include <string_view>
 #include <utility>
 #include <vector>
 
@@ -20,6 +21,22 @@ struct UsageError : std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+/// The headings under which --help lists a command's flags. Each command uses a few.
+namespace purpose {
+inline constexpr const char* output = "What to write";
+inline constexpr const char* input = "Reading the input";
+inline constexpr const char* words = "Reading a dump of words";
+inline constexpr const char* decoding = "Decoding messages";
+inline constexpr const char* filter = "Choosing what to show";
+inline constexpr const char* names = "Naming hosts";
+inline constexpr const char* attaching = "Attaching";
+inline constexpr const char* recording = "Recording";
+inline constexpr const char* running = "Running";
+inline constexpr const char* comparing = "Comparing with the recording";
+inline constexpr const char* reports = "The IMPs' reports";
+inline constexpr const char* data = "The session's data";
+}  // namespace purpose
+
 struct Argument {
   enum class Kind { flag, option, operand };
 
@@ -31,6 +48,7 @@ struct Argument {
   std::function<void(const std::string&)> take;
   bool is_required = false;
   bool repeats = false;
+  std::string_view purpose{};  ///< Its heading in --help. An operand has none.
 };
 
 std::uint64_t parse_count(const std::string& text, std::uint64_t least, std::uint64_t most);
@@ -41,8 +59,11 @@ struct Syntax {
   std::string summary;
   std::string examples;
   std::vector<Argument> arguments{};
+  /// The heading for the flags that are added next.
+  std::string_view purpose{};
 
   void flag(std::string names, std::string help, bool& target);
+  void flag(std::string names, std::string help, std::function<void()> take);
   Argument& option(std::string names, std::string value_name, std::string help,
                    std::function<void(const std::string&)> take);
   Argument& text(std::string names, std::string value_name, std::string help, std::string& target);
@@ -85,7 +106,13 @@ class Command {
   virtual void run(Console& console) = 0;
 };
 
-using Commands = std::vector<std::unique_ptr<Command>>;
+/// The commands for one use, which --help lists together.
+struct CommandGroup {
+  std::string use;
+  std::vector<std::unique_ptr<Command>> commands{};
+};
+
+using Commands = std::vector<CommandGroup>;
 
 std::unique_ptr<Command> strip_command();
 std::unique_ptr<Command> pad_command();

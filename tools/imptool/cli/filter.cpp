@@ -60,6 +60,7 @@ bool allows(const auto& wanted, auto value) {
 }  // namespace
 
 void Filter::add_host_and_link(Syntax& syntax, const std::string& what) {
+  syntax.purpose = purpose::filter;
   syntax
       .option(
           "--host", "ADDRESS", "Only " + what + " this host (70, 0106 or 1/6); may be repeated",

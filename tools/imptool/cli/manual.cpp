@@ -13,6 +13,28 @@ std::string roff(std::string_view text) {
   return escaped;
 }
 
+/// The operands, and then the flags under their headings, in the order of --help.
+std::string describe_command(const Syntax& syntax) {
+  const auto heading_of = [](const Argument& argument) {
+    return argument.kind == Argument::Kind::operand ? std::string_view() : argument.purpose;
+  };
+  std::vector<std::string_view> headings(1);
+  for (const Argument& argument : syntax.arguments) {
+    if (std::ranges::count(headings, heading_of(argument)) == 0)
+      headings.push_back(argument.purpose);
+  }
+  std::string text = ".SS " + syntax.name + '\n' + roff(syntax.summary) + ".\n";
+  for (const std::string_view heading : headings) {
+    if (!heading.empty()) text += ".PP\n" + roff(heading) + ":\n";
+    for (const Argument& argument : syntax.arguments) {
+      if (heading_of(argument) != heading) continue;
+      text += ".TP\n\\fB" + roff(argument.names) + "\\fR \\fI" + roff(argument.value_name) +
+              "\\fR\n" + roff(argument.help) + '\n';
+    }
+  }
+  return text + ".PP\n.nf\n" + roff(syntax.examples) + "\n.fi\n";
+}
+
 }  // namespace
 
 std::string manual(const Commands& commands) {
@@ -25,21 +47,16 @@ imptool \- pad, strip, decode and simulate ARPANET IMP\-to\-host messages
 .RI [ options ]
 .RI [ files ]
 .SH DESCRIPTION
-An IMP ended each message with a 1 and some zeros.
+An IMP (Interface Message Processor) was a packet switch of the ARPANET.
+It ended each message to a host, a computer on the network, with a 1 and some zeros.
 .B imptool
 adds and removes that padding for hosts of any word size, reads captures of host links,
 and stands in for the IMPs.
 Results go to standard output and all else to standard error.
-.SH COMMANDS
 )";
-  for (const auto& command : commands) {
-    const Syntax syntax = command->syntax();
-    page += ".SS " + syntax.name + '\n' + roff(syntax.summary) + ".\n";
-    for (const Argument& argument : syntax.arguments) {
-      page += ".TP\n\\fB" + roff(argument.names) + "\\fR \\fI" + roff(argument.value_name) +
-              "\\fR\n" + roff(argument.help) + '\n';
-    }
-    page += ".PP\n.nf\n" + roff(syntax.examples) + "\n.fi\n";
+  for (const CommandGroup& group : commands) {
+    page += ".SH " + group.use + '\n';
+    for (const auto& command : group.commands) page += describe_command(command->syntax());
   }
   return page + R"(.SH ENVIRONMENT
 .TP

@@ -21,10 +21,13 @@ void add_word_format(Syntax& syntax, const std::string& names, const std::string
 }
 
 void add_output(Syntax& syntax, std::string& path) {
-  syntax.text("-o,--output", "FILE", "Write here; replaced only once the new one is whole", path);
+  syntax.purpose = purpose::output;
+  syntax.text("-o,--output", "FILE",
+              "Write to this file; an old one is replaced only once the new one is whole", path);
 }
 
 void add_max_bits(Syntax& syntax, std::size_t& max_bits) {
+  syntax.purpose = purpose::input;
   syntax.number("--max-bits", "Refuse longer messages (default 16777216)", max_bits, 0,
                 SIZE_MAX / 64);
 }
@@ -40,15 +43,18 @@ void add_seconds(Syntax& syntax, std::string names, std::string help, imp::Time&
 }
 
 void add_era(Syntax& syntax, std::function<void(imp::Era)> take) {
-  syntax.option("--era", "1971|1973|1974", "What types 3 and 6 mean (default 1973)",
+  syntax.option("--era", "1971|1973|1974",
+                "The year, which decides what message types 3 and 6 mean (default 1973)",
                 [own = std::move(take)](const std::string& value) { own(imp::parse_era(value)); });
 }
 
 void add_bind(Syntax& syntax, std::string& local_host) {
+  syntax.purpose = purpose::attaching;
   syntax.text("--bind", "ADDRESS", "The local address (default loopback)", local_host);
 }
 
 void add_addresses(Syntax& syntax, ChannelAddresses& addresses) {
+  syntax.purpose = purpose::names;
   const auto take = [&addresses](const std::string& value) {
     const std::size_t equals = value.rfind('=');
     if (equals == std::string::npos) {
@@ -61,7 +67,8 @@ void add_addresses(Syntax& syntax, ChannelAddresses& addresses) {
     addresses.emplace_back(value.substr(0, equals), address);
   };
   syntax
-      .option("--address", "CHANNEL=ADDRESS", "The host on a recorded link; may be repeated", take)
+      .option("--address", "CHANNEL=ADDRESS",
+              "The address of the host on a recorded host link; may be repeated", take)
       .repeats = true;
 }
 
@@ -90,18 +97,16 @@ void check_words(std::optional<imp::WordSize> size, imp::WordFormat format,
 
 void add_read_options(Syntax& syntax, std::string word_size_help,
                       imp::capture::ReadOptions& options) {
+  syntax.purpose = purpose::words;
   add_word_size(syntax, std::move(word_size_help), options.word_size);
   add_word_format(syntax, "--from", "How the words are stored (default oct)", options.words.format);
   const auto end_at = [&](const char* name, const char* help, imp::MessageEnd end) {
-    syntax
-        .option(name, "", help,
-                [&options, end](const std::string& /*value*/) {
-                  if (const auto before = std::exchange(options.words.message_end, end);
-                      before != imp::MessageEnd::blank_line && before != end) {
-                    throw UsageError("give --per-line or --one-message, not both");
-                  }
-                })
-        .kind = Argument::Kind::flag;
+    syntax.flag(name, help, [&options, end] {
+      if (const auto before = std::exchange(options.words.message_end, end);
+          before != imp::MessageEnd::blank_line && before != end) {
+        throw UsageError("give --per-line or --one-message, not both");
+      }
+    });
   };
   end_at("--per-line", "Every line of words is a message", imp::MessageEnd::line);
   end_at("--one-message", "Blank lines do not end a message", imp::MessageEnd::file);
@@ -113,13 +118,12 @@ void add_read_options(Syntax& syntax, std::string word_size_help,
   syntax.flag("--skip-characters", "Text at the right of the words shows them as characters",
               options.words.skips_characters);
   add_layout(syntax, options.layout);
-  syntax
-      .option("--ka10", "", "The words have the KA10 emulator's surplus bit; implies -w 36",
-              [&options](const std::string& /*value*/) {
+  syntax.flag("--ka10", "The words have the KA10 emulator's surplus bit; implies -w 36",
+              [&options] {
                 options.is_from_ka10 = true;
                 if (!options.word_size) options.word_size = imp::WordSize(36);
-              })
-      .kind = Argument::Kind::flag;
+              });
+  syntax.purpose = purpose::input;
   syntax
       .option(
           "--imp-port", "PORT", "In a pcap, this UDP port is an IMP's; may be repeated",
@@ -130,19 +134,18 @@ void add_read_options(Syntax& syntax, std::string word_size_help,
 }
 
 void add_lines(Syntax& syntax, imp::capture::ReadOptions& options) {
-  syntax
-      .option(
-          "--lines", "", "Also read the messages that cross modem lines",
-          [&options](const std::string& /*value*/) { options.lines = imp::capture::Lines::read; })
-      .kind = Argument::Kind::flag;
+  syntax.purpose = purpose::input;
+  syntax.flag("--lines", "Also read the messages that cross the lines between IMPs",
+              [&options] { options.lines = imp::capture::Lines::read; });
 }
 
 void add_decode_options(Syntax& syntax, imp::DecodeOptions& options) {
+  syntax.purpose = purpose::decoding;
   using enum imp::PaddingRule;
   syntax.choice("--padding", "Which of a capture's messages are padded (default auto)",
                 options.padding, {{"auto", automatic}, {"hardware", hardware}, {"none", none}});
   syntax.option("--leader-padding", "N",
-                "Words after a long leader, until a NOP tells (default: inferred)",
+                "Zero words after a 96-bit leader, until a NOP tells (default: inferred)",
                 [&options](const std::string& value) {
                   options.leader_padding = static_cast<unsigned>(parse_count(value, 0, 15));
                   options.infers_leader_padding = false;

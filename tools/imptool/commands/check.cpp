@@ -14,6 +14,7 @@ class Check final : public Command {
                   "  imptool dump --number trace.pcap      # the messages that it names\n"
                   "  imptool check --decimal --host 69 --kind no_reply trace.pcap\n"
                   "  imptool check --json trace.pcap"};
+    syntax.purpose = purpose::output;
     syntax.flag("--json", "Print one JSON object a group of findings, and the summary", json_);
     captures_.read.lines = imp::capture::Lines::check;
     filter_.add_finding_options(syntax);

@@ -21,8 +21,10 @@ class Connect final : public Command {
                    [this](const std::string& value) { socket_ = parse_socket(value); });
     host_options_.add_options(syntax);
     terminal_.add_options(syntax,
-                          "After the input, close when the peer is silent so long (default 3)");
-    syntax.option("--tcp-port", "PORT", "Open a session for each TCP caller, in place of that",
+                          "Once the input has ended, close after this much silence (default 3)");
+    syntax.purpose = purpose::data;
+    syntax.option("--tcp-port", "PORT",
+                  "Listen at this TCP port, and open a session for each caller",
                   [this](const std::string& value) {
                     tcp_port_ = static_cast<std::uint16_t>(parse_count(value, 0, 65535));
                   });

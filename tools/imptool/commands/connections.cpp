@@ -23,6 +23,7 @@ class Connections final : public Command {
                   "List a capture's NCP connections: who talked to whom, and how it ended",
                   "  imptool connections trace.pcap\n"
                   "  imptool connections --json trace.pcap"};
+    syntax.purpose = purpose::output;
     syntax.flag("--json", "Print one JSON object a connection", json_);
     captures_.add_options(syntax);
     add_output(syntax, output_path_);

@@ -17,7 +17,8 @@ class Convert final : public Command {
     syntax.operand("IN", "A capture, known by its content; - for standard input", input_path_)
         .is_required = true;
     syntax.operand("OUT", "A name ending in .impcap or .pcap", output_path_).is_required = true;
-    syntax.choice("--to", "The format, whatever the name", target_,
+    syntax.purpose = purpose::output;
+    syntax.choice("--to", "The format to write, if OUT's name does not tell", target_,
                   {{"impcap", Target::impcap}, {"pcap", Target::pcap}});
     using enum imp::PaddingRule;
     syntax.choice("--padding", "Record whether the messages are padded (default auto: as is)",

@@ -15,6 +15,7 @@ class Divisor final : public Command {
                   "  imptool divisor 8 --json"};
     syntax.operand("W", "Bits in a word (1 to 64), or a machine such as pdp10", word_size_)
         .is_required = true;
+    syntax.purpose = purpose::output;
     syntax.flag("--json", "Print one JSON object", json_);
     add_output(syntax, output_path_);
     return syntax;

@@ -20,13 +20,15 @@ class Dump final : public Command {
                   "  imptool dump --svg trace.pcap -o ladder.svg\n"
                   "  imptool dump --html trace.pcap -o trace.html\n"
                   "  imptool dump -w 36 --explain buffer.oct"};
+    syntax.purpose = purpose::output;
     syntax.flag("--json", "Print one JSON object a message", json_);
     syntax.flag("--svg", "Draw a ladder diagram", svg_);
     syntax.flag("--html", "Write one page with findings, connections and a ladder", html_);
     syntax.flag("--number", "Add each message's number, as check gives it", numbers_);
     syntax.flag("--explain", "Add each message's bit picture", explain_);
     filter_.add_options(syntax);
-    captures_.add_options(syntax, "Add such a host's words; also the size of a word dump's");
+    captures_.add_options(
+        syntax, "The size of a word dump's words; also shows each message in words of that size");
     add_output(syntax, output_path_);
     return syntax;
   }

@@ -21,11 +21,14 @@ class Follow final : public Command {
                   "  imptool follow -c 6 trace.pcap\n"
                   "  imptool follow -c 6 --both trace.pcap\n"
                   "  imptool follow -c 4 --to its trace.pcap -o file.its"};
+    syntax.purpose = purpose::filter;
     Argument& connection = syntax.option(
-        "-c,--connection", "NUMBER", "As connections lists it; may be repeated, for text",
+        "-c,--connection", "NUMBER",
+        "Its number in the list from connections; for text, may be repeated",
         [this](const std::string& value) { wanted_.insert(parse_count(value, 1, UINT64_MAX)); });
     connection.is_required = connection.repeats = true;
     syntax.flag("--both", "Interleave the other direction's text", both_);
+    syntax.purpose = purpose::output;
     using imp::MessageFormat;
     using imp::WordFormat;
     syntax.choice<std::optional<StreamForm>>(

@@ -56,10 +56,11 @@ class Listen final : public Command {
                    [this](const std::string& value) { socket_ = parse_socket(value); });
     host_options_.add_options(syntax);
     terminal_.add_options(syntax,
-                          "After the input, close when the peer is silent so long (default never, "
+                          "Once the input has ended, close after this much silence (default never, "
                           "or 3 with --forward)");
-    syntax.flag("--echo", "Send all back, by default in the caller's byte size", echoes_);
-    syntax.flag("--discard", "Drop all", discards_);
+    syntax.purpose = purpose::data;
+    syntax.flag("--echo", "Send the data back, by default in the caller's byte size", echoes_);
+    syntax.flag("--discard", "Read the data and drop it", discards_);
     syntax.option("--forward", "HOST:PORT", "Join each session to a TCP connection",
                   [this](const std::string& value) {
                     if (value.find(':') == std::string::npos) {

@@ -15,15 +15,17 @@ class Pad final : public Command {
                   "  echo 0045070000/33 | imptool pad -w pdp10 --explain\n"
                   "  imptool pad -w 36 --from raw --to core message.bin -o message.core"};
     syntax.input_files("Messages", paths_);
+    syntax.purpose = purpose::output;
     add_word_size(syntax, "Bits in a word (1 to 64), or a machine such as pdp10", size_)
         .is_required = true;
-    using enum imp::MessageFormat;
-    syntax.choice("--from", "How the messages are written (default hex)", from_,
-                  {{"hex", hex}, {"bits", bits}, {"raw", raw}});
     add_word_format(syntax, "--to", "How to store the words (default oct)", to_);
     add_layout(syntax, layout_);
     syntax.flag("--explain", "Draw each message bit by bit", explain_);
     syntax.flag("--per-line", "Write each message on one line", per_line_);
+    using enum imp::MessageFormat;
+    syntax.purpose = purpose::input;
+    syntax.choice("--from", "How the messages are written (default hex)", from_,
+                  {{"hex", hex}, {"bits", bits}, {"raw", raw}});
     add_max_bits(syntax, max_bits_);
     add_output(syntax, output_path_);
     return syntax;

@@ -57,9 +57,11 @@ class Ping final : public Command {
                  "A host, its name from --names, or a range such as 1-63; several make a survey",
                  [this](const std::string& value) { operands_.push_back(value); })
         .repeats = true;
-    syntax.number("-c,--count", "ECOs to each (default: 1 in a survey, else until interrupted)",
+    syntax.purpose = purpose::running;
+    syntax.number("-c,--count",
+                  "Echo requests to each host (default: 1 in a survey, else until interrupted)",
                   rounds_, 1, UINT32_MAX);
-    add_seconds(syntax, "-i,--interval", "Between them (default 1)", interval_);
+    add_seconds(syntax, "-i,--interval", "The time between echo requests (default 1)", interval_);
     options_.add_options(syntax);
     naming_.add_options(syntax);
     return syntax;

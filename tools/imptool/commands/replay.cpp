@@ -68,38 +68,48 @@ class Replay final : public Command {
  public:
   Syntax syntax() override {
     Syntax syntax{
-        "replay", "Play one side of recorded links to live peers",
+        "replay", "Play one side of recorded host links to live peers",
         "  imptool replay trace.pcap --channel 22001 --attach 22001:127.0.0.1:22002\n"
         "  imptool replay trace.pcap --as host --check --attach 22001=22002::22001 --attach "
         "33001=33002::33001\n"
         "  imptool replay trace.pcap --adapt --check --speed max --attach 22001=22001::22002"};
     syntax.operand("CAPTURE", "Any capture; - or none for standard input", path_);
+    syntax.purpose = purpose::attaching;
     Argument& attach = syntax.option(
         "--attach", "[CHANNEL=]LOCALPORT:HOST:REMOTEPORT",
-        "A recorded link, our UDP port, and the peer; may be repeated",
+        "A recorded host link, our UDP port, and the peer; may be repeated",
         [this](const std::string& value) { attached_.push_back(parse_attached(value)); });
     attach.is_required = attach.repeats = true;
+    syntax.purpose = purpose::running;
     syntax.choice("--as", "The side to play (default imp)", options_.direction,
                   {{"imp", imp::Direction::to_host}, {"host", imp::Direction::to_imp}});
     syntax.option("--speed", "X|max", "A multiple of the recorded pace (default 1)",
                   [this](const std::string& value) {
                     options_.speed = value == "max" ? 0 : parse_positive(value);
                   });
+    syntax.purpose = purpose::attaching;
     syntax.text("--channel", "NAME",
-                "The link, by its name or a port in that; without it, lists them", channel_);
+                "The host link, by its name or one of its ports; without this, they are listed",
+                channel_);
+    syntax.purpose = purpose::comparing;
     syntax.flag("--check", "Compare what the peer sends with the recording", options_.check);
+    syntax.purpose = purpose::running;
     syntax.flag("--adapt", "Follow the peer's sockets, links, order and allocations",
                 options_.adapt);
+    syntax.purpose = purpose::comparing;
     syntax
         .option("--ignore", "REGEX",
                 "With --check, pass over lines of text that hold a match; may be repeated",
                 [this](const std::string& value) { add_pattern(value); })
         .repeats = true;
     syntax.flag("--keep-going", "With --check, list every difference", options_.keep_going);
-    syntax.text("--capture", "FILE", "Record the live links; an old FILE is kept as FILE.1",
+    syntax.purpose = purpose::recording;
+    syntax.text("--capture", "FILE", "Record the live host links; an old FILE is kept as FILE.1",
                 capture_path_);
+    syntax.purpose = purpose::running;
     add_seconds(syntax, "--timeout", "How long the peer may be absent or late (default 5)",
                 options_.timeout);
+    syntax.purpose = purpose::attaching;
     syntax.flag("--tcp", "Connect by TCP, which keeps exact lengths", over_tcp_);
     add_bind(syntax, local_host_);
     add_decode_options(syntax, read_.decode);

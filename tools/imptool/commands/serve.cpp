@@ -40,25 +40,31 @@ class Serve final : public Command {
         {Argument::Kind::operand, "FILE", "",
          "A network file whose hosts have ports, SIMH's command files, or both",
          [this](const std::string& path) { sources_.paths.push_back(path); }, false, true});
+    syntax.purpose = purpose::attaching;
     syntax
         .option("--attach", "ADDRESS=LOCALPORT:HOST:REMOTEPORT",
-                "One host; may end in ,pad ,long[=N] ,short ,up ,rate=N ,tcp",
+                "A host's address, our port for it, and its machine and port; may end in ,pad "
+                ",long[=N] ,short ,up ,rate=N ,tcp",
                 [this](const std::string& value) {
                   sources_.attachments.push_back(imp::config::parse_attachment(value));
                 })
         .repeats = true;
-    syntax.text("--capture", "FILE", "Record every link; an old FILE is kept as FILE.1",
+    syntax.purpose = purpose::recording;
+    syntax.text("--capture", "FILE", "Record every host link; an old FILE is kept as FILE.1",
                 capture_path_);
-    syntax.text("--remember", "FILE", "Keep what is learnt of the hosts there, for the next start",
+    syntax.text("--remember", "FILE",
+                "Keep what is learnt of the hosts in this file, for the next start",
                 sources_.memory_path);
+    syntax.purpose = purpose::reports;
     syntax.option(
         "--reports-to", "ADDRESS", "Send each IMP's status and throughput to this host",
         [this](const std::string& value) { reports_to_ = imp::parse_host_address(value); });
-    syntax.option("--report-interval", "SECONDS", "Between those reports (default 52.4)",
+    syntax.option("--report-interval", "SECONDS", "The time between reports (default 52.4)",
                   [this](const std::string& value) {
                     report_interval_ = std::max<imp::Time>(parse_seconds(value), 1ms);
                   });
     add_bind(syntax, local_host_);
+    syntax.purpose = purpose::decoding;
     add_era(syntax, [this](imp::Era era) { era_ = era; });
     return syntax;
   }

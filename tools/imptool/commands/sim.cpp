@@ -27,12 +27,7 @@ class Sim final : public Command {
                   "  imptool sim --replay trace.pcap five-hops.textproto\n"
                   "  imptool sim --quiet --repeat 100000"};
     syntax.operand("NETWORK", "A network file, or december-1969 or may-1973", network_path_);
-    syntax.option("--replay", "CAPTURE", "Send this capture's regular messages",
-                  [this](const std::string& path) { replay_.paths = {path}; });
-    replay_.add_flags(syntax);
-    syntax.text("--capture", "FILE", "Record every link, as .impcap or, by that name, .pcap",
-                capture_path_);
-    syntax.flag("--real-time", "Take as long as the real network would", real_time_);
+    syntax.purpose = purpose::output;
     syntax.flag("--explain", "Draw each message as received, bit by bit", explain_);
     syntax.flag("-q,--quiet", "Print only the totals", quiet_);
     syntax.flag("--table", "Print only the totals and the tables", table_);
@@ -40,12 +35,21 @@ class Sim final : public Command {
     syntax.choice("--csv", "Print one kind of result as CSV", csv_, record_kinds());
     syntax.flag("--html", "Write one page with the network and charts", html_);
     syntax.flag("--dot", "Write the network and its load for Graphviz", dot_);
+    add_output(syntax, output_path_);
+    syntax.purpose = purpose::running;
+    syntax.flag("--real-time", "Take as long as the real network would", real_time_);
     syntax.number("--repeat", "Send all traffic this many times", repeat_, 1, UINT32_MAX);
     syntax.option("--seed", "N", "For random traffic and faults, in place of the file's",
                   [this](const std::string& value) { seed_ = parse_count(value, 0, UINT64_MAX); });
     syntax.option("--seeds", "FIRST-LAST", "Run once for each seed, on every core",
                   [this](const std::string& value) { seeds_ = parse_seeds(value); });
-    add_output(syntax, output_path_);
+    syntax.purpose = purpose::recording;
+    syntax.text("--capture", "FILE", "Record every host link, as .impcap or, by that name, .pcap",
+                capture_path_);
+    syntax.purpose = purpose::input;
+    syntax.option("--replay", "CAPTURE", "Send this capture's regular messages",
+                  [this](const std::string& path) { replay_.paths = {path}; });
+    replay_.add_flags(syntax);
     return syntax;
   }
 

@@ -40,10 +40,12 @@ class Strip final : public Command {
                   "  imptool strip trace.pcap"};
     syntax.input_files("Words, where a blank line ends a message, or captures", paths_);
     add_read_options(syntax, "Bits in a word (1 to 64), or a machine such as pdp10", read_);
+    syntax.purpose = purpose::output;
     syntax.choice(
         "--to", "How to write the messages (default hex)", to_,
         {{"hex", Form::hex}, {"bits", Form::bits}, {"raw", Form::raw}, {"jsonl", Form::jsonl}});
     syntax.flag("--explain", "Draw each message, and RFC 70's steps", explain_);
+    syntax.purpose = purpose::input;
     syntax.flag("--strict", "Treat warnings as errors", strict_);
     add_max_bits(syntax, read_.words.max_bits);
     filter_.add_options(syntax);

@@ -18,6 +18,7 @@ std::string_view without_separators(std::string_view text) {
 }  // namespace
 
 void Naming::add_options(Syntax& syntax) {
+  syntax.purpose = purpose::names;
   syntax.text("--names", "FILE", "Hosts' names, from lines of an address and a name", path_);
   syntax.flag("--decimal", "Write addresses in decimal: 69 for 0105", is_decimal_);
 }

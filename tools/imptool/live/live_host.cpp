@@ -48,9 +48,10 @@ bool is_ignored(int number) {
 }  // namespace
 
 void LiveHostOptions::add_options(Syntax& syntax) {
+  syntax.purpose = purpose::attaching;
   syntax
       .option("--attach", "LOCALPORT:HOST:REMOTEPORT",
-              "Our port, and the IMP's; may end in ,pad ,long=N ,rate=N ,tcp",
+              "Our port, and the IMP's machine and port; may end in ,pad ,long=N ,rate=N ,tcp",
               [this](const std::string& value) {
                 imp::config::parse_addresses(value.substr(0, value.find(',')));
                 // A host's own address is its IMP's business, so any will do here.
@@ -62,16 +63,21 @@ void LiveHostOptions::add_options(Syntax& syntax) {
               })
       .is_required = true;
   add_word_size(syntax, "This host's word size (default 16)", word_size);
-  syntax.text("--capture", "FILE", "Record the link; an old FILE is kept as FILE.1", capture_path);
+  syntax.purpose = purpose::recording;
+  syntax.text("--capture", "FILE", "Record the host link; an old FILE is kept as FILE.1",
+              capture_path);
+  syntax.purpose = purpose::running;
   add_seconds(syntax, "--timeout",
               fmt::format("How long an answer may take (default {})", timeout / 1s), timeout);
-  syntax.option("--allocation", "BITS",
-                fmt::format("The most that a peer may have outstanding (default {}, which an H316 "
-                            "carries; with ,pad or ,tcp, {})",
-                            imp::host::h316_allocation_bits, imp::host::Options().buffer_bits),
-                [this](const std::string& value) {
-                  allocation_bits = static_cast<std::size_t>(parse_count(value, 1, UINT32_MAX));
-                });
+  syntax.option(
+      "--allocation", "BITS",
+      fmt::format(
+          "The most data that the other host may have on its way to us (default {}, which an H316 "
+          "carries; with ,pad or ,tcp, {})",
+          imp::host::h316_allocation_bits, imp::host::Options().buffer_bits),
+      [this](const std::string& value) {
+        allocation_bits = static_cast<std::size_t>(parse_count(value, 1, UINT32_MAX));
+      });
   add_bind(syntax, local_host);
 }
 

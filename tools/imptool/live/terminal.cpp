@@ -340,18 +340,21 @@ class Terminal {
 
 void TerminalOptions::add_options(Syntax& syntax, const std::string& wait_help) {
   using enum imp::WordFormat;
-  syntax.option("--byte-size", "N", "Of the bytes that we send (default 8)",
+  syntax.purpose = purpose::data;
+  syntax.option("--byte-size", "N", "Bits in each byte that we send (default 8)",
                 [this](const std::string& value) {
                   byte_size = static_cast<unsigned>(parse_count(value, 1, 255));
                 });
   const std::vector<std::pair<std::string, Format>> formats{
       {"raw", Raw{}}, {"oct", oct},     {"hex", hex}, {"bin", Raw{}},
       {"core", core}, {"data8", data8}, {"its", its}, {"ascii", ascii}};
-  syntax.choice("--from", "Standard input (default raw for 8-bit bytes, else oct)", from, formats);
-  syntax.choice("--to", "Standard output, likewise", to, formats);
+  syntax.choice("--from", "The format of standard input (default raw for 8-bit bytes, else oct)",
+                from, formats);
+  syntax.choice("--to", "The format of standard output (the same default as --from)", to, formats);
   syntax.flag("--crlf", "Send each LF as CR LF (the default on a terminal, for finger and FTP)",
               sends_crlf);
   syntax.flag("--raw", "Pass bytes unchanged, also on a terminal", is_raw);
+  syntax.purpose = purpose::running;
   syntax.option("--wait", "SECONDS", wait_help,
                 [this](const std::string& value) { wait = parse_seconds(value); });
 }
