@@ -140,7 +140,8 @@ Command* parse_arguments(int argc, char** argv, const Commands& commands, std::s
   try {
     app.parse(argc, argv);
   } catch (const CLI::CallForHelp&) {
-    answer = app.help();
+    // Some versions of CLI11 leave two blank lines between groups.
+    answer = CLI::detail::find_and_replace(app.help(), "\n\n\n", "\n\n");
     return nullptr;
   } catch (const CLI::CallForVersion& call) {
     answer = call.what();
