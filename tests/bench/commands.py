@@ -155,7 +155,9 @@ def sim_at_scale(bin_dir: Path) -> None:
               else "  ns-3: configure with -DIMP_NS3=ON to compare", flush=True)
     failing = run("outages", 10_000, messages)
     few, many = (run("streams", count, 20_000, runs=5) for count in (100, 1024))
-    assert failing and few and many
+    assert failing
+    assert few
+    assert many
     print(f"  with ten lines failing: {failing[0]}; {failing[0].seconds / cost.seconds:.1f} x the time")
     print(f"1,024 streams to one host: {many[0]}; {many[0].seconds / few[0].seconds:.1f} x the time of 100")
 
@@ -167,7 +169,8 @@ def serve(bin_dir: Path) -> None:
         began = time.perf_counter()
         with subprocess.Popen([imptool, "serve", "--attach", f"2=0:127.0.0.1:{peer.getsockname()[1]}"],
                               stderr=subprocess.PIPE) as server:
-            assert server.stderr is not None and b"ready" in server.stderr.readline()
+            assert server.stderr is not None
+            assert b"ready" in server.stderr.readline()
             ready = time.perf_counter() - began
             time.sleep(0.2)
             statistics = Path(f"/proc/{server.pid}/schedstat")

@@ -34,11 +34,14 @@ class Socket {
   Socket() : descriptor(socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0)) {
     sockaddr_in address = loopback(0);
     socklen_t size = sizeof address;
-    const timeval patience{5, 0};
-    require(bind(descriptor, reinterpret_cast<sockaddr*>(&address), size) == 0 &&
-                getsockname(descriptor, reinterpret_cast<sockaddr*>(&address), &size) == 0 &&
-                setsockopt(descriptor, SOL_SOCKET, SO_RCVTIMEO, &patience, sizeof patience) == 0,
-            "cannot open a socket");
+    const timeval longest_wait{5, 0};
+    require(bind(descriptor, reinterpret_cast<sockaddr*>(&address), size) == 0,
+            "cannot bind a socket");
+    require(getsockname(descriptor, reinterpret_cast<sockaddr*>(&address), &size) == 0,
+            "cannot learn a socket's port");
+    require(
+        setsockopt(descriptor, SOL_SOCKET, SO_RCVTIMEO, &longest_wait, sizeof longest_wait) == 0,
+        "cannot set a socket's timeout");
     port = ntohs(address.sin_port);
   }
   Socket(const Socket&) = delete;
@@ -77,8 +80,8 @@ struct Host {
     std::array<std::uint8_t, 2048> bytes;
     const ssize_t size = recv(socket.descriptor, bytes.data(), bytes.size(), 0);
     imp::simh::Datagram datagram;
-    require(size > 0 && !parse_datagram(std::span(bytes).first(size), datagram),
-            "a message was lost");
+    require(size > 0, "a message was lost");
+    require(!parse_datagram(std::span(bytes).first(size), datagram), "a datagram is malformed");
     const auto message = pieces.feed(datagram).message;
     require(!message || message->damage == imp::Damage::none, "a message was damaged");
     return message ? message->bits : imp::BitView();

@@ -72,7 +72,10 @@ BOOST_AUTO_TEST_CASE(every_truncation_yields_what_came_before) {
     // Every length of the small files; of the large one, every length of its start.
     for (std::size_t size = 0; size < file.size(); size += size < 17000 ? 1 : 9973) {
       const Lines part = Reading(std::string_view(file).substr(0, size)).whole_messages();
-      BOOST_REQUIRE_MESSAGE(is_prefix(part, whole) && part.size() >= most, "cut at " << size);
+      BOOST_TEST_CONTEXT("cut at " << size) {
+        BOOST_REQUIRE(is_prefix(part, whole));
+        BOOST_REQUIRE(part.size() >= most);
+      }
       most = part.size();
     }
     BOOST_TEST(most > 0U);
@@ -113,7 +116,8 @@ BOOST_AUTO_TEST_CASE(impcap_version_1_reads_whole) {
   BOOST_TEST(reading.records[1].word_size.value().bits() == 36U);
   BOOST_CHECK(reading.records[1].padding == Padding::none);
   BOOST_CHECK(reading.records[2].padding == Padding::hardware);
-  BOOST_CHECK(!reading.records[3].time && !reading.records[3].padding);
+  BOOST_CHECK(!reading.records[3].time);
+  BOOST_CHECK(!reading.records[3].padding);
   BOOST_TEST(written(capture::write_impcap, reading.records) ==
              read_data("impcap/version1.impcap"));
 }
@@ -125,7 +129,10 @@ BOOST_AUTO_TEST_CASE(no_flipped_bit_in_an_impcap_goes_unnoticed) {
     std::string flipped = file;
     flipped[bit / 8] = static_cast<char>(flipped[bit / 8] ^ 1 << bit % 8);
     const Reading reading(flipped);
-    BOOST_REQUIRE_MESSAGE(reading.failure && is_prefix(reading.lines(), whole), "bit " << bit);
+    BOOST_TEST_CONTEXT("bit " << bit) {
+      BOOST_REQUIRE(reading.failure);
+      BOOST_REQUIRE(is_prefix(reading.lines(), whole));
+    }
   }
   BOOST_TEST(Reading(file + file).records.size() == 2 * whole.size());
 }

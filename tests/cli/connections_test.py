@@ -74,7 +74,8 @@ class Recordings(Case):
             answer = [one for one in listed if one.get("link") == 49][-1]
             self.assertLessEqual(len([one for one in listed if one["ended"] == "open" and one.get("link") in (3, 49)]), 2)
             data = self.tool("follow", "-c", answer["number"], "--to", "raw", stdin=capture, status=None).stdout
-            self.assertTrue(data and whole.endswith(data), start)
+            self.assertTrue(data, start)
+            self.assertTrue(whole.endswith(data), start)
             self.assertEqual("send_socket" in answer, len(data) == len(whole) and answer.get("send_socket") == 521)
 
     def test_the_36_bit_file(self):

@@ -40,7 +40,8 @@ class Containers(ToolTest):
         for path in (ECHO, CAPTURES / "ncp-echo-imp2.log"):
             packed, whole = gzip.compress(path.read_bytes()), self.tool("strip", path).out
             result = self.tool("strip", stdin=packed[:1000], status=1)
-            self.assertTrue(result.out and whole.startswith(result.out))
+            self.assertTrue(result.out)
+            self.assertTrue(whole.startswith(result.out))
             self.assertIn("byte 1000: the gzip file is cut off", result.err)
             result = self.tool("strip", stdin=packed[:-8] + bytes(8), status=1)
             self.assertEqual(result.out, whole)

@@ -185,7 +185,7 @@ class Breaks(EndingsTest):
         self.assertNotIn(b"ERR", b"".join(logs))
 
 
-class Patience(EndingsTest):
+class Waiting(EndingsTest):
     def test_load_is_no_silence(self):
         def client(number):
             with call() as connection:

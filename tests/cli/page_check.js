@@ -57,7 +57,8 @@ onPage("telnet", "hosts have their addresses, and a session has the lines of fol
   await page.getByRole("button", { name: "telnet session" }).click();
   const lines = await all(".line");
   assert.deepEqual(lines, linesOf(terminal.follow));
-  assert.ok(lines.includes("5 002 > :listf sys1\\r") && lines.includes("6 0176> :listf sys1"));
+  assert.ok(lines.includes("5 002 > :listf sys1\\r"));
+  assert.ok(lines.includes("6 0176> :listf sys1"));
   await assertInView(page, ".line");
   await page.locator(".line", { hasText: ":login lars" }).getByRole("button").click();
   assert.equal(await text("[aria-selected=true] .label"), 'link 3: ":"');
@@ -150,7 +151,8 @@ onPage("words-of-36", "36-bit words fit their pane, a line each", async (page) =
   await page.click("#details summary");
   await assertFits(page, "#details");
   const heights = await page.locator(".bits tr").evaluateAll((rows) => rows.map((row) => row.offsetHeight));
-  assert.ok(heights.length > 222 && Math.max(...heights) < 24);
+  assert.ok(heights.length > 222);
+  assert.ok(Math.max(...heights) < 24);
 });
 
 onPage("words-of-60", "wider words wrap", async (page) => {

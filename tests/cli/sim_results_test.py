@@ -177,7 +177,8 @@ class Text(Results):
         quiet, table = self.sim(CHAIN, "--quiet"), self.sim(CHAIN, "--table")
         self.assertEqual(quiet, "10 messages sent in 0.604000 simulated seconds: "
                                 "10 arrived bit for bit, 0 arrived wrong, 0 reported undelivered\n")
-        self.assertTrue(table.startswith(quiet) and self.sim(CHAIN).endswith("\n\n" + table))
+        self.assertTrue(table.startswith(quiet))
+        self.assertTrue(self.sim(CHAIN).endswith("\n\n" + table))
         rows = [line.split() for line in table.splitlines()]
         self.assertIn("2 3 0 0 0.0 10.0 10.0 10.0 10.0".split(), rows)
         bits = (41, *fill_and_padding(41, 60, 36))

@@ -60,7 +60,9 @@ BOOST_AUTO_TEST_CASE(batches_match_the_reference_between_guard_pages) {
           std::ranges::copy(batch.untidy_bytes, bytes.begin());
           std::ranges::fill(words, ~Word{0});
           const BatchResult padded = pad_many(size, bytes, batch.lengths, words, sizes);
-          BOOST_REQUIRE(!padded.error && padded.done == sizes.size() && sizes == batch.counts);
+          BOOST_REQUIRE(!padded.error);
+          BOOST_REQUIRE(padded.done == sizes.size());
+          BOOST_REQUIRE(sizes == batch.counts);
           BOOST_REQUIRE(std::ranges::equal(words.first(padded.size), batch.words));
 
           bytes = byte_memory.place<std::uint8_t>(batch.bytes.size() + spare, at_end);
@@ -68,7 +70,9 @@ BOOST_AUTO_TEST_CASE(batches_match_the_reference_between_guard_pages) {
           std::ranges::copy(batch.words, words.begin());
           std::ranges::fill(bytes, 0xff);
           const BatchResult stripped = strip_many(size, words, batch.counts, bytes, sizes);
-          BOOST_REQUIRE(!stripped.error && stripped.done == sizes.size() && sizes == batch.lengths);
+          BOOST_REQUIRE(!stripped.error);
+          BOOST_REQUIRE(stripped.done == sizes.size());
+          BOOST_REQUIRE(sizes == batch.lengths);
           BOOST_REQUIRE(std::ranges::equal(bytes.first(stripped.size), batch.bytes));
         }
       }
@@ -87,7 +91,8 @@ BOOST_AUTO_TEST_CASE(a_batch_stops_at_the_message_at_fault) {
       const std::size_t byte_start = batch.bytes_before(fault);
       const auto words = memory.place<Word>(batch.words_before(fault + 1) - 1, true);
       const BatchResult padded = pad_many(size, batch.bytes, batch.lengths, words, sizes);
-      BOOST_REQUIRE(padded.error == Errc::buffer_too_small && padded.done == fault);
+      BOOST_REQUIRE(padded.error == Errc::buffer_too_small);
+      BOOST_REQUIRE(padded.done == fault);
       BOOST_REQUIRE(
           std::ranges::equal(words.first(padded.size), std::span(batch.words).first(word_start)));
 
@@ -116,7 +121,8 @@ BOOST_AUTO_TEST_CASE(a_long_batch_is_resumed_after_each_bad_message) {
     naive::Words words(batch.words.size());
     Sizes sizes(400);
     BOOST_REQUIRE(!pad_many(size, batch.untidy_bytes, batch.lengths, words, sizes).error);
-    BOOST_REQUIRE(words == batch.words && sizes == batch.counts);
+    BOOST_REQUIRE(words == batch.words);
+    BOOST_REQUIRE(sizes == batch.counts);
 
     naive::Bytes bytes(batch.bytes.size());
     const auto stops = [&](std::size_t from, std::size_t fault, std::size_t word_count,
@@ -172,12 +178,15 @@ BOOST_AUTO_TEST_CASE(the_c_batch_functions) {
   std::size_t done = 9;
   BOOST_TEST(imp_pad_many(18, messages.data(), lengths.data(), 3, words.data(), 5, counts.data(),
                           &done) == IMP_OK);
-  BOOST_TEST((done == 3U && words == naive::Words{0424, 070004, 0, 0400000, 0777000}));
+  BOOST_CHECK(done == 3U);
+  BOOST_CHECK((words == naive::Words{0424, 070004, 0, 0400000, 0777000}));
   naive::Bytes back(6);
   Sizes bits(3);
   BOOST_TEST(imp_strip_many(18, words.data(), counts.data(), 3, back.data(), 6, bits.data(),
                             &done) == IMP_OK);
-  BOOST_TEST((done == 3U && back == messages && bits == lengths));
+  BOOST_CHECK(done == 3U);
+  BOOST_CHECK(back == messages);
+  BOOST_CHECK(bits == lengths);
 
   BOOST_TEST(imp_pad_many(18, nullptr, nullptr, 0, nullptr, 0, nullptr, &done) == IMP_OK);
   BOOST_TEST(imp_pad_many(0, nullptr, nullptr, 0, nullptr, 0, nullptr, &done) ==
@@ -192,5 +201,6 @@ BOOST_AUTO_TEST_CASE(the_c_batch_functions) {
                           &done) == IMP_ERROR_TOO_LONG);
   BOOST_TEST(done == 2U);
   const BatchResult overlong = pad_many(WordSize(18), messages, lengths, words, counts);
-  BOOST_TEST((overlong.error == Errc::invalid_argument && overlong.done == 2U));
+  BOOST_CHECK(overlong.error == Errc::invalid_argument);
+  BOOST_CHECK(overlong.done == 2U);
 }

@@ -193,7 +193,8 @@ BOOST_AUTO_TEST_CASE(formats_are_those_of_cat36) {
   BOOST_TEST(as_hex(WordFormat::core) == "004507000fc712e70f02c33fd58000");
   BOOST_TEST(as_hex(WordFormat::data8) == "0f70500400000000f2702e710c0000000058fd330c000000");
   const Reading from_cat36("\x0f\x70\x50\x04\x10\0\0\0"s, 36, {WordFormat::data8});
-  BOOST_CHECK(from_cat36.messages == Messages{{sample[0]}} && from_cat36.mention("cat36"));
+  BOOST_CHECK(from_cat36.messages == Messages{{sample[0]}});
+  BOOST_CHECK(from_cat36.mention("cat36"));
 }
 
 BOOST_AUTO_TEST_CASE(every_format_round_trips_at_every_width) {
@@ -203,7 +204,10 @@ BOOST_AUTO_TEST_CASE(every_format_round_trips_at_every_width) {
          {WordFormat::oct, WordFormat::hex, WordFormat::bin, WordFormat::core, WordFormat::data8}) {
       const naive::Words words = naive::pad(naive::random_bits(random, random() % 900), width);
       const Reading reading(written(words, width, format), width, {format});
-      BOOST_REQUIRE_MESSAGE(reading.messages == Messages{words} && reading.all.empty(), width);
+      BOOST_TEST_CONTEXT(width) {
+        BOOST_REQUIRE(reading.messages == Messages{words});
+        BOOST_REQUIRE(reading.all.empty());
+      }
     }
   }
 }
@@ -235,7 +239,8 @@ BOOST_AUTO_TEST_CASE(a_binary_file_cut_inside_a_word_is_an_error) {
     for (std::size_t size = 1; size < whole.size(); ++size) {
       if (format != WordFormat::bin && size == whole.size() / 2) continue;
       const Reading reading(whole.substr(0, size), 36, {format});
-      BOOST_TEST((reading.messages.empty() && reading.mention("cut off")));
+      BOOST_CHECK(reading.messages.empty());
+      BOOST_CHECK(reading.mention("cut off"));
     }
   }
   BOOST_TEST(Reading("\1\1\1\1\x10", 36, {WordFormat::core}).mention("wider"));
@@ -309,7 +314,8 @@ BOOST_AUTO_TEST_CASE(a_file_written_in_parts_is_the_same) {
         writer.write(out, std::span(words).subspan(at, std::min(step, words.size() - at)));
       }
       writer.finish(out);
-      BOOST_TEST((words.size() > 20 && out == written(words, 36, format)));
+      BOOST_CHECK(words.size() > 20);
+      BOOST_CHECK(out == written(words, 36, format));
     }
   }
 }

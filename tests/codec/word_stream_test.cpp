@@ -66,7 +66,10 @@ BOOST_AUTO_TEST_CASE(a_pdp10_switches_to_32_bit_mode_after_six_words) {
   naive::Bytes buffer(39);
   WordWriter writer(size, buffer);
   for (std::size_t i = 0; i < expected.size(); ++i) {
-    if (i == 6) BOOST_TEST((!reader.set_mode(WordSize(32)) && !writer.set_mode(WordSize(32))));
+    if (i == 6) {
+      BOOST_CHECK(!reader.set_mode(WordSize(32)));
+      BOOST_CHECK(!writer.set_mode(WordSize(32)));
+    }
     BOOST_TEST(reader.next().value() == expected[i]);
     BOOST_TEST(!writer.put(expected[i]));
   }
@@ -95,7 +98,8 @@ BOOST_AUTO_TEST_CASE(marking_in_rfc33_figure_2) {
   BOOST_TEST(message.bit_count() == 160U);
   const Unmarked parts = remove_marking(without_padding(message).value());
   BOOST_TEST(parts.marking_bits == 16U);
-  BOOST_CHECK(parts.text == text && parts.leader == hex("00020700"));
+  BOOST_CHECK(parts.text == text);
+  BOOST_CHECK(parts.leader == hex("00020700"));
 }
 
 BOOST_AUTO_TEST_CASE(marking_in_rfc64) {

@@ -32,19 +32,31 @@ BOOST_AUTO_TEST_CASE(network_file_version_1_reads_whole) {
   const NetworkFile file = network_of(read_data("network/version1.textproto"));
   const link::Scenario& scenario = file.scenario;
   const link::HostSpec& host = scenario.hosts.at(0);
-  BOOST_CHECK(host.address == (HostAddress{1, 6}) && host.word_size.bits() == 36 && host.marking);
-  BOOST_CHECK(host.leader_padding == 5 && host.bits_per_second == 9600 && host.read_pause == 3ms);
-  BOOST_CHECK(scenario.network.delay == 1500us && scenario.network.bits_per_second == 50000);
-  BOOST_CHECK(scenario.network.imp.era == Era::of_1974 && scenario.network.imp.window == 4);
-  BOOST_CHECK(scenario.seed == 7 && scenario.faults.lost_in_subnet == 0.25 &&
-              scenario.faults.ready_drop == 0.5);
-  BOOST_CHECK(to_hex(scenario.traffic.at(0).text.value()) == "4c4f" &&
-              scenario.traffic[0].link == 2);
+  BOOST_CHECK(host.address == (HostAddress{1, 6}));
+  BOOST_CHECK(host.word_size.bits() == 36);
+  BOOST_CHECK(host.marking);
+  BOOST_CHECK(host.leader_padding == 5);
+  BOOST_CHECK(host.bits_per_second == 9600);
+  BOOST_CHECK(host.read_pause == 3ms);
+  BOOST_CHECK(scenario.network.delay == 1500us);
+  BOOST_CHECK(scenario.network.bits_per_second == 50000);
+  BOOST_CHECK(scenario.network.imp.era == Era::of_1974);
+  BOOST_CHECK(scenario.network.imp.window == 4);
+  BOOST_CHECK(scenario.seed == 7);
+  BOOST_CHECK(scenario.faults.lost_in_subnet == 0.25);
+  BOOST_CHECK(scenario.faults.ready_drop == 0.5);
+  BOOST_CHECK(to_hex(scenario.traffic.at(0).text.value()) == "4c4f");
+  BOOST_CHECK(scenario.traffic[0].link == 2);
   const link::Traffic& random = scenario.traffic.at(1);
-  BOOST_CHECK(random.link == 9 && random.min_bits == 1 && random.max_bits == 99 &&
-              random.count == 5);
-  BOOST_CHECK(random.start == 10ms && random.interval == 20ms && random.from == 1);
-  BOOST_CHECK(file.attachments.at(0).addresses.peer_port == 22002 && file.attachments.at(1).is_tcp);
+  BOOST_CHECK(random.link == 9);
+  BOOST_CHECK(random.min_bits == 1);
+  BOOST_CHECK(random.max_bits == 99);
+  BOOST_CHECK(random.count == 5);
+  BOOST_CHECK(random.start == 10ms);
+  BOOST_CHECK(random.interval == 20ms);
+  BOOST_CHECK(random.from == 1);
+  BOOST_CHECK(file.attachments.at(0).addresses.peer_port == 22002);
+  BOOST_CHECK(file.attachments.at(1).is_tcp);
   BOOST_CHECK(file.attachments[0].port.padding == Padding::hardware);
 }
 
@@ -55,16 +67,22 @@ BOOST_AUTO_TEST_CASE(the_fields_that_95f707f_added_read_whole) {
   const auto& lines = file.scenario.network.lines;
   BOOST_REQUIRE(lines.size() == 6U);
   const auto fast = std::ranges::find(lines, 230400U, &link::Line::bits_per_second);
-  BOOST_CHECK(fast != lines.end() && fast->from == 4 && fast->to == 5 && fast->delay == 1500us);
+  BOOST_REQUIRE(fast != lines.end());
+  BOOST_CHECK(fast->from == 4);
+  BOOST_CHECK(fast->to == 5);
+  BOOST_CHECK(fast->delay == 1500us);
   BOOST_CHECK(file.reports.value().destination == (HostAddress{0, 5}));
   BOOST_CHECK(file.reports->interval == 2s);
   const Attachment& stated = file.attachments.at(0);
-  BOOST_CHECK(stated.port.is_up && stated.port.known == link::Known::all);
+  BOOST_CHECK(stated.port.is_up);
+  BOOST_CHECK(stated.port.known == link::Known::all);
   BOOST_CHECK(stated.port.leader_format == LeaderFormat::short_form);
   BOOST_CHECK(stated.bits_per_second == 9600U);
   const Attachment& silent = file.attachments.at(1);
-  BOOST_CHECK(!silent.port.is_up && silent.port.known == link::Known::nothing);
-  BOOST_CHECK(!silent.bits_per_second && file.notes.empty());
+  BOOST_CHECK(!silent.port.is_up);
+  BOOST_CHECK(silent.port.known == link::Known::nothing);
+  BOOST_CHECK(!silent.bits_per_second);
+  BOOST_CHECK(file.notes.empty());
 }
 
 // `serve` had these lines, era, window and reports in a network file, and attached 2=26002::27002,

@@ -112,6 +112,9 @@ BOOST_AUTO_TEST_CASE(simh_commands_that_are_not_understood_are_errors) {
             "64 MiB of text, or an endless loop"},
            {":x\ngoto x", "5 there are more than 10000 lines"}}) {
     const std::string said = simh_result(text).said;
-    BOOST_TEST((said.starts_with("error a.sim:") && said.find(error) != std::string::npos), said);
+    BOOST_TEST_CONTEXT(said) {
+      BOOST_CHECK(said.starts_with("error a.sim:"));
+      BOOST_CHECK(said.find(error) != std::string::npos);
+    }
   }
 }

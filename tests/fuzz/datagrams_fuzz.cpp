@@ -40,9 +40,10 @@ void check_disorder(fuzz::Source source) {
     const auto message = feed(pieces, sent[index % sent.size()]);
     if (!message || message->damage != imp::Damage::none) continue;
     const auto bytes = message->bits.bytes();
-    fuzz::require(bytes.size() == bytes[0] / 16 * 40U &&
-                      std::ranges::count(bytes, bytes[0]) == std::ssize(bytes),
-                  "a message passed as whole is one that was sent");
+    fuzz::require(bytes.size() == bytes[0] / 16 * 40U,
+                  "a message passed as whole has the length that was sent");
+    fuzz::require(std::ranges::count(bytes, bytes[0]) == std::ssize(bytes),
+                  "a message passed as whole has the bytes that were sent");
   }
 }
 

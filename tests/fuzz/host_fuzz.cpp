@@ -63,7 +63,8 @@ struct Harness {
     fuzz::require(is_free || now >= last->second + 1s, "one message a link");
     last->second = now;
     const BitView text = message->view().after_bytes(4);
-    fuzz::require(text.bit_count() <= 600 && ncp::parse_text(text), "a sound header");
+    fuzz::require(text.bit_count() <= 600, "a text of at most 600 bits");
+    fuzz::require(ncp::parse_text(text).has_value(), "a sound header");
     if (fate == 0 && leader.address.imp <= ends.size()) {
       Record record{.bits = build_message({.address = address_of(who), .link = leader.link}, text),
                     .padding = Padding::hardware};

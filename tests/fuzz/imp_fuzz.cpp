@@ -98,6 +98,7 @@ FUZZ_TARGET(imp) {
     }
   }
   for (const int owed : harness.owed) {
-    fuzz::require(owed <= 0 && -owed <= harness.may_be_owed, "one reply each");
+    fuzz::require(owed <= 0, "at least one reply each");
+    fuzz::require(-owed <= harness.may_be_owed, "at most one reply each");
   }
 }

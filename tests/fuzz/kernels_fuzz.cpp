@@ -26,13 +26,14 @@ void check_batch(imp::WordSize width, std::span<const std::uint8_t> bytes) {
   // Copies have no spare capacity, in which an overrun could hide.
   std::vector<std::size_t> sizes(lengths.size());
   naive::Words padded(words.size());
-  fuzz::require(!pad_many(width, naive::Bytes(messages), lengths, padded, sizes).error &&
-                    padded == words && sizes == counts,
-                "pad_many agrees");
+  fuzz::require(!pad_many(width, naive::Bytes(messages), lengths, padded, sizes).error,
+                "pad_many succeeds");
+  fuzz::require(padded == words, "pad_many's words agree");
+  fuzz::require(sizes == counts, "pad_many's counts agree");
   naive::Bytes stripped(messages.size());
-  fuzz::require(!strip_many(width, padded, counts, stripped, sizes).error && stripped == messages &&
-                    sizes == lengths,
-                "strip_many agrees");
+  fuzz::require(!strip_many(width, padded, counts, stripped, sizes).error, "strip_many succeeds");
+  fuzz::require(stripped == messages, "strip_many's bytes agree");
+  fuzz::require(sizes == lengths, "strip_many's lengths agree");
 }
 
 }  // namespace
@@ -61,7 +62,7 @@ FUZZ_TARGET(kernels) {
     const auto result = strip(width, plain, stripped);
     fuzz::require(static_cast<bool>(result.error) == (last_one == std::string::npos),
                   "strip needs a 1");
-    fuzz::require(result.bit_count == kept.size() && stripped == naive::to_bytes(kept),
-                  "strip agrees");
+    fuzz::require(result.bit_count == kept.size(), "strip's length agrees");
+    fuzz::require(stripped == naive::to_bytes(kept), "strip's bytes agree");
   }
 }

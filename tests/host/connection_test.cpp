@@ -77,8 +77,11 @@ BOOST_AUTO_TEST_CASE(requests_open_it_in_either_order) {
   expect(after({rts}), {str}, legal, open);
   expect(after({str}), {rts}, legal, open);
   const Connection connection = after({str, rts});
-  BOOST_CHECK(connection.asker() == Side::sender && after({rts, str}).asker() == Side::receiver);
-  BOOST_CHECK(connection.link() == 9 && connection.byte_size() == 8U && connection.was_opened());
+  BOOST_CHECK(connection.asker() == Side::sender);
+  BOOST_CHECK(after({rts, str}).asker() == Side::receiver);
+  BOOST_CHECK(connection.link() == 9);
+  BOOST_CHECK(connection.byte_size() == 8U);
+  BOOST_CHECK(connection.was_opened());
 }
 
 BOOST_AUTO_TEST_CASE(a_request_is_refused_or_withdrawn_by_a_cls) {
@@ -93,7 +96,8 @@ BOOST_AUTO_TEST_CASE(a_request_carries_nothing_until_it_is_answered) {
   expect(after({rts}), {gvb(1, 1), ret(0, 0), inr, ins, ras, rar, rap}, not_open, rts_sent);
   expect(after({str}), {all(1, 8), gvb(1, 1), ret(0, 0), inr, ins, ras, rar, rap}, not_open,
          str_sent);
-  BOOST_CHECK(data(after({rts, all(1, 8)})) == not_open && data(after({str})) == not_open);
+  BOOST_CHECK(data(after({rts, all(1, 8)})) == not_open);
+  BOOST_CHECK(data(after({str})) == not_open);
 }
 
 BOOST_AUTO_TEST_CASE(an_all_that_comes_before_the_str_counts) {
@@ -149,7 +153,8 @@ BOOST_AUTO_TEST_CASE(after_its_cls_the_receiver_must_expect_more) {
   expect(closing, {ins, ret(0, 0)}, legal, receiver_closed);
   expect(closing, {all(1, 8), ras, rar}, crossed, receiver_closed);
   expect(closing, {gvb(1, 1), inr, rap}, not_open, receiver_closed);
-  BOOST_CHECK(data(closing) == legal && data(closing, 16) == beyond_allocation);
+  BOOST_CHECK(data(closing) == legal);
+  BOOST_CHECK(data(closing, 16) == beyond_allocation);
 }
 
 BOOST_AUTO_TEST_CASE(ended_takes_nothing) {
@@ -163,14 +168,17 @@ BOOST_AUTO_TEST_CASE(ended_takes_nothing) {
 
 BOOST_AUTO_TEST_CASE(data_spends_a_message_and_its_bits) {
   Connection connection = after({rts, str, all(2, 20), all(1, 4)});
-  BOOST_CHECK(connection.take_data(8, 16) == legal && connection.take_data(8, 0) == legal);
-  BOOST_CHECK(connection.allocation() == (Allocation{1, 8}) && !connection.is_starved());
+  BOOST_CHECK(connection.take_data(8, 16) == legal);
+  BOOST_CHECK(connection.take_data(8, 0) == legal);
+  BOOST_CHECK(connection.allocation() == (Allocation{1, 8}));
+  BOOST_CHECK(!connection.is_starved());
   BOOST_CHECK(data(connection, 16) == beyond_allocation);
   BOOST_CHECK(Connection(connection).take_data(4, 8) == wrong_byte_size);
-  BOOST_CHECK(connection.take_data(8, 8) == legal && connection.is_starved());
+  BOOST_CHECK(connection.take_data(8, 8) == legal);
+  BOOST_CHECK(connection.is_starved());
   BOOST_CHECK(data(connection, 0) == beyond_allocation);
-  BOOST_CHECK(after({rts, str, all(1, 7)}).is_starved() &&
-              after({rts, str, all(0, 8)}).is_starved());
+  BOOST_CHECK(after({rts, str, all(1, 7)}).is_starved());
+  BOOST_CHECK(after({rts, str, all(0, 8)}).is_starved());
 }
 
 BOOST_AUTO_TEST_CASE(the_counters_have_16_and_32_bits) {
@@ -228,7 +236,8 @@ BOOST_AUTO_TEST_CASE(nxr_nxs_and_rst_end_it_without_a_cls) {
 BOOST_AUTO_TEST_CASE(one_that_was_opened_unseen_has_no_known_allocation_until_a_ras) {
   Connection connection = after({rts});
   connection.assume_open();
-  BOOST_CHECK(data(connection, 8000) == legal && !connection.is_starved());
+  BOOST_CHECK(data(connection, 8000) == legal);
+  BOOST_CHECK(!connection.is_starved());
   expect(connection, {str, all(65535, 0)}, legal, open);
   connection.take(ras);
   connection.take(rar);

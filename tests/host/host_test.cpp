@@ -14,8 +14,12 @@ BOOST_FIXTURE_TEST_CASE(a_user_resets_opens_sends_receives_and_closes, Bench) {
   expect({close_input});
   BOOST_TEST(to_hex(host.read(now, id)) == "4f4b");
   const Status status = host.status(id);
-  BOOST_TEST((status.is_over && status.is_input_ended && status.failure == Failure::none));
-  BOOST_TEST((host.is_idle() && !host.next_deadline() && reports.all.empty()));
+  BOOST_CHECK(status.is_over);
+  BOOST_CHECK(status.is_input_ended);
+  BOOST_CHECK(status.failure == Failure::none);
+  BOOST_CHECK(host.is_idle());
+  BOOST_CHECK(!host.next_deadline());
+  BOOST_CHECK(reports.all.empty());
 }
 
 BOOST_FIXTURE_TEST_CASE(a_server_tells_its_socket_and_takes_the_callers_byte_size, Bench) {
@@ -100,8 +104,10 @@ BOOST_FIXTURE_TEST_CASE(eco_gvb_ras_rap_and_interrupts, Bench) {
   const SessionId id = open("0003 00000065");
   commands("09 a5  05 09 40 80  07 09  08 03  08 03");
   expect({"0: 0a a5", "0: 06 09 0002 00000065"});
-  BOOST_TEST((host.status(id).receiver_interrupts == 1 && host.status(id).sender_interrupts == 2));
-  BOOST_TEST((host.interrupt(id, Side::sender) && host.interrupt(id, Side::receiver)));
+  BOOST_CHECK(host.status(id).receiver_interrupts == 1);
+  BOOST_CHECK(host.status(id).sender_interrupts == 2);
+  BOOST_CHECK(host.interrupt(id, Side::sender));
+  BOOST_CHECK(host.interrupt(id, Side::receiver));
   commands("0f 03  10 09");
   expect({"0: 08 09", "0: 07 03", "0: 0e 03", "0: 0f 09", "0: 04 03 0100 00080000"});
 }
@@ -123,7 +129,8 @@ BOOST_FIXTURE_TEST_CASE(bad_commands_get_their_errs, Bench) {
   expect({"0: 0b 05 00031400 0008000100 41"});
   commands("0b 00 00000000000000000000");
   expect({});
-  BOOST_TEST((reports.all.size() == 9 && host.status(id).failure == Failure::none));
+  BOOST_CHECK(reports.all.size() == 9);
+  BOOST_CHECK(host.status(id).failure == Failure::none);
 }
 
 BOOST_FIXTURE_TEST_CASE(a_request_for_nobody_is_refused_and_one_for_a_session_waits, Bench) {
@@ -132,7 +139,8 @@ BOOST_FIXTURE_TEST_CASE(a_request_for_nobody_is_refused_and_one_for_a_session_wa
   expect({"0: 03 00000005 00000002"});
   const SessionId file =
       host.open(now, {0, 3}, Side::receiver, {0x83, host.status(id).first_socket + 4});
-  BOOST_TEST((host.status(file).was_opened && host.status(file).input_byte_size == 36));
+  BOOST_CHECK(host.status(file).was_opened);
+  BOOST_CHECK(host.status(file).input_byte_size == 36);
   sent();
   host.advance(now += 30s);
   expect({"0: 03 00000405 00000082"});
@@ -155,7 +163,8 @@ BOOST_AUTO_TEST_CASE(each_way_of_not_opening_has_its_failure) {
       BOOST_TEST(bench->sent(reply).size() == (failure == Failure::undelivered ? 8 : 1));
       bench->wait(30s);
     }
-    BOOST_TEST((session.failed(id, failure) && session.host.status(id).is_over));
+    BOOST_CHECK(session.failed(id, failure));
+    BOOST_CHECK(session.host.status(id).is_over);
     BOOST_TEST((echo.host.next_echo().value().failure == failure));
   }
   Bench bench;

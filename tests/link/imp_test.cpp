@@ -69,7 +69,8 @@ BOOST_FIXTURE_TEST_CASE(a_tardy_host_loses_its_queue, TwoHosts) {
   BOOST_TEST(take(2) == Lines(8, "09030700"));
   BOOST_TEST(take(3) == start_up);
   wait(1h);
-  BOOST_TEST((take(2).empty() && !network.next_event()));
+  BOOST_CHECK(take(2).empty());
+  BOOST_CHECK(!network.next_event());
 }
 
 BOOST_FIXTURE_TEST_CASE(a_slow_host_never_gets_what_was_reported_undelivered, TwoHosts) {
@@ -140,7 +141,9 @@ BOOST_AUTO_TEST_CASE(december_1969_delivers_its_texts) {
                    first.assign(delivery.received_words.begin(), delivery.received_words.end());
                  }
                }});
-  BOOST_TEST((outcome.sent == 12U && outcome.delivered == 12U && outcome.rfnms == 12U));
+  BOOST_CHECK(outcome.sent == 12U);
+  BOOST_CHECK(outcome.delivered == 12U);
+  BOOST_CHECK(outcome.rfnms == 12U);
   BOOST_TEST(outcome.wrong == 0U);
   // From host 1 on link 2; 24 bits of marking; "LOGIN"; the padding.
   BOOST_TEST(first == (std::vector<Word>{0x000102, 0x000000, 0x014c4f, 0x47494e, 0x800000}));
@@ -164,7 +167,9 @@ BOOST_AUTO_TEST_CASE(under_faults_each_message_has_one_reply_and_runs_repeat) {
   BOOST_TEST(outcome.rfnms + outcome.failures == 3600U);
   BOOST_TEST(outcome.delivered == outcome.rfnms);
   BOOST_TEST(outcome.wrong == 0U);
-  BOOST_TEST((replies[0x80] > 0U && replies[0x90] > 0U && replies[0x93] > 0U));
+  BOOST_CHECK(replies[0x80] > 0U);
+  BOOST_CHECK(replies[0x90] > 0U);
+  BOOST_CHECK(replies[0x93] > 0U);
   BOOST_CHECK(simulate(scenario).duration == outcome.duration);
 }
 

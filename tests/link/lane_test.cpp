@@ -64,14 +64,18 @@ BOOST_AUTO_TEST_CASE(every_pair_of_word_sizes_at_every_length_of_a_cycle) {
 BOOST_AUTO_TEST_CASE(bits_take_their_time_and_wait_for_a_slow_reader) {
   Lane lane({.sender = WordSize(36)});
   BOOST_TEST(!lane.put(0us, 0123456701234, true));
-  BOOST_CHECK(lane.next_event(0us) == 160us && !lane.take(159us));
-  BOOST_CHECK(!lane.next_event(1s) && !lane.can_put(1s));
+  BOOST_CHECK(lane.next_event(0us) == 160us);
+  BOOST_CHECK(!lane.take(159us));
+  BOOST_CHECK(!lane.next_event(1s));
+  BOOST_CHECK(!lane.can_put(1s));
   BOOST_CHECK(lane.put(1s, 0, true) == std::errc::operation_would_block);
   BOOST_TEST(lane.take(1s).value().word == 0x29cbU);
   BOOST_TEST(!lane.take(1s + 159us));
   BOOST_TEST(!lane.take(1s + 160us).value().last);
   const TakenWord last = lane.take(1s + 200us).value();
-  BOOST_TEST((last.last && last.word == 0xc000U && lane.is_idle()));
+  BOOST_CHECK(last.last);
+  BOOST_CHECK(last.word == 0xc000U);
+  BOOST_CHECK(lane.is_idle());
 }
 
 BOOST_AUTO_TEST_CASE(the_imps_ready_line_rises_at_the_first_pump) {

@@ -83,7 +83,8 @@ BOOST_FIXTURE_TEST_CASE(a_host_that_does_not_read_causes_no_early_rfnm, Hop) {
   receiver.set_host_reading(reads = false);
   send(8063);
   run_until(60s);
-  BOOST_TEST((replies.size() == 1U && replies.at(0).second == "09020700"));
+  BOOST_REQUIRE(replies.size() == 1U);
+  BOOST_CHECK(replies.at(0).second == "09020700");
 }
 
 BOOST_FIXTURE_TEST_CASE(a_receiver_that_leaves_after_the_rfnm_causes_no_second_reply, Hop) {
@@ -91,7 +92,9 @@ BOOST_FIXTURE_TEST_CASE(a_receiver_that_leaves_after_the_rfnm_causes_no_second_r
   run_until(330ms);
   receiver.set_host_ready(now, false);
   run_until(60s);
-  BOOST_TEST((texts.empty() && replies.size() == 1U && replies.at(0).second == "05020700"));
+  BOOST_CHECK(texts.empty());
+  BOOST_REQUIRE(replies.size() == 1U);
+  BOOST_CHECK(replies.at(0).second == "05020700");
 }
 
 BOOST_FIXTURE_TEST_CASE(what_went_ahead_of_a_broken_or_overlong_message_is_never_delivered, Hop) {
@@ -104,7 +107,8 @@ BOOST_FIXTURE_TEST_CASE(what_went_ahead_of_a_broken_or_overlong_message_is_never
   run_until(250ms);
   const std::string text = send(3000);
   run_until(60s);
-  BOOST_TEST((texts.size() == 1U && texts.at(0).second == text));
+  BOOST_REQUIRE(texts.size() == 1U);
+  BOOST_CHECK(texts.at(0).second == text);
   std::string all;
   for (const auto& [time, reply] : replies) all += reply + ' ';
   BOOST_TEST(all == "08020700 09020701 05020700 ");

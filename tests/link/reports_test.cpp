@@ -9,7 +9,9 @@ namespace {
 /// The text's words, after a check of the leader, the checksum and the padding.
 std::vector<Word> words_of(const std::string& report, Word source) {
   std::vector<Word> words = unpack(imp_word_size, hex(report));
-  BOOST_REQUIRE((words[0] == source && words[1] == 0 && words.back() == 0100000));
+  BOOST_REQUIRE(words[0] == source);
+  BOOST_REQUIRE(words[1] == 0);
+  BOOST_REQUIRE(words.back() == 0100000);
   words = {words.begin() + 2, words.end() - 1};
   Word sum = 0;
   for (const Word word : words) sum += word;
@@ -33,13 +35,17 @@ BOOST_FIXTURE_TEST_CASE(reports_count_as_the_imp_program_does, TwoHosts) {
   wait(53s);
   const Lines from_two = take(3);
   const Lines from_three = take(2);
-  BOOST_REQUIRE((from_two.size() == 2 && from_three.size() == 2));
+  BOOST_REQUIRE(from_two.size() == 2);
+  BOOST_REQUIRE(from_three.size() == 2);
   const auto status = words_of(from_two[0], 0x40c2);
-  BOOST_TEST(
-      (status.size() == 31 && status[0] == 0303 && status[1] == 0100000 && status[10] == 03050));
+  BOOST_CHECK(status.size() == 31);
+  BOOST_CHECK(status[0] == 0303);
+  BOOST_CHECK(status[1] == 0100000);
+  BOOST_CHECK(status[10] == 03050);
   const auto sent = words_of(from_two[1], 0x40c2);
   const auto received = words_of(from_three[1], 0x40c3);
-  BOOST_REQUIRE((sent.size() == 52 && sent[0] == 0302));
+  BOOST_REQUIRE(sent.size() == 52);
+  BOOST_REQUIRE(sent[0] == 0302);
   BOOST_TEST(std::vector(&sent[11], &sent[21]) ==
              (std::vector<Word>{162, 0, 181, 0, 0, 0, 0, 0, 2376, 0}));
   BOOST_TEST(std::vector(&received[11], &received[21]) ==

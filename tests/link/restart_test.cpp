@@ -152,7 +152,8 @@ BOOST_FIXTURE_TEST_CASE(a_host_that_takes_messages_and_has_never_spoken_is_told_
   wait(1s);
   BOOST_TEST(notices.empty());
   wait(1s);
-  BOOST_TEST((notices.size() == 1 && count("has never sent one") == 1));
+  BOOST_CHECK(notices.size() == 1);
+  BOOST_CHECK(count("has never sent one") == 1);
   send(2, "00030000" + echo);
   take(3);
   send(3, "00020000" + echo);

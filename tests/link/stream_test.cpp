@@ -54,8 +54,8 @@ BOOST_AUTO_TEST_CASE(under_hopeless_faults_a_stream_is_whole_or_has_failed) {
   scenario.faults = {0.4, 0.3};
   std::size_t broken = 0;
   simulate(scenario, {.on_stream = [&](const Stream& /*stream*/, const StreamOutcome& outcome) {
-             BOOST_TEST((!outcome.wrong_bit &&
-                         (outcome.is_whole || outcome.failure != host::Failure::none)));
+             BOOST_CHECK(!outcome.wrong_bit);
+             BOOST_CHECK(outcome.is_whole || outcome.failure != host::Failure::none);
              broken += outcome.is_whole ? 0 : 1;
            }});
   BOOST_TEST(broken > 0);
@@ -95,7 +95,8 @@ BOOST_AUTO_TEST_CASE(one_wrong_bit_is_found) {
     if (bytes.size() > 100) bytes[9 + 50] ^= 0x10;
     hosts[1 - from].take({}, {.bits = BitString(bytes, message->bit_count())});
   }
-  BOOST_TEST((transfer.outcome().is_whole && transfer.outcome().wrong_bit == 403));
+  BOOST_CHECK(transfer.outcome().is_whole);
+  BOOST_CHECK(transfer.outcome().wrong_bit == 403);
 }
 
 }  // namespace stream_test

@@ -141,7 +141,10 @@ BOOST_AUTO_TEST_CASE(the_c_functions_for_leaders_and_datagrams) {
   const BitString rfnm = hex("45c3 0750");
   BOOST_TEST(imp_leader_parse(rfnm.bytes().data(), 31, &leader) == IMP_ERROR_CUT_SHORT);
   BOOST_TEST(imp_leader_parse(rfnm.bytes().data(), 32, &leader) == IMP_OK);
-  BOOST_TEST((leader.type == 5 && leader.host == 255 && leader.imp == 3 && leader.id == 5));
+  BOOST_CHECK(leader.type == 5);
+  BOOST_CHECK(leader.host == 255);
+  BOOST_CHECK(leader.imp == 3);
+  BOOST_CHECK(leader.id == 5);
   naive::Bytes bytes(12);
   naive::Bytes datagram(24);
   std::size_t count = 0;
@@ -155,10 +158,12 @@ BOOST_AUTO_TEST_CASE(the_c_functions_for_leaders_and_datagrams) {
   imp_arrival arrival{};
   BOOST_TEST(imp_reassembler_feed(pieces, bytes.data(), 12, &arrival) == IMP_ERROR_UNKNOWN_FORMAT);
   BOOST_TEST(imp_reassembler_feed(pieces, datagram.data(), 24, &arrival) == IMP_OK);
-  BOOST_CHECK(BitView(arrival.message, arrival.message_bits) == BitView(bytes) &&
-              arrival.ready == 1);
+  BOOST_CHECK(BitView(arrival.message, arrival.message_bits) == BitView(bytes));
+  BOOST_CHECK(arrival.ready == 1);
   datagram[7] = 5;
   BOOST_TEST(imp_reassembler_feed(pieces, datagram.data(), 24, &arrival) == IMP_OK);
-  BOOST_TEST((arrival.message == nullptr && arrival.damaged == 1U && arrival.lost == 4U));
+  BOOST_CHECK(arrival.message == nullptr);
+  BOOST_CHECK(arrival.damaged == 1U);
+  BOOST_CHECK(arrival.lost == 4U);
   imp_reassembler_free(pieces);
 }

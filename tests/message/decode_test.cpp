@@ -52,9 +52,11 @@ BOOST_AUTO_TEST_CASE(an_ncp_header_is_trusted_only_if_a_last_word_explains_the_r
 BOOST_AUTO_TEST_CASE(a_short_message_has_its_whole_bytes_and_what_is_missing) {
   const Record record{.bits = hex("0003 0700 0024 0002 00 123456789 abcde")};
   const Decoded decoded = decode(record);
-  BOOST_TEST((decoded.missing_bits == 16U && decoded.ncp_count() == 2U));
+  BOOST_CHECK(decoded.missing_bits == 16U);
+  BOOST_CHECK(decoded.ncp_count() == 2U);
   BOOST_TEST(to_hex(decoded.ncp_data()) == "123456789abcde");
-  BOOST_TEST((decoded.ncp->count == 1U && decoded.ncp->data.bit_count() == 36U));
+  BOOST_CHECK(decoded.ncp->count == 1U);
+  BOOST_CHECK(decoded.ncp->data.bit_count() == 36U);
 }
 
 // The emulator's own way: whole 16-bit words, one bit more, and then zeros.
@@ -74,7 +76,8 @@ BOOST_AUTO_TEST_CASE(the_ka10s_words_give_their_message_or_both_readings) {
     BOOST_REQUIRE(to_binary(decoded.message) == sent || decoded.other_length == sent.size());
     BOOST_REQUIRE(decoded.other_length.has_value() == (decoded.doubt == Doubt::two_readings));
   }
-  BOOST_TEST((ambiguous > 2000U && ambiguous < 8000U));
+  BOOST_CHECK(ambiguous > 2000U);
+  BOOST_CHECK(ambiguous < 8000U);
 }
 
 BOOST_AUTO_TEST_CASE(zeros_and_the_padding_do_not_pass_for_a_header) {
@@ -117,8 +120,8 @@ BOOST_AUTO_TEST_CASE(leader_padding_is_inferred_unless_it_was_told) {
     Record record{.bits = hex("0f00 0000 0700 0002 0000 0000" + std::string(4 * words, '0') +
                               "0008 0001 000c")};
     const Decoded decoded = Decoder().decode(record);
-    BOOST_TEST(
-        (decoded.leader_padding == words && decoded.is_leader_padding_inferred == (words != 0)));
+    BOOST_CHECK(decoded.leader_padding == words);
+    BOOST_CHECK(decoded.is_leader_padding_inferred == (words != 0));
     BOOST_TEST(Decoder({.infers_leader_padding = false}).decode(record).leader_padding == 0U);
     BOOST_TEST(Decoder({.leader_padding = 1}).decode(record).leader_padding == 1U);
     Decoder after_nop;
@@ -161,10 +164,13 @@ BOOST_AUTO_TEST_CASE(all_commands_at_every_truncation) {
     const BitView data = ncp::parse_text(text).value().data;
     BOOST_TEST(to_hex(data) == bytes);
     ncp::CommandReader reader(data);
-    BOOST_CHECK(reader.next() == command && !reader.next() && !reader.error());
+    BOOST_CHECK(reader.next() == command);
+    BOOST_CHECK(!reader.next());
+    BOOST_CHECK(!reader.error());
     for (std::size_t length = 8; length < data.bit_count(); length += 8) {
       ncp::CommandReader cut(data.first(length));
-      BOOST_CHECK(!cut.next() && cut.error() == Errc::cut_short);
+      BOOST_CHECK(!cut.next());
+      BOOST_CHECK(cut.error() == Errc::cut_short);
     }
     for (std::size_t length = 0; length < text.bit_count(); ++length) {
       BOOST_CHECK(!ncp::parse_text(text.view().first(length)));
@@ -175,8 +181,10 @@ BOOST_AUTO_TEST_CASE(all_commands_at_every_truncation) {
 BOOST_AUTO_TEST_CASE(bad_commands_are_errors) {
   const BitString data = hex("00 13");
   ncp::CommandReader reader(data);
-  BOOST_CHECK(reader.next() && !reader.next());
-  BOOST_TEST((reader.error() == Errc::bad_syntax && reader.offset() == 1U));
+  BOOST_CHECK(reader.next());
+  BOOST_CHECK(!reader.next());
+  BOOST_CHECK(reader.error() == Errc::bad_syntax);
+  BOOST_CHECK(reader.offset() == 1U);
   const std::vector<ncp::Command> wide{{.op = ncp::Opcode::inr, .link = 256}};
   BOOST_TEST(error_of([&] { ncp::build_control_text(wide); }) == Errc::not_representable);
   BOOST_TEST(error_of([] { ncp::build_control_text(std::vector<ncp::Command>(121)); }) ==

@@ -21,19 +21,33 @@ std::string converted(std::string_view text, LeaderFormat format, Era era = Era:
 
 BOOST_AUTO_TEST_CASE(short_leader_fields) {
   const Leader leader = parsed("b546 2a73");
-  BOOST_TEST((leader.priority && leader.trace && leader.octal && !leader.is_long()));
-  BOOST_CHECK(leader.type == MessageType::rfnm && leader.address == (HostAddress{1, 6}));
-  BOOST_TEST((leader.link == 42 && leader.id == 7 && leader.subtype == 3));
+  BOOST_CHECK(leader.priority);
+  BOOST_CHECK(leader.trace);
+  BOOST_CHECK(leader.octal);
+  BOOST_CHECK(!leader.is_long());
+  BOOST_CHECK(leader.type == MessageType::rfnm);
+  BOOST_CHECK(leader.address == (HostAddress{1, 6}));
+  BOOST_CHECK(leader.link == 42);
+  BOOST_CHECK(leader.id == 7);
+  BOOST_CHECK(leader.subtype == 3);
   BOOST_CHECK(parsed("40c3 0700").address == (HostAddress{255, 3}));
 }
 
 BOOST_AUTO_TEST_CASE(long_leader_fields) {
   const Leader leader = parsed("0f0a 0d09 87fc 0102 9b51 03f0");
-  BOOST_TEST((leader.is_long() && leader.trace && leader.octal && leader.priority));
-  BOOST_TEST((leader.network == 10 && leader.flags == 1 && leader.handling == 7));
-  BOOST_CHECK(leader.type == MessageType::incomplete && leader.address == (HostAddress{252, 258}));
-  BOOST_TEST(
-      (leader.link == 155 && leader.id == 5 && leader.subtype == 1 && leader.length == 1008));
+  BOOST_CHECK(leader.is_long());
+  BOOST_CHECK(leader.trace);
+  BOOST_CHECK(leader.octal);
+  BOOST_CHECK(leader.priority);
+  BOOST_CHECK(leader.network == 10);
+  BOOST_CHECK(leader.flags == 1);
+  BOOST_CHECK(leader.handling == 7);
+  BOOST_CHECK(leader.type == MessageType::incomplete);
+  BOOST_CHECK(leader.address == (HostAddress{252, 258}));
+  BOOST_CHECK(leader.link == 155);
+  BOOST_CHECK(leader.id == 5);
+  BOOST_CHECK(leader.subtype == 1);
+  BOOST_CHECK(leader.length == 1008);
 }
 
 BOOST_AUTO_TEST_CASE(every_truncation_of_a_leader) {
@@ -92,10 +106,13 @@ BOOST_AUTO_TEST_CASE(names_follow_direction_and_era) {
 BOOST_AUTO_TEST_CASE(going_down_fields) {
   const auto imp = imp_going_down(parsed("0200 8c18"), to_host).value();  // 10 0011 0000011000
   BOOST_TEST(imp.reason_name == "software reload");
-  BOOST_TEST((imp.minutes_until == 15U && imp.minutes_down == 120U));
+  BOOST_CHECK(imp.minutes_until == 15U);
+  BOOST_CHECK(imp.minutes_down == 120U);
   const auto host =
       host_down(parsed("0603 4d65"), to_host, Era::of_1974).value();  // 010 01101 0110
-  BOOST_TEST((host.day == 2U && host.hour == 13U && host.minute == 30U));
+  BOOST_CHECK(host.day == 2U);
+  BOOST_CHECK(host.hour == 13U);
+  BOOST_CHECK(host.minute == 30U);
   BOOST_CHECK(host_down(parsed("0200 ffe5"), Direction::to_imp, Era::of_1973).value().back ==
               HostDown::Back::unknown);
 }
@@ -116,7 +133,10 @@ BOOST_AUTO_TEST_CASE(unpadded_control_messages_are_noticed) {
     const BitString wire = hex(text);
     return looks_like_unpadded_control(without_padding(wire).value(), wire.bit_count());
   };
-  BOOST_TEST((noticed("0400 0000") && noticed("0503 0700 00")));
+  BOOST_CHECK(noticed("0400 0000"));
+  BOOST_CHECK(noticed("0503 0700 00"));
   BOOST_TEST(noticed("0f00 0004 0700 0000 0000 0000"));
-  BOOST_TEST((!noticed("0503 0700 8000") && !noticed("0003 0700") && !noticed("0400")));
+  BOOST_CHECK(!noticed("0503 0700 8000"));
+  BOOST_CHECK(!noticed("0003 0700"));
+  BOOST_CHECK(!noticed("0400"));
 }

@@ -42,7 +42,8 @@ BOOST_FIXTURE_TEST_CASE(exact_lengths_are_kept_or_refused, Loopback) {
       BOOST_TEST(send(sender, message) == error_code(Errc::not_representable));
     } else {
       sender.async_send(message, [](ErrorCode error) { BOOST_TEST(!error); });
-      BOOST_CHECK(receive(receiver).second.bits == message && receiver.peer_ready());
+      BOOST_CHECK(receive(receiver).second.bits == message);
+      BOOST_CHECK(receiver.peer_ready());
     }
   }
 }

@@ -142,11 +142,12 @@ BOOST_FIXTURE_TEST_CASE(a_replay_with_no_time_limit_waits_for_a_late_peer, Loopb
 
 BOOST_FIXTURE_TEST_CASE(a_servers_longest_times_never_come, Loopback) {
   constexpr Time never = Time::max();
-  const link::ImpOptions patient{
+  const link::ImpOptions without_timeouts{
       .window = 1, .tardy_timeout = never, .blocked_timeout = never, .lost_timeout = never};
   const std::vector<std::string> expected{"00010700aaaa", "05010700"};
   for (const link::NetworkOptions& network :
-       {link::NetworkOptions{patient, never}, {.imp = patient, .lines = {{1, 2, 0, never}}}}) {
+       {link::NetworkOptions{without_timeouts, never},
+        {.imp = without_timeouts, .lines = {{1, 2, 0, never}}}}) {
     Server server(io.get_executor(), {.network = network, .reports = {{{0, 1}, never}}});
     auto [port, host] = connect(Over::pair, {.ready = false});
     server.attach({0, 1}, std::move(port), {.padding = Padding::none, .is_up = true});

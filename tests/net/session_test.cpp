@@ -40,7 +40,9 @@ BOOST_AUTO_TEST_CASE(asios_algorithms_work_on_a_session_on_several_threads) {
       });
     }
     for (std::thread& thread : threads) thread.join();
-    BOOST_TEST((!written.error && read.error == asio::error::eof && read.value == sent.size()));
+    BOOST_CHECK(!written.error);
+    BOOST_CHECK(read.error == asio::error::eof);
+    BOOST_CHECK(read.value == sent.size());
     BOOST_TEST(std::equal(sent.begin(), sent.end(), got.begin()));
   }
 }
@@ -54,7 +56,10 @@ BOOST_FIXTURE_TEST_CASE(words_are_the_streams_bytes_and_octets_its_bits, TwoHost
   std::array<Word, 2> first{};
   Result<std::size_t> read;
   callee.async_read_words(first, read.handler());
-  BOOST_TEST((!wait(read) && read.value == 2 && first[0] == words[0] && first[1] == words[1]));
+  BOOST_CHECK(!wait(read));
+  BOOST_CHECK(read.value == 2);
+  BOOST_CHECK(first[0] == words[0]);
+  BOOST_CHECK(first[1] == words[1]);
   std::array<std::uint8_t, 8> rest{};
   Result<std::size_t> last;
   asio::async_read(callee, asio::buffer(rest), last.handler());
@@ -80,7 +85,8 @@ BOOST_FIXTURE_TEST_CASE(errors_interrupts_and_cancellation, TwoHosts) {
   Result<host::Status> interrupted;
   callee.async_wait(Session::Until::interrupt, interrupted.handler());
   caller.interrupt(host::Side::sender);
-  BOOST_TEST((!wait(interrupted) && interrupted.value.sender_interrupts == 1));
+  BOOST_CHECK(!wait(interrupted));
+  BOOST_CHECK(interrupted.value.sender_interrupts == 1);
 
   std::array<char, 4> room{};
   std::array<Result<std::size_t>, 4> reads;
@@ -157,7 +163,8 @@ BOOST_FIXTURE_TEST_CASE(a_slot_cancels_its_own_read_alone, TwoHosts) {
   signal.emit(asio::cancellation_type::total);
   BOOST_TEST(wait(results[0]) == asio::error::operation_aborted);
   caller.async_write_some(asio::buffer("LO", 2), results[2].handler());
-  BOOST_TEST((!wait(results[1]) && room[1] == 'O'));
+  BOOST_CHECK(!wait(results[1]));
+  BOOST_CHECK(room[1] == 'O');
 }
 #endif
 

@@ -32,7 +32,8 @@ struct TwoHosts : Loopback {
     Result<Session> callee;
     one.async_connect({0, 2}, 7, byte_size, caller.handler());
     two.async_accept(7, callee.handler());
-    BOOST_REQUIRE((!wait(caller) && !wait(callee)));
+    BOOST_REQUIRE(!wait(caller));
+    BOOST_REQUIRE(!wait(callee));
     return {std::move(caller.value), std::move(callee.value)};
   }
 

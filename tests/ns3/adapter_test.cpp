@@ -181,7 +181,9 @@ BOOST_FIXTURE_TEST_CASE(sim_and_ns3_agree_on_a_busy_network_to_the_nanosecond, N
       with_recording({.network = {.lines = imp::link::arpanet_lines("may-1973")}}, recording);
   const auto outcome =
       simulate(scenario, {.on_record = [&](const imp::Record& record) { note(&by_sim, record); }});
-  BOOST_TEST((outcome.delivered == 400U && outcome.rfnms == 400U && outcome.wrong == 0U));
+  BOOST_CHECK(outcome.delivered == 400U);
+  BOOST_CHECK(outcome.rfnms == 400U);
+  BOOST_CHECK(outcome.wrong == 0U);
 
   Log by_ns3;
   helper.Connect(scenario.network.lines);
@@ -191,8 +193,9 @@ BOOST_FIXTURE_TEST_CASE(sim_and_ns3_agree_on_a_busy_network_to_the_nanosecond, N
   }
   const auto playback = helper.AddRecording(recording);
   run();
-  BOOST_TEST((playback->is_over() && playback->counts().delivered == 400U &&
-              playback->counts().wrong == 0U));
+  BOOST_CHECK(playback->is_over());
+  BOOST_CHECK(playback->counts().delivered == 400U);
+  BOOST_CHECK(playback->counts().wrong == 0U);
   BOOST_TEST(by_ns3.size() == 6U);
   BOOST_CHECK(by_ns3 == by_sim);
 }

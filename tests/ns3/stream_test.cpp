@@ -40,15 +40,17 @@ std::vector<imp::link::StreamOutcome> run_streams(double loss) {
 
 BOOST_AUTO_TEST_CASE(every_pair_of_word_sizes_gets_every_bit) {
   for (const auto& outcome : run_streams(0)) {
-    BOOST_TEST((outcome.is_whole && !outcome.wrong_bit && outcome.received_bits == 501 * 36));
+    BOOST_CHECK(outcome.is_whole);
+    BOOST_CHECK(!outcome.wrong_bit);
+    BOOST_CHECK(outcome.received_bits == 501 * 36);
   }
 }
 
 BOOST_AUTO_TEST_CASE(on_lossy_lines_a_stream_is_whole_or_has_failed) {
   const auto outcomes = run_streams(0.01);
   for (const auto& outcome : outcomes) {
-    BOOST_TEST(
-        (!outcome.wrong_bit && (outcome.is_whole || outcome.failure != imp::host::Failure::none)));
+    BOOST_CHECK(!outcome.wrong_bit);
+    BOOST_CHECK(outcome.is_whole || outcome.failure != imp::host::Failure::none);
   }
   BOOST_TEST(std::ranges::count(outcomes, false, &imp::link::StreamOutcome::is_whole) > 0);
 }

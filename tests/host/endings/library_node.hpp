@@ -133,7 +133,7 @@ class LibraryNode final : public Node {
       check_failure(end, status.failure);
     }
     if (status.is_input_ended) check_input(end, status);
-    if (!status.is_over || status.readable_bits != 0) return is_patient(user, status);
+    if (!status.is_over || status.readable_bits != 0) return may_still_wait(user, status);
     check_output(end, status);
     world_.whole_streams += status.is_input_ended ? 1 : 0;
     close(user);
@@ -159,7 +159,7 @@ class LibraryNode final : public Node {
   }
 
   /// The fifth rule: by the time that a user gives up, it has been told what it waits for.
-  bool is_patient(User& user, const host::Status& status) {
+  bool may_still_wait(User& user, const host::Status& status) {
     const std::uint64_t moved =
         status.received_bits + status.written_bits - status.undelivered_bits;
     if (std::exchange(user.moved_bits, moved) != moved || user.gives_up == Time::max()) {
@@ -197,10 +197,12 @@ class LibraryNode final : public Node {
   /// The third rule, for what is read.
   void check_input(const End& end, const host::Status& status) {
     const End* partner = end.partner;
-    world_.require(partner != nullptr &&
-                       status.received_bits == 8 * partner->sent.value_or(partner->written) &&
-                       (!partner->was_cut || end.has_met_silence || end.is_forsaken),
+    world_.require(partner != nullptr, Rule::no_part, &end, "input from nobody passed for whole");
+    if (partner == nullptr) return;
+    world_.require(status.received_bits == 8 * partner->sent.value_or(partner->written),
                    Rule::no_part, &end, "a part of the input passed for the whole");
+    world_.require(!partner->was_cut || end.has_met_silence || end.is_forsaken, Rule::no_part, &end,
+                   "input that its sender cut off passed for whole");
   }
 
   /// The third rule, for what is written.
@@ -209,9 +211,11 @@ class LibraryNode final : public Node {
       return;
     }
     const End* partner = end.partner;
+    world_.require(partner != nullptr, Rule::no_part, &end,
+                   "output to nobody passed for delivered");
+    if (partner == nullptr) return;
     // A library's user may not have read it yet, and checks that for itself.
-    world_.require(partner != nullptr &&
-                       (!partner->sent || partner->read == end.written || partner->is_forsaken),
+    world_.require(!partner->sent || partner->read == end.written || partner->is_forsaken,
                    Rule::no_part, &end, "output passed for delivered, and was not");
   }
 
