@@ -1,4 +1,4 @@
-// What is left of a call on many messages.
+// The state of a call on many messages, as it advances through them.
 #pragma once
 
 #include <cstddef>
@@ -9,6 +9,7 @@
 
 namespace imp::detail {
 
+/// The messages that are still to be padded, and the room that is left for their words.
 struct PadBatch {
   const std::uint8_t* messages;
   const std::size_t* message_bits;
@@ -23,6 +24,7 @@ struct PadBatch {
   }
 };
 
+/// The words that are still to be stripped, and the room that is left for their messages.
 struct StripBatch {
   const Word* words;
   const std::size_t* word_counts;
@@ -37,8 +39,9 @@ struct StripBatch {
   }
 };
 
-/// How many items have others of at least `needed` in all after them. A size over `most` is an
-/// error, and vouches for no memory.
+/// How many of the first items are followed by others whose sizes total at least `needed`, so that
+/// a step may read that far past them. A size over `most` is an error, and does not show that its
+/// memory exists, so the total starts again before it.
 inline std::size_t count_followed_by(const std::size_t* sizes, std::size_t count, std::size_t most,
                                      std::size_t needed) noexcept {
   for (std::size_t after = 0; count > 0 && after < needed;) {

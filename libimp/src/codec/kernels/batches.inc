@@ -1,7 +1,22 @@
-// Many messages in one call. Each is moved in whole steps, with no tail, and the next overwrites
-// the surplus. The last few, and any at fault, are left to the exact code.
+// The fast part of `pad_many` and `strip_many`.
+//
+// The messages of a batch lie back to back, and so do their results. So a message needs no care at
+// its end: it is moved in whole steps, which read on into the next message and write surplus (x),
+// and the next message overwrites that. Each gets enough steps for nearly any message, so its
+// length seldom decides a branch. At 36 bits those steps make 16 words. Padding messages of 72, 152
+// and 100 bits, which come to 3, 5 and 4 words:
+//
+//   output word   0  3    8   12
+//   message 0     ===xxxxxxxxxxxxx
+//   message 1        =====xxxxxxxxxxx
+//   message 2             ====xxxxxxxxxxxx
+//
+// That is safe only while enough input follows, and enough room. So these functions stop before the
+// last few messages, and at any that is at fault. ../batch.cpp gives those to the calls for a
+// single message, which also find the error.
 
-/// Enough steps for nearly every message, so that its length decides no branch.
+/// How many steps every message gets: enough for `short_message_bits`, but for narrow words only
+/// enough for 40 of them.
 template <class Stepper>
 constexpr std::size_t first_steps(unsigned compiled) noexcept {
   const std::size_t words =
@@ -9,6 +24,7 @@ constexpr std::size_t first_steps(unsigned compiled) noexcept {
   return (words + Stepper::step_words - 1) / Stepper::step_words;
 }
 
+/// Pads as many messages from the front of `batch` as is safe, and advances it past them.
 template <unsigned Width>
 HWY_INLINE void pad_loosely(unsigned width, PadBatch& batch) noexcept {
   using Stepper = Unpacker<Width>;
@@ -38,6 +54,11 @@ HWY_INLINE void pad_loosely(unsigned width, PadBatch& batch) noexcept {
       unpacker.step(bytes + (step + 1) * unpacker.step_bytes(),
                     words + (step + 1) * Stepper::step_words);
     }
+    // The word in which the message (m) ends also has bits from beyond it (x):
+    //
+    //   unpacked   mmmmxxxxxxxx
+    //   | one      mmmm1xxxxxxx
+    //   & -one     mmmm10000000
     const Word one = Word{1} << ((whole + 1) * width - 1 - bits);
     words[whole] = (words[whole] | one) & -one;
     std::fill_n(words + whole + 1, Width >= 16 ? 1 : Width > 8 ? 2 : 15, 0);
@@ -50,6 +71,7 @@ HWY_INLINE void pad_loosely(unsigned width, PadBatch& batch) noexcept {
   batch.advance(done, static_cast<std::size_t>(bytes - batch.messages), batch.word_capacity - room);
 }
 
+/// Strips as many messages from the front of `batch` as is safe, and advances it past them.
 template <unsigned Width>
 HWY_INLINE void strip_loosely(unsigned width, const rfc70::RemainderTable& table,
                               StripBatch& batch) noexcept {
@@ -81,17 +103,20 @@ HWY_INLINE void strip_loosely(unsigned width, const rfc70::RemainderTable& table
     for (std::size_t step = first; step * Stepper::step_words < used; ++step) [[unlikely]] {
       packer.step(words + step * Stepper::step_words, bytes + step * packer.step_bytes());
     }
+    // The padding's 1 was packed too. This clears it, and the rest of its byte.
     bytes[bits / 8] &= static_cast<std::uint8_t>(0xff00 >> bits % 8);
     batch.message_bits[done] = bits;
     words += count;
     bytes += (bits + 7) / 8;
     room -= (bits + 7) / 8;
   }
-  // With a word too wide anywhere, the exact code starts again, and finds it.
+  // If any word was too wide, the batch is not advanced. The calls for a single message then go
+  // over it again, and find which.
   if (packer.saw_wide_word()) return;
   batch.advance(done, static_cast<std::size_t>(words - batch.words), batch.byte_capacity - room);
 }
 
+/// All the entry points of the AVX2, SSE4 or NEON kernel for one `compiled_width`.
 template <unsigned Width>
 struct CallsWithBatches {
   static void pad(unsigned width, PadBatch& batch) noexcept {

@@ -1,12 +1,27 @@
-// Moves a message of any length with the steps of AVX2, SSE4 or NEON. These have no safe partial
-// loads or stores, so the last few words go the scalar way.
+// The general mover of AVX2, SSE4 and NEON, for any width and any length.
+//
+// These instruction sets have no safe way to load or store part of a vector, and a loose step
+// reaches past its own bytes. So the mover takes as many steps as stay within the buffer, and moves
+// the remaining words with scalar code.
+//
+// For example, a step at 60 bits moves four words, which are 30 bytes, but reaches 31. Twelve words
+// in a buffer of 90 bytes therefore take only two steps, since a third would touch byte 90:
+//
+//   byte     0         30        60        90
+//            |---------|---------|---------|
+//   step 0   ==========+                         words 0 to 3; + is the byte too many
+//   step 1             ==========+               words 4 to 7
+//   scalar                       ==========      words 8 to 11
+//
+// Packing goes the same way, from the start, so each store overwrites the surplus of the one
+// before.
 
 template <unsigned Width>
 struct Mover {
   using Unpacker = HWY_NAMESPACE::Unpacker<Width>;
   using Packer = HWY_NAMESPACE::Packer<Width>;
 
-  /// How many steps have all their words, and stay within the bytes.
+  /// How many steps can be taken without passing `count` words, or reaching past `byte_count`.
   template <class Stepper>
   HWY_INLINE static std::size_t safe_steps(const Stepper& stepper, std::size_t count,
                                            std::size_t byte_count) noexcept {
@@ -47,14 +62,16 @@ struct Mover {
   }
 
  private:
-  /// Narrow words leave many to the end. This packs all but the last seven or fewer in a buffer
-  /// that has room for the steps' surplus, and returns how many are packed then.
+  /// With narrow words, the safe steps leave too many for scalar code. This packs more of them,
+  /// from word `packed` up to a multiple of eight, in a local buffer that has room for the steps'
+  /// surplus, and copies the bytes out. It returns how many words are then packed in all.
   HWY_INLINE static std::size_t pack_aside(Packer& packer, unsigned width, const Word* words,
                                            std::size_t packed, std::size_t count,
                                            std::uint8_t* bytes) noexcept {
     const std::size_t end = count / 8 * 8;
     if (end - packed < 16) return packed;
-    // The last step may reach back by a step; what is left is less than two steps' reach.
+    // The last step ends at `end`, so it may overlap the one before, and start ahead of `aside`.
+    // What is left to pack is less than two steps' reach.
     std::uint8_t buffer[128];
     std::uint8_t* aside = buffer + 32;
     const std::size_t size = (end - packed) * width / 8;

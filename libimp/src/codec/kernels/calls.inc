@@ -1,6 +1,17 @@
-// The entry points of one kernel at one `compiled_width`. Included once in each kernel's namespace,
-// after its `Mover<Width>`, because only code compiled for an instruction set can inline its
-// instructions.
+// Makes a kernel's entry points for one `compiled_width`, out of the `Mover<Width>` that was
+// defined just before this file. Each kernel includes it in its own namespace, because only a
+// function that is compiled for an instruction set can inline that set's instructions.
+//
+// The mover handles the words that are all message. `pad_with` and `strip_with` in whole_calls.hpp
+// handle the rest. For a message of 32 bits (m) in words of 12:
+//
+//   word 0         word 1         word 2         word 3
+//   mmmmmmmmmmmm   mmmmmmmmmmmm   mmmmmmmm1000   000000000000
+//   `---- the mover's words ---'  `-- last --'
+//
+// To pad, `pad_with` writes words 2 and 3, and `Mover::unpack` words 0 and 1. To strip,
+// `strip_with` passes over word 3, and finds and clears the 1 in word 2. Then `Mover::pack` packs
+// words 0 and 1, and as much of `last` as the message's bytes have room for.
 
 template <unsigned Width>
 struct Calls {

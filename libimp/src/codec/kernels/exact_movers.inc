@@ -1,14 +1,40 @@
-// Move a message of more than eight bytes at a width with exact steps: its whole quads, the whole
-// words after those, and the last. Packing goes from the end to the start, so that what a store has
-// too much in front is overwritten.
+// Two faster movers, for the widths of `has_exact_steps`, and the choice between them and the
+// general one. Their exact steps can go right up to the end of the message.
+//
+// Both see a message as whole quads (of four words), up to three whole "tail" words after those,
+// and a last word that is only partly message. A tail word is moved by a load or store of the eight
+// bytes that end with it, so the message must have more than eight bytes.
+//
+// `LongMover` loops over the quads. `ShortMover` has no loop and no branch on the length, since on
+// short messages a wrong guess of a branch costs more than the work. It always does as much as its
+// longest message needs, and a row of short_plan.hpp aims the spare moves at words that are moved
+// anyway. At 36 bits that is three quads and three single words. For ten whole words:
+//
+//   word      0 1 2 3 4 5 6 7 8 9
+//   quad 0    =======
+//   quad 1            =======
+//   quad 2            =======         repeats quad 1
+//   singles                 = = =     word 7 repeats the end of quad 1
+//
+// Packing begins at the end. A store of eight bytes is right at its end, but may have wrong bytes
+// in front (x), which a later store overwrites. For those ten words and 20 bits more, in 48 bytes:
+//
+//   byte         0                 18                36       45
+//                |   words 0-3     |   words 4-7     |  8, 9  |
+//   pack_last                                            xxx=====
+//   pack_words                                        ========
+//   head                                             ========
+//   quads        ====================================
 
+/// Unpacks the one word that `at` describes.
 template <unsigned Width, class Index>
 HWY_INLINE void unpack_word(const std::uint8_t* bytes, Word* words,
                             const TailWord<Index>& at) noexcept {
   words[at.word] = load_big_endian(bytes + at.byte) >> at.shift & low_bits(Width);
 }
 
-/// Packs it with the `Count` - 1 words before it, and returns every bit that any of them has.
+/// Stores the eight bytes that `at` describes, from its word and the `Count` - 1 words before that.
+/// Returns every bit that any of those words has.
 template <unsigned Width, unsigned Count, class Index>
 HWY_INLINE Word pack_words(const Word* words, std::uint8_t* bytes,
                            const TailWord<Index>& at) noexcept {
@@ -24,6 +50,8 @@ HWY_INLINE Word pack_words(const Word* words, std::uint8_t* bytes,
   return seen;
 }
 
+/// Stores the message's last eight bytes. Only those that hold some of `last`, which follows the
+/// `count` whole words, are sure to be right.
 template <unsigned Width>
 HWY_INLINE void pack_last(const Word* words, std::size_t count, Word last, std::uint8_t* bytes,
                           std::size_t byte_count) noexcept {
@@ -32,7 +60,7 @@ HWY_INLINE void pack_last(const Word* words, std::size_t count, Word last, std::
   store_low_bytes<8>(bytes + byte_count - 8, ending << 7 >> unused_bits);
 }
 
-/// Has no branch.
+/// Moves a message of fewer than `ShortPlan::word_limit` whole words, with no branch on its length.
 template <unsigned Width>
 struct ShortMover {
   using Plan = ShortPlan<Width>;
@@ -74,8 +102,10 @@ struct ShortMover {
       return packer.saw_wide_word() ? ~Word{0} : 0;
     }
     Word seen = pack_words<Width, (Width <= 21 ? 3 : 2)>(words, bytes, row.packed[0]);
-    // With the head, that covers three words of up to 40 bits.
+    // That store and the head, below, cover a tail of three words of up to 40 bits.
     if constexpr (Width > 40) seen |= pack_words<Width, 1>(words, bytes, row.packed[1]);
+    // The head is eight bytes packed forwards. It covers the start of a long tail, or of a message
+    // with no whole quad, which the stores above may have missed or left wrong.
     Word head = 0;
 #pragma GCC unroll 4
     for (unsigned i = 0; i * Width < 64; ++i) {
@@ -85,6 +115,7 @@ struct ShortMover {
     }
     store_low_bytes<8>(Width <= 21 ? bytes : bytes + row.head_byte, head);
 
+    // With no whole quad, the steps still run, from `no_words` into `spare`.
     std::uint8_t spare[Width / 2];
     const Word* from = if_any_quad<Width>(count, words, no_words.data());
     std::uint8_t* to = if_any_quad<Width>(count, bytes, spare);
@@ -102,6 +133,7 @@ struct ShortMover {
   }
 };
 
+/// Moves a message that is too long for `ShortMover`: its tail words first, and then its quads.
 template <unsigned Width>
 struct LongMover {
   static constexpr std::size_t quad_bytes = Width / 2;
@@ -115,7 +147,8 @@ struct LongMover {
     for (std::size_t word = count / 4 * 4; word < count; ++word) {
       unpack_word<Width>(bytes, words, tail_word_to_unpack<std::size_t>(Width, word));
     }
-    // The faster step reads up to seven bytes more, which the last quad has.
+    // The loose step is faster, but reads up to seven bytes too many. So it leaves the last
+    // quad, which is at least that long, to an exact step.
     const Unpacker<Width> unpacker(Width);
     const Word* last_quad = words + count / 4 * 4 - 4;
     for (; last_quad - words >= 16; words += 16, bytes += 4 * quad_bytes) {
@@ -137,7 +170,7 @@ struct LongMover {
     constexpr std::size_t step_words = Packer<Width>::step_words;
     Packer<Width> packer(Width);
     const Word* end = words + count / 4 * 4;
-    // A loose step leaves a quad, to overwrite its surplus.
+    // Loose steps must leave a quad for `finisher`, whose store overwrites their surplus.
     const auto least = static_cast<std::ptrdiff_t>(packer.reach() == packer.step_bytes() ? 32 : 36);
     for (; end - words >= least; words += 32, bytes += 8 * quad_bytes) {
 #pragma GCC unroll 8
@@ -152,8 +185,9 @@ struct LongMover {
   }
 };
 
-/// Entry points that go to `Otherwise` with whatever `Taker` does not take. Each kind of message so
-/// has a function to itself, and saves no registers for another.
+/// Entry points that use the mover `Taker` if it takes the message, and else jump to the entry
+/// points `Otherwise`. Each kind of message thus has a function to itself, and does not pay to save
+/// the registers that another kind needs.
 template <unsigned Width, class Taker, class Otherwise>
 struct CallsOr {
   [[gnu::flatten, gnu::noinline]] static int pad(unsigned width, const std::uint8_t* message,
@@ -170,6 +204,8 @@ struct CallsOr {
                                                    std::size_t word_count, std::uint8_t* message,
                                                    std::size_t byte_capacity,
                                                    std::size_t* message_bits) noexcept {
+    // Only the usual case is handled here: the 1 is in the last word or the one before, and that
+    // word fits the width. `last - 1` wraps round if it is zero, so one comparison tests both.
     if (word_count >= 2 && Taker::takes(word_count - 1, SIZE_MAX)) [[likely]] {
       const std::size_t used = without_zero_word(words, word_count);
       const Word last = words[used - 1];
@@ -202,6 +238,7 @@ struct CallsOr {
   }
 };
 
+/// The entry points for one message: the short mover, else the long one, else the general one.
 template <unsigned Width>
 using SingleCalls = std::conditional_t<
     has_exact_steps(Width),

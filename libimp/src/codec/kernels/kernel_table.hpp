@@ -1,4 +1,5 @@
-// What a kernel is: for each width, whole pad and strip calls built around one way to move words.
+// What a kernel is: a table of entry points for each width. README.md explains how the files here
+// fit together.
 #pragma once
 
 #include <array>
@@ -15,7 +16,8 @@
 
 namespace imp::detail {
 
-/// `pad` and `strip` have the C functions' signatures, so that those jump straight here.
+/// A kernel's entry points for one width. `pad` and `strip` have the signatures of `imp_pad` and
+/// `imp_strip`, so that those can jump straight here.
 struct WidthCalls {
   int (*pad)(unsigned width, const std::uint8_t* message, std::size_t message_bits, Word* words,
              std::size_t word_capacity, std::size_t* word_count) noexcept;

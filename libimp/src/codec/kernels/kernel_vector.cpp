@@ -1,4 +1,4 @@
-// Highway compiles this file once for each instruction set.
+// The vector kernels. Highway compiles this file once for each instruction set; see README.md.
 #define HWY_WANT_AVX3_DL
 #define HWY_COMPILE_ALL_ATTAINABLE
 
@@ -46,7 +46,8 @@ namespace imp::detail {
 #if (HWY_TARGETS & HWY_AVX3_DL) && (HWY_TARGETS & HWY_AVX2)
 namespace {
 
-/// AVX-512 moves the long messages of hosts' widths, and AVX2's code all else.
+/// The entry points of the avx512vbmi kernel. AVX-512 moves the words of hosts' widths. AVX2's code
+/// serves the other widths, batches, and the short messages that `ShortMover` can pad and strip.
 template <unsigned Width>
 struct VbmiCalls {
   using Narrow = N_AVX2::CallsWithBatches<Width>;

@@ -1,5 +1,27 @@
-// Four 64-bit lanes: one vector of AVX2, or two of SSE4 or NEON.
+// `Quad`, the vector type of steps.inc, and its operations. This file hides the differences between
+// AVX2, SSE4 and NEON, so that the steps are written once.
+//
+// A quad is four lanes of 64 bits, each of which holds one word, or a few narrow ones joined. Two
+// lanes make a block of 16 bytes. AVX2 keeps a quad in one register, and the others in two, each
+// called a part:
+//
+//   byte    0      7 8     15 16    23 24    31
+//          | lane 0 | lane 1 | lane 2 | lane 3 |
+//          |     block 0     |     block 1     |
+//
+// Blocks matter because `shuffle`, which picks each byte by an index, can pick only from the same
+// block. Moving data between blocks takes another instruction, so the steps do that seldom. For the
+// quads x = a b c d and y = e f g h, the operations that move whole lanes give:
+//
+//   even_lanes(x, y)        a e c g
+//   odd_lanes(x, y)         b f d h
+//   blend_blocks(x, y)      a b g h
+//   previous_in_blocks(x)   0 a 0 c
+//   previous_lanes(x)       ? a b c          These three cross blocks.
+//   swap_middle_lanes(x)    a c b d
+//   transpose_blocks(x, y)  a b e f, c d g h
 
+/// The 16 bytes of a block, and the first eight of them.
 using Block = hn::Full128<std::uint8_t>;
 using Piece = hn::Full64<std::uint8_t>;
 
@@ -42,6 +64,7 @@ HWY_INLINE void store_bytes(Quad quad, std::uint8_t* bytes) noexcept {
   }
 }
 
+/// A quad with `word` in every lane.
 HWY_INLINE Quad splat(Word word) noexcept {
   Quad quad;
   for (auto& part : quad.parts) part = hn::Set(Lanes(), word);
@@ -82,13 +105,14 @@ HWY_INLINE Quad previous_in_blocks(Quad quad) noexcept {
 
 #if HWY_MAX_BYTES >= 32
 
+/// Loads the same `Size` bytes, 8 or 16, into the start of both blocks.
 template <unsigned Size>
 HWY_INLINE Quad load_twice(const std::uint8_t* bytes) noexcept {
   if constexpr (Size == 16) return {hn::BitCast(Lanes(), hn::LoadDup128(Bytes(), bytes))};
   return splat(load_word(bytes));
 }
 
-/// The first block of one, and the second of the other.
+/// Block 0 of `first`, and block 1 of `second`.
 HWY_INLINE Quad blend_blocks(Quad first, Quad second) noexcept {
   return {{_mm256_blend_epi32(first.parts[0].raw, second.parts[0].raw, 0xf0)}};
 }
@@ -105,7 +129,7 @@ HWY_INLINE Quad with_carry(Quad quad, const Word* word) noexcept {
   return {{_mm256_blend_epi16(quad.parts[0].raw, around.parts[0].raw, 8)}};
 }
 
-/// Closes the gap after the first block's twelve bytes.
+/// Stores the first twelve bytes of each block, back to back. It may write eight bytes more.
 HWY_INLINE void store_twelves(Quad quad, std::uint8_t* bytes) noexcept {
   store_bytes(
       {{_mm256_permutevar8x32_epi32(quad.parts[0].raw, _mm256_setr_epi32(0, 1, 2, 4, 5, 6, 7, 7))}},
@@ -134,11 +158,14 @@ HWY_INLINE void transpose_blocks(Quad& first, Quad& second) noexcept {
   second = {{_mm256_blend_epi32(middle, second.parts[0].raw, 0xf0)}};
 }
 
+/// Whether any lane has a 1 where `mask` does.
 HWY_INLINE bool overlaps(Quad quad, Word mask) noexcept {
   return _mm256_testz_si256(quad.parts[0].raw, hn::Set(Lanes(), mask).raw) == 0;
 }
 
 #else
+
+// The operations above, for a quad that is two registers.
 
 template <unsigned Size>
 HWY_INLINE Quad load_twice(const std::uint8_t* bytes) noexcept {
@@ -195,7 +222,8 @@ HWY_INLINE bool overlaps(Quad quad, Word mask) noexcept {
 
 #endif
 
-/// Two broadcasts and a blend, since some CPUs insert a block at half that rate.
+/// Loads `Size` bytes, 8 or 16, into each block from a place of its own. It uses two broadcasts and
+/// a blend, since some CPUs insert a block at half that rate.
 template <unsigned Size>
 HWY_INLINE Quad load_blocks(const void* first, const void* second) noexcept {
   return blend_blocks(load_twice<Size>(static_cast<const std::uint8_t*>(first)),

@@ -1,5 +1,6 @@
-// How a short message is moved with no branch on its length, and with no access outside it: always
-// the same number of steps, of which the surplus ones repeat the last.
+// The tables with which `ShortMover` (exact_movers.inc) moves a short message with no branch on its
+// length, and no access outside it. It always takes the same number of steps, and the spare ones
+// repeat the last.
 #pragma once
 
 #include <algorithm>
@@ -9,18 +10,25 @@
 
 namespace imp::detail {
 
-/// 98 in 100 of the messages that RFC 618 counted had fewer, with leader and header.
+/// The length below which a message is short. 98 in 100 of those that RFC 618 counted were, with
+/// their leader and NCP header.
 inline constexpr std::size_t short_message_bits = 576;
 
-/// A whole word after the last whole quad, and the eight bytes that end with it.
+/// A whole word after the last whole quad, and the eight bytes through which it is moved. For word
+/// 8 at 36 bits (B, where a letter is four bits):
+///
+///   byte       32 33 34 35 36 37 38 39 40
+///              AA AA AA AA BB BB BB BB BC
+///   unpack        =======================
+///   pack       =======================
 template <class Index>
 struct TailWord {
   Index word;
-  Index byte;
-  Index shift;
+  Index byte;   ///< The first of the eight.
+  Index shift;  ///< How many bits lie between the end of the word and the end of the eight.
 };
 
-/// Unpacking reads the byte that the word shares with the next.
+/// The eight bytes to load for a word. They include the byte that it shares with the next word.
 template <class Index>
 constexpr TailWord<Index> tail_word_to_unpack(unsigned width, std::size_t word) noexcept {
   const std::size_t end = (word + 1) * width;
@@ -29,7 +37,7 @@ constexpr TailWord<Index> tail_word_to_unpack(unsigned width, std::size_t word) 
           static_cast<Index>(window_end * 8 - end)};
 }
 
-/// Packing leaves that byte to the next.
+/// The eight bytes to store for a word. A byte that it shares with the next word is left to that.
 template <class Index>
 constexpr TailWord<Index> tail_word_to_pack(unsigned width, std::size_t word) noexcept {
   const std::size_t end = (word + 1) * width;
@@ -38,15 +46,19 @@ constexpr TailWord<Index> tail_word_to_pack(unsigned width, std::size_t word) no
   return {static_cast<Index>(word), static_cast<Index>(end / 8 - 8), static_cast<Index>(end % 8)};
 }
 
+/// Where each move of a short message goes, for every length.
 template <unsigned Width>
 struct ShortPlan {
+  /// How many quads are always moved.
   static constexpr std::size_t quads = (short_message_bits - 1) / Width / 4;
   /// A short message has fewer whole words than this.
   static constexpr std::size_t word_limit = 4 * quads + 4;
 
   struct alignas(64) Row {
+    /// The word and the byte at which each quad starts.
     std::array<std::uint8_t, quads> quad_words;
     std::array<std::uint8_t, quads> quad_bytes;
+    /// The last whole words, from the last backwards.
     std::array<TailWord<std::uint8_t>, 3> unpacked;
     std::array<TailWord<std::uint8_t>, 2> packed;
     /// Eight bytes that are packed forwards: the first after the quads if whole words fill them,
@@ -55,7 +67,7 @@ struct ShortPlan {
     std::uint8_t head_byte;
   };
 
-  /// By the number of whole words.
+  /// A row for each number of whole words.
   static constexpr std::array<Row, word_limit> rows = [] {
     std::array<Row, word_limit> all{};
     for (std::size_t whole = 1; whole < word_limit; ++whole) {

@@ -1,7 +1,7 @@
-// The shuffles and shifts between packed bits and 64-bit lanes, computed for every width.
+// The shuffles and shifts that steps.inc uses, computed for every width at compile time.
 //
-// A quad is four lanes, in two blocks of 16 bytes; no shuffle crosses blocks. A step is the fewest
-// quads, one or two, that fill whole bytes.
+// A quad is four 64-bit lanes, in two blocks of 16 bytes; no shuffle crosses blocks (see quad.inc).
+// A step is the fewest quads, one or two, that fill whole bytes.
 #pragma once
 
 #include <algorithm>
@@ -28,7 +28,7 @@ constexpr unsigned piece_bytes(unsigned width, bool is_exact) noexcept {
   return is_exact && width < 32 ? 8 : 16;
 }
 
-/// Narrow words are first joined in pairs, so many times over, to fill the lanes.
+/// How many times narrow words are joined in pairs before packing, so that they fill the lanes.
 constexpr unsigned join_count(unsigned width) noexcept {
   return width <= 8 ? 3 : width <= 16 ? 2 : width <= 32 ? 1 : 0;
 }
@@ -36,10 +36,11 @@ constexpr unsigned join_count(unsigned width) noexcept {
 using Indices = std::array<std::uint8_t, 32>;
 using Shifts = std::array<std::uint64_t, 4>;
 
-/// From packed bytes to the words of one quad.
+/// The tables that turn packed bytes into the words of one quad.
 struct alignas(32) Gather {
+  /// For each byte of the quad, which byte of its loaded block it takes.
   Indices indices{};
-  /// To the right; but to the left where a word spans nine bytes.
+  /// How far each lane is then shifted: to the right, but to the left if words can span nine bytes.
   Shifts shifts{};
   /// Where each block is loaded from.
   std::array<unsigned, 2> starts{};
@@ -65,13 +66,13 @@ constexpr Gather make_gather(unsigned width, unsigned quad, bool is_exact) noexc
   return gather;
 }
 
-/// From one quad of values to packed bytes. Each lane makes the bytes that end within its value,
-/// with the first few bits from the lane before.
+/// The tables with which `LoosePacker` turns one quad of values into packed bytes. Each lane makes
+/// the bytes that end within its value, with the first few bits from the lane before.
 struct alignas(32) Scatter {
   Indices indices{};
-  /// To the right, by the bits that the lane leaves to the next.
+  /// How far each lane is shifted right: by the bits that it leaves to the next.
   Shifts shifts{};
-  /// To the left, for the lane before.
+  /// How far the lane before is shifted left, to put the bits that it left above this value.
   Shifts carry_shifts{};
   /// Where each block is stored.
   std::array<unsigned, 2> starts{};
@@ -103,8 +104,8 @@ struct alignas(32) ExactScatter {
   std::array<Shifts, 2> shifts{};
 };
 
-/// The second block's bytes start `second_skips` into it, after as many from the top of its first
-/// lane.
+/// With `second_skips`, block 1 starts with that many bytes from the top of its first lane, where
+/// `with_carry` puts the end of the first run. Its own run follows them.
 constexpr ExactScatter make_exact_scatter(unsigned value_bits, unsigned second_skips = 0) noexcept {
   ExactScatter scatter;
   for (Indices& indices : scatter.indices) indices.fill(zero_byte);
@@ -133,6 +134,7 @@ struct StepPlan {
   std::array<Scatter, 2> scatters;
 };
 
+/// The tables of the loose steps, for each width from 1.
 inline constexpr auto step_plans = [] {
   std::array<StepPlan, WordSize::max_bits> plans{};
   for (unsigned width = 1; width <= plans.size(); ++width) {

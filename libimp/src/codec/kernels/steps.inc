@@ -1,7 +1,35 @@
-// One step from packed bytes to words, and one back. `Width` is a `compiled_width`: it decides the
-// instructions, and the true width decides the tables.
+// The steps: the code that moves a fixed number of words between packed bytes and 64-bit lanes. The
+// movers and the batches are loops around these. `Width` is a `compiled_width`, and decides the
+// instructions; the true width decides the tables, which come from step_plan.hpp.
+//
+// Unpacking gives each lane the bytes that its word touches, shifts the word down to the low end,
+// and masks off its neighbours' bits. Here are four 36-bit words, A to D. A letter is four bits, a
+// dot is four zeros, and a lane is drawn with its high byte first:
+//
+//   byte      0  1  2  3  4  5  6  7  8  9 10 11 12 13 14 15 16 17
+//   packed   AA AA AA AA AB BB BB BB BB CC CC CC CC CD DD DD DD DD
+//
+//            lane 0                    lane 1                    lanes 2 and 3 are alike
+//   shuffle  .. .. .. AA AA AA AA AB   .. .. .. AB BB BB BB BB
+//   shift    .. .. .. .A AA AA AA AA   .. .. .. AB BB BB BB BB
+//   mask     .. .. .. .A AA AA AA AA   .. .. .. .B BB BB BB BB
+//
+// Packing is harder, because two words may share a byte, as A and B do, and a shuffle cannot merge
+// bytes. `LoosePacker` first moves the shared bits into the later word's lane. `ExactPacker`
+// shuffles the even and the odd words separately, and ORs the results.
+//
+// A step is "exact" if it touches no byte but those of its own words. Otherwise it is "loose", and
+// reads or writes past them, as far as its `reach()`.
 
-/// An exact one reads no byte but its own.
+/// Unpacks four words a step, or eight if four would not fill whole bytes.
+///
+/// A block is loaded from 16 bytes, so a loose step reads past its words. With `IsExact`, block 1
+/// is loaded from further back, to end where they do; below 32 bits it then loads only eight bytes
+/// a block. For 36 bits, where the step's own bytes are 0 to 17:
+///
+///            block 0   block 1
+///   loose    0 to 15   9 to 24
+///   exact    0 to 15   2 to 17
 template <unsigned Width, bool IsExact = Width == 16>
 class Unpacker {
  public:
@@ -30,6 +58,8 @@ class Unpacker {
     for (unsigned i = 0; i < quads; ++i) {
       Quad lanes = gather(bytes, i);
       if constexpr (spans_nine_bytes(Width)) {
+        // A lane holds only eight of the nine bytes, so a second gather, one byte on, gets the
+        // last. Both are shifted to put the word at the top, where they overlap and agree.
         lanes = (lanes << shifts_[i] | gather(bytes + 1, i) >> (splat(8) - shifts_[i])) >> mask_;
       } else if constexpr (Width % 8 != 0) {
         lanes = lanes >> shifts_[i] & mask_;
@@ -39,6 +69,7 @@ class Unpacker {
   }
 
  private:
+  /// The tables for `Width` itself, of which the compiler can see the values.
   static constexpr Gather model = make_gather(Width, 0, IsExact);
 
   HWY_INLINE Quad gather(const std::uint8_t* bytes, unsigned quad) const noexcept {
@@ -58,6 +89,19 @@ class Unpacker {
 };
 
 /// Packs any width, and may write past its own bytes.
+///
+/// Words of up to 32 bits are first joined, in twos, fours or eights, into one value a lane. Each
+/// lane then makes the bytes that end within its value. It drops the bits that spill into the next
+/// lane's first byte, and takes those that spill from the lane before. For 60 bits:
+///
+///             lane 0                    lane 1
+///   values    .A AA AA AA AA AA AA AA   .B BB BB BB BB BB BB BB
+///   shifted   .. AA AA AA AA AA AA AA   .B BB BB BB BB BB BB BB
+///   carried   .. .. .. .. .. .. .. ..   A. .. .. .. .. .. .. ..
+///
+///   OR, and shuffle   AA AA AA AA AA AA AA AB BB BB BB BB BB BB BB ..
+///
+/// All 16 bytes of the block are stored. The last is surplus, and the next store overwrites it.
 template <unsigned Width>
 class LoosePacker {
   static constexpr unsigned joins = join_count(Width);
@@ -80,10 +124,11 @@ class LoosePacker {
   [[nodiscard]] HWY_INLINE std::size_t step_bytes() const noexcept {
     return step_words * width_ / 8;
   }
-  /// How many bytes a step writes. The next overwrites its surplus.
+  /// How many bytes a step may write. The next step overwrites those past `step_bytes()`.
   [[nodiscard]] HWY_INLINE std::size_t reach() const noexcept {
     return value_bits == 48 ? 32 : starts_[quads - 1][1] + 16;
   }
+  /// Whether any word so far had a 1 above the width.
   [[nodiscard]] HWY_INLINE bool saw_wide_word() const noexcept {
     return overlaps(seen_, ~low_bits(width_));
   }
@@ -95,6 +140,7 @@ class LoosePacker {
       seen_ = seen_ | seen;
       Quad lanes = values;
       if constexpr (value_bits % 8 != 0) {
+        // If two values fill whole bytes, nothing is carried from one block to the next.
         const Quad previous = i != 0                ? load(words + 3)
                               : value_bits % 4 == 0 ? previous_in_blocks(values)
                                                     : previous_lanes(values);
@@ -113,7 +159,10 @@ class LoosePacker {
   }
 
  private:
-  /// Joins neighbours among eight lanes. The results come in the order 0, 2, 1, 3.
+  /// Joins neighbours among eight lanes, each of `bits` bits. No lane leaves its block, so the
+  /// middle two results come out swapped:
+  ///
+  ///   a b c d, e f g h   ->   ab ef cd gh
   HWY_INLINE static Quad join(Quad first, Quad second, unsigned bits) noexcept {
     return even_lanes(first, second) << splat(bits) | odd_lanes(first, second);
   }
@@ -125,7 +174,7 @@ class LoosePacker {
     return join(first, second, width_);
   }
 
-  /// `seen` gets every bit that any of the words has.
+  /// Four values, in order, each of 2^`Joins` words. `seen` gets every bit that any word has.
   template <unsigned Joins>
   HWY_INLINE Quad joined(const Word* words, Quad& seen) const noexcept {
     if constexpr (Joins == 0) {
@@ -139,6 +188,8 @@ class LoosePacker {
                                : joined<Joins - 1>(words + 16, seen_later);
       seen = seen | seen_later;
       if constexpr (Joins == 3) return swap_middle_lanes(join(first, second, 4 * width_));
+      // The transposition undoes the swap, and lines the pairs up to be joined:
+      //   ab ef cd gh, ij mn kl op   ->   ab ef ij mn, cd gh kl op   ->   abcd efgh ijkl mnop
       transpose_blocks(first, second);
       return first << splat(2 * width_) | second;
     }
@@ -153,7 +204,17 @@ class LoosePacker {
 };
 
 /// Packs two runs of words at once, one in each block, and writes no byte but theirs. Nothing
-/// crosses blocks, which makes it the faster where a run fills about 16 bytes.
+/// crosses blocks, which makes it faster than `LoosePacker` where a run fills about 16 bytes.
+///
+/// A run is four values: four words, or with `Joins` of 1 four pairs of words. Where values share
+/// bytes, the even and the odd ones are shifted into place and shuffled apart. For 36 bits:
+///
+///   byte    0  1  2  3  4  5  6  7  8  9 10 11 12 13 14 15   16 17
+///   even   AA AA AA AA A. .. .. .. .. CC CC CC CC C. .. ..
+///   odd    .. .. .. .. .B BB BB BB BB .. .. .. .. .D DD DD
+///   OR     AA AA AA AA AB BB BB BB BB CC CC CC CC CD DD DD   DD DD
+///
+/// The block has no room for the last two bytes, so `store_end` takes them straight from D.
 template <unsigned Width, unsigned Joins>
 class ExactPacker {
   using Starts = std::array<std::size_t, 4>;
@@ -162,6 +223,7 @@ class ExactPacker {
   static constexpr unsigned run_bytes = value_bits / 2;
   static constexpr unsigned block_bytes = run_bytes < 16 ? 8 : 16;
   static constexpr unsigned rest_bytes = run_bytes - block_bytes;
+  /// Whether `step` writes its two adjacent runs with one store of 32 bytes.
   static constexpr bool has_one_store = run_bytes == 16 || run_bytes == 18;
   static constexpr ExactScatter apart = make_exact_scatter(value_bits);
   static constexpr ExactScatter together =
@@ -182,8 +244,13 @@ class ExactPacker {
     if constexpr (Width == 16 && Joins == 1) return store_bytes(pack_sixteen(words), bytes);
     const Quad packed = pack_blocks<true>(words, words + run_words);
     if constexpr (has_one_store) {
-      // A store across a 32-byte boundary takes AMD's Zen 3 five cycles, or two if it is on a
-      // 4-byte one.
+      // With runs of 18 bytes, block 1 starts with the two that block 0 had no room for:
+      //
+      //   block 0              block 1                             store_end
+      //   run 0, bytes 0-15    run 0, 16-17; run 1, bytes 0-13     run 1, bytes 14-17
+      //
+      // That keeps the stores on 4-byte steps. A store across a 32-byte boundary takes AMD's Zen 3
+      // five cycles, but only two if it starts on a 4-byte boundary.
       store_bytes(packed, bytes);
       store_end<2 * rest_bytes>(words + step_words, bytes + step_bytes());
     } else {
@@ -192,11 +259,12 @@ class ExactPacker {
     }
   }
 
+  /// Packs a single run.
   HWY_INLINE void half_step(const Word* words, std::uint8_t* bytes) noexcept {
     store_run(pack_blocks<false>(words, words), 0, words, bytes);
   }
 
-  /// The runs may lie anywhere, and be the same.
+  /// Packs two runs that may lie anywhere, and may be the same one.
   HWY_INLINE void step_apart(const Word* first, std::uint8_t* first_bytes, const Word* second,
                              std::uint8_t* second_bytes) noexcept {
     const Quad packed = pack_blocks<false>(first, second);
@@ -204,7 +272,7 @@ class ExactPacker {
     store_run(packed, 1, second, second_bytes);
   }
 
-  /// The same for four quads of 16-bit words.
+  /// Packs four quads of 16-bit words, which begin at the words `starts` and may repeat.
   HWY_INLINE void step_apart(const Word* words, Starts starts, std::uint8_t* bytes) noexcept {
     Word packed[4];
     store(pack_sixteen(words, starts), packed);
@@ -213,7 +281,12 @@ class ExactPacker {
   }
 
  private:
-  /// Four quads of 16-bit words fit into one, and a transposition puts them in order.
+  /// Packs sixteen 16-bit words, a to p, from the four quads that begin at the words `at`. They
+  /// fit into one quad, and a transposition puts them in order:
+  ///
+  ///   shift and OR   miea njfb   okgc plhd    (lanes, high end first)
+  ///   shuffle        abefijmn    cdghklop     (blocks, in the order of memory)
+  ///   interleave     abcdefgh    ijklmnop
   HWY_INLINE Quad pack_sixteen(const Word* words, Starts at = {0, 4, 8, 12}) noexcept {
     static constexpr Indices transposed{1, 0, 9, 8, 3, 2, 11, 10, 5, 4, 13, 12, 7, 6, 15, 14,
                                         1, 0, 9, 8, 3, 2, 11, 10, 5, 4, 13, 12, 7, 6, 15, 14};
@@ -225,7 +298,8 @@ class ExactPacker {
     return interleave_blocks(shuffle(all, load(&transposed)));
   }
 
-  /// Two values in each block. `seen` gets every bit that any of their words has.
+  /// Two values from `first` in block 0, and two from `second` in block 1. `seen` gets every bit
+  /// that any of their words has.
   HWY_INLINE static Quad values(const Word* first, const Word* second, Quad& seen) noexcept {
     const Quad early = seen = load_blocks<16>(first, second);
     if constexpr (Joins == 0) return early;
@@ -234,6 +308,7 @@ class ExactPacker {
     return shift_left<Width>(even_lanes(early, late)) | odd_lanes(early, late);
   }
 
+  /// The first bytes of the run at `first` in block 0, and of the run at `second` in block 1.
   template <bool AreAdjacent>
   HWY_INLINE Quad pack_blocks(const Word* first, const Word* second) noexcept {
     const ExactScatter& scatter = AreAdjacent ? together : apart;
@@ -259,7 +334,7 @@ class ExactPacker {
     return shuffle(one, load(&scatter.indices[0])) | shuffle(other, load(&scatter.indices[1]));
   }
 
-  /// What a block has no room for: the last `Count` bytes of the words before `end`.
+  /// Stores what a block has no room for: the last `Count` bytes of the words before `end`.
   template <unsigned Count>
   HWY_INLINE static void store_end(const Word* end, std::uint8_t* bytes_end) noexcept {
     if constexpr (Count != 0) {
@@ -277,6 +352,8 @@ class ExactPacker {
   Quad seen_;
 };
 
+/// The faster packer for a width, where a step may be loose. It is `ExactPacker` for the four
+/// widths whose runs are 16 or 18 bytes.
 template <unsigned Width>
 using Packer = std::conditional_t<
     Width == 16 || Width == 18, ExactPacker<Width, 1>,

@@ -1,5 +1,26 @@
-// Moves eight words a step with AVX-512 VBMI. Highway 1.0 lacks the byte permute across a whole
-// vector, so this uses intrinsics. Masked loads and stores touch only the bytes that they name.
+// The mover of AVX-512 VBMI, for the widths of `is_host_width`.
+//
+// A step moves eight words, which always fill whole bytes: `Width` of them. VBMI can permute bytes
+// across a whole vector, so there are no blocks to work round. (Highway 1.0 lacks that permute, so
+// this file uses intrinsics.) Masked loads and stores touch only the bytes that they name, so the
+// last few words are one more step, with a shorter mask.
+//
+// Here are the first four words of a step at 12 bits. A letter is four bits, a dot is four zeros,
+// and only the low two bytes of each lane are drawn, the higher first:
+//
+//   packed             AA AB BB CC CD DD
+//
+//   to_lanes           lane 0   lane 1   lane 2   lane 3
+//     permute          AA AB    AB BB    CC CD    CD DD
+//     shift, mask      .A AA    .B BB    .C CC    .D DD
+//
+//   to_bytes
+//     shift            AA A.    .B BB    CC C.    .D DD
+//     permute even     AA A. .. CC C. ..
+//     permute odd      .. .B BB .. .D DD
+//     OR               AA AB BB CC CD DD
+//
+// Packing takes two permutes because neighbours share a byte. The tables are in vbmi_tables.hpp.
 
 template <unsigned Width>
 struct Mover {
@@ -29,6 +50,7 @@ struct Mover {
     }
   }
 
+  /// Stores a step with no mask where that is faster, and so may write past its bytes.
   static void store_whole(std::uint8_t* bytes, __m512i packed) noexcept {
     if constexpr (Width <= 32) {
       std::memcpy(bytes, &packed, std::bit_ceil(Width));
@@ -55,7 +77,7 @@ struct Mover {
         _mm512_maskz_permutexvar_epi8(tables.scatter_mask[1], table(&tables.scatter[1]), lanes));
   }
 
-  /// Up to seven words.
+  /// Unpacks up to seven words, and touches nothing beyond them.
   static void unpack_few(const std::uint8_t* bytes, Word* words, unsigned count) noexcept {
     _mm512_mask_storeu_epi64(words, static_cast<__mmask8>(_bzhi_u32(0xff, count)),
                              to_lanes(load(bytes, _bzhi_u64(step_mask, (count * Width + 7) / 8))));
@@ -63,7 +85,8 @@ struct Mover {
 
   static void unpack(unsigned /*width*/, const std::uint8_t* bytes, std::size_t /*byte_count*/,
                      Word* words, std::size_t count) noexcept {
-    // A store across two cache lines costs double, so first reach a line, if whole bytes do.
+    // A store across two cache lines costs double. So a long message first unpacks the few words
+    // that reach the start of a line, provided that they end on a byte boundary.
     const auto head = static_cast<unsigned>(-reinterpret_cast<std::uintptr_t>(words) / 8 % 8);
     if (count >= 64 && head != 0 && head * Width % 8 == 0) {
       unpack_few(bytes, words, head);
@@ -96,6 +119,7 @@ struct Mover {
       seen = _mm512_or_si512(seen, lanes);
       store(bytes, step_mask, to_bytes(lanes));
     }
+    // The last step has the remaining words, and `last` in the lane after them.
     const auto rest = static_cast<unsigned>(count % 8);
     const __m512i lanes =
         _mm512_maskz_loadu_epi64(static_cast<__mmask8>(_bzhi_u32(0xff, rest)), words);

@@ -1,4 +1,4 @@
-// Padding and stripping, around any way to move words.
+// Padding and stripping, written once around any mover. calls.inc has a picture.
 #pragma once
 
 #include <limits>
@@ -11,12 +11,14 @@
 
 namespace imp::detail {
 
-/// A constant table makes the division a multiplication. That of 64 bits serves any narrower word.
+/// RFC 70's table for a `compiled_width`. It is a constant, so that its division compiles to a
+/// multiplication. The table for 64 bits also serves any narrower word.
 template <unsigned Compiled>
 inline constexpr rfc70::RemainderTable remainders{
     WordSize(is_host_width(Compiled) ? Compiled : 64)};
 
-/// From 16 bits up, one zero word at the end is about as likely as none, so this has no branch.
+/// `count`, less one if the last word is zero. From 16 bits up, that is about as likely as not, so
+/// this has no branch.
 [[gnu::always_inline]] inline std::size_t without_zero_word(const Word* words,
                                                             std::size_t count) noexcept {
   return count - (words[count - 1] == 0 ? 1 : 0);
@@ -71,7 +73,7 @@ template <class Mover>
   return static_cast<int>(code);
 }
 
-/// For words of which the last holds the padding's 1, after `bit_count` bits.
+/// Strips words whose padding is already found: its 1 is in the last, after `bit_count` bits.
 template <class Mover>
 [[gnu::always_inline]] inline int strip_at(unsigned width, const Word* words,
                                            std::size_t word_count, std::size_t bit_count,
