@@ -62,7 +62,7 @@ class AdaptiveDirector final : public Director {
   /// Nothing if the event at the cursor is to be left out.
   std::optional<Step> work_on_head(Time now) {
     const Event& head = script_.events[cursor_];
-    const Time due = anchor_ + production_.paced(anchor_time_, head.time);
+    const Time due = after(anchor_, production_.paced(anchor_time_, head.time));
     if (head.is_ours && can_send(head)) return now < due ? Step(Wait{due}) : send(cursor_);
     if (auto space = make_space(head)) return std::move(*space);
     if (head.pipe && live_.pipe(*head.pipe).peer_closed() &&
@@ -75,7 +75,7 @@ class AdaptiveDirector final : public Director {
       return std::nullopt;
     }
     const Time since = std::max(*progress_, due);
-    if (now < since + patience) return Wait{since + patience};
+    if (now < after(since, patience)) return Wait{after(since, patience)};
     return bear_with(head, now, since);
   }
 
@@ -84,7 +84,7 @@ class AdaptiveDirector final : public Director {
     DataCheck* check =
         head.kind == Event::Kind::data ? live_.pipe(*head.pipe).check.get() : nullptr;
     // A line that is ignored may be known for one only when it is whole.
-    if (check != nullptr && (!options_.ignores || now >= since + options_.timeout)) {
+    if (check != nullptr && (!options_.ignores || now >= after(since, options_.timeout))) {
       check->give_up_waiting();
       if (production_.has_failed()) return End{};
     }
@@ -92,9 +92,9 @@ class AdaptiveDirector final : public Director {
     const bool is_needed = head.is_ours || is_request(head) || head.command.op == Opcode::rrp;
     // What is missing of such data shows when it is finished.
     const bool is_loose = check != nullptr && (check->is_loose() || late_.contains(*head.pipe));
-    const Time limit =
-        since + (is_needed || (options_.check && !is_loose) ? options_.timeout
-                                                            : std::min(lenience, options_.timeout));
+    const Time limit = after(since, is_needed || (options_.check && !is_loose)
+                                        ? options_.timeout
+                                        : std::min(lenience, options_.timeout));
     if (now < limit) return Wait{limit};
     if (is_needed) return End{explain_wait(head)};
     if (!is_loose && (check == nullptr || !options_.keep_going)) {
@@ -230,9 +230,9 @@ class AdaptiveDirector final : public Director {
   }
 
   Step wind_up(Time now) {
-    const Time end = *progress_ + (live_.awaits_replies() ? options_.timeout
-                                   : options_.check       ? patience
-                                                          : Time());
+    const Time end = after(*progress_, live_.awaits_replies() ? options_.timeout
+                                       : options_.check       ? patience
+                                                              : Time());
     if (now < end) return Wait{end};
     if (live_.awaits_replies()) return End{"the IMP did not answer our last message"};
     for (std::size_t i = 0; i < script_.pipes.size(); ++i) {

@@ -158,7 +158,7 @@ class ExactDirector final : public Director {
 
   /// When the record in hand is due at the chosen pace. The first to be played is due at once.
   [[nodiscard]] Time due() const noexcept {
-    return is_paced() ? started_ + production_.paced(origin_, record_.time) : Time::min();
+    return is_paced() ? after(started_, production_.paced(origin_, record_.time)) : Time::min();
   }
 
   Time waiting_since(Time now) {
@@ -174,8 +174,8 @@ class ExactDirector final : public Director {
     if (leader && is_final_reply(leader->type) && !peer.has_had_text) return std::nullopt;
     if (options_.check) return compare(now, peer);
     if (options_.speed > 0) return std::nullopt;
-    if (peer.unmatched == 0 && !peer.is_silent && now < waiting_since(now) + patience) {
-      return Wait{waiting_since(now) + patience};
+    if (peer.unmatched == 0 && !peer.is_silent && now < after(waiting_since(now), patience)) {
+      return Wait{after(waiting_since(now), patience)};
     }
     peer.is_silent = peer.unmatched == 0;
     peer.unmatched -= peer.unmatched != 0 ? 1 : 0;
@@ -188,8 +188,9 @@ class ExactDirector final : public Director {
     });
     const std::string place = production_.place(*link_, peer.number);
     if (heard == peer.heard.end()) {
-      const Time limit = waiting_since(now) +
-                         (peer.is_silent ? std::min(patience, options_.timeout) : options_.timeout);
+      const Time limit =
+          after(waiting_since(now),
+                peer.is_silent ? std::min(patience, options_.timeout) : options_.timeout);
       if (now < limit) return Wait{limit};
       peer.is_silent = true;
       if (peer.heard.empty()) {
@@ -250,8 +251,8 @@ class ExactDirector final : public Director {
     if (!waiting_since_) waiting_since_ = now;
     const bool lacks_data = std::ranges::any_of(
         peers_, [](const Peer& peer) { return peer.has_recorded_data && !peer.has_sent_data; });
-    if ((options_.check || lacks_data) && now < *waiting_since_ + patience) {
-      return Wait{*waiting_since_ + patience};
+    if ((options_.check || lacks_data) && now < after(*waiting_since_, patience)) {
+      return Wait{after(*waiting_since_, patience)};
     }
     if (lacks_data && !options_.check) {
       production_.report.warnings.emplace_back(

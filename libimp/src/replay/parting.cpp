@@ -126,8 +126,10 @@ class Usher final : public Parting {
       is_done = false;
       const bool is_sending =
           circuit->side == host::Side::sender && awaits_reply(circuit->rules.link().value_or(0));
-      if (!command && !circuit->we_closed() && !is_sending &&
-          fault_in(circuit->closing()).empty()) {
+      // No CLS names a connection whose sockets are of the wrong gender.
+      const bool can_close = fault_in(circuit->closing()).empty() &&
+                             dealings.board.find(From::us, circuit->closing()) == circuit;
+      if (!command && !circuit->we_closed() && !is_sending && can_close) {
         command = circuit->closing();
       }
     }

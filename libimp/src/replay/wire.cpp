@@ -1,7 +1,5 @@
 #include "wire.hpp"
 
-#include "imp/link/subnet.hpp"
-
 namespace imp::replay {
 
 Record Style::compose(HostAddress address, std::uint8_t link, BitView text) const {

@@ -2,9 +2,12 @@
 #pragma once
 
 #include "imp/host/switchboard.hpp"
+#include "imp/link/subnet.hpp"
 #include "imp/replay/director.hpp"
 
 namespace imp::replay {
+
+using link::after;
 
 /// The NCP at the other end: which of our links leads to it, and the host that leaders there name.
 struct Party {

@@ -72,7 +72,8 @@ struct Production {
   }
   /// How long the recorded stretch takes at the chosen pace.
   [[nodiscard]] Time paced(std::optional<Time> from, std::optional<Time> to) const noexcept {
-    if (options.speed <= 0 || !from || !to || *to < *from) return {};
+    const bool is_paced = options.speed > 0;  // False for a NaN too.
+    if (!is_paced || !from || !to || *to < *from) return {};
     constexpr double longest_seconds = 1e9;
     const std::chrono::duration<double> recorded = distance(*from, *to);
     return std::chrono::duration_cast<Time>(
