@@ -32,6 +32,7 @@ imp_add_tests(link)
 if(NOT IMP_CODEC_ONLY)
   imp_add_tests(capture imp::analysis)
   imp_add_tests(config)
+  imp_add_tests(replay)
   imp_add_tests(net)
 endif()
 # Open MPI is to keep to shared memory and loopback, and to run in a container with one core.

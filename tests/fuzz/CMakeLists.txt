@@ -2,7 +2,7 @@
 set(targets analysis datagrams host imp kernels messages modem words)
 set(module imp::link imp::analysis)
 if(NOT IMP_CODEC_ONLY)
-  list(APPEND targets gzip impcap ka10_log network_file pasted pcap pcapng recording simh_files simh_log)
+  list(APPEND targets directors gzip impcap ka10_log network_file pasted pcap pcapng recording simh_files simh_log)
   set(module imp::config imp::replay Boost::headers)
 endif()
 
