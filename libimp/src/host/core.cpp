@@ -21,7 +21,7 @@ std::uint32_t first_socket_for(const Options& options) {
 }  // namespace
 
 Host::Core::Core(const Options& options)
-    : common(options), next_socket_(first_socket_for(options)) {
+    : context(options), next_socket_(first_socket_for(options)) {
   if (options.buffer_bits < 1024 || options.buffer_bits > max_allocation.bits) {
     refuse("buffer_bits is out of range");
   }
@@ -31,14 +31,14 @@ Host::Core::Core(const Options& options)
 void Host::Core::take(const Record& record) {
   using Event = ImpSide::Event;
   if (record.ready) return take(*record.ready ? Event::line_up : Event::line_down);
-  const Decoded decoded = decode(record, {.leader_padding = common.options.leader_padding});
+  const Decoded decoded = decode(record, {.leader_padding = context.options.leader_padding});
   if (record.damage != Damage::none || !decoded.leader) return take(Event::damage);
   const Leader& leader = *decoded.leader;
   if (leader.type == MessageType::interface_reset) return take(Event::reset);
   if (leader.type == MessageType::leader_error) {
-    common.report(Severity::warning,
-                  "the IMP found an error in a leader of ours: " +
-                      std::string(subtype_name(leader, Direction::to_host, Era::of_1973)));
+    context.report(Severity::warning,
+                   "the IMP found an error in a leader of ours: " +
+                       std::string(subtype_name(leader, Direction::to_host, Era::of_1973)));
   }
   // The IMP's own hosts, and other protocols' links, are none of NCP's business.
   const bool is_text = leader.type == MessageType::regular;
@@ -49,63 +49,63 @@ void Host::Core::take(const Record& record) {
   take(Event::traffic);
   const auto peer = find_peer(leader.address);
   if (!peer) {
-    common.report(Severity::warning, leader.address, "is ignored: there is no room for it");
+    context.report(Severity::warning, leader.address, "is ignored: there is no room for it");
   } else if (is_text) {
     peer->count_message(record.bits.bit_count(), leader.link == ncp::control_link);
-    hear_text(*peer, decoded);
+    receive_text(*peer, decoded);
   } else {
-    peer->hear_reply(leader);
+    peer->receive_reply(leader);
   }
 }
 
 void Host::Core::take(ImpSide::Event event) {
-  const bool was_heard = common.imp.is_heard();
-  const ImpSide::Effect effect = common.imp.take(event);
+  const bool was_heard = context.imp.is_heard();
+  const ImpSide::Effect effect = context.imp.take(event);
   // How long a reply may take depends on whether the IMP has been heard.
-  if (!effect.has_lost && !effect.has_restarted && common.imp.is_heard() == was_heard) return;
+  if (!effect.has_lost && !effect.has_restarted && context.imp.is_heard() == was_heard) return;
   for (const auto& [address, peer] : peers_) peer->take(effect);
 }
 
-void Host::Core::hear_text(Peer& peer, const Decoded& decoded) {
+void Host::Core::receive_text(Peer& peer, const Decoded& decoded) {
   const Leader& leader = *decoded.leader;
   const bool is_control = leader.link == ncp::control_link;
   const bool is_cut = decoded.missing_bits != 0;
   if (!decoded.ncp || is_cut || (is_control && !decoded.has_commands())) {
-    common.report(Severity::warning, peer.address,
-                  "sent a message on link " + std::to_string(leader.link) +
-                      (is_cut ? " that is " + std::to_string(decoded.missing_bits) +
-                                    " bits short of its count"
-                              : " with no sound NCP header; a leader padding may be wrong"));
-    peer.hear_unusable(leader.link, is_cut ? Failure::cut_message : Failure::broken_rules);
+    context.report(Severity::warning, peer.address,
+                   "sent a message on link " + std::to_string(leader.link) +
+                       (is_cut ? " that is " + std::to_string(decoded.missing_bits) +
+                                     " bits short of its count"
+                               : " with no sound NCP header; a leader padding may be wrong"));
+    peer.receive_unusable(leader.link, is_cut ? Failure::cut_message : Failure::broken_rules);
     if (!is_control || !decoded.has_commands()) return;
   }
-  if (is_control) return hear_commands(peer, decoded.ncp->data);
-  peer.hear_data(leader, *decoded.ncp,
-                 decoded.boundary == Boundary::padding ? Padding::hardware : Padding::none);
+  if (is_control) return receive_commands(peer, decoded.ncp->data);
+  peer.receive_data(leader, *decoded.ncp,
+                    decoded.boundary == Boundary::padding ? Padding::hardware : Padding::none);
 }
 
-void Host::Core::hear_commands(Peer& peer, BitView data) {
+void Host::Core::receive_commands(Peer& peer, BitView data) {
   // A lone NOP is the probe of a host that has connections with us, perhaps from before our start.
   if (data.bit_count() == 8 && data.count_ones() == 0) peer.make_ready();
   ncp::CommandReader reader(data);
   while (const auto command = reader.next()) {
-    if (const auto request = peer.hear(*command)) hear_request(peer, *request);
+    if (const auto request = peer.receive_command(*command)) receive_request(peer, *request);
   }
   if (!reader.error()) return;
   const bool is_cut = reader.error() == Errc::cut_short;
-  peer.complain(is_cut ? 2 : 1, data.after_bytes(reader.offset()),
-                is_cut ? "a part of a command" : "an unknown command");
+  peer.send_error(is_cut ? 2 : 1, data.after_bytes(reader.offset()),
+                  is_cut ? "a part of a command" : "an unknown command");
 }
 
-void Host::Core::hear_request(const Peer& peer, const Circuit& circuit) {
-  if (Session* session = common.owner_of_socket(circuit.our_socket())) session->wake();
+void Host::Core::receive_request(const Peer& peer, const Circuit& circuit) {
+  if (Session* session = context.owner_of_socket(circuit.our_socket())) session->wake();
   const auto found = listeners_.find(circuit.our_socket());
   if (found == listeners_.end()) return;
   Listener& listener = found->second;
   if (listener.callers.size() >= listener.options.backlog ||
-      sessions_.size() >= common.options.max_sessions) {
-    return common.report(Severity::warning, peer.address,
-                         "is refused: there is no room for another session");
+      sessions_.size() >= context.options.max_sessions) {
+    return context.report(Severity::warning, peer.address,
+                          "is refused: there is no room for another session");
   }
   Session& session = add_session(
       peer.address, {Side::sender, circuit.sockets, true, listener.options.byte_size, 0},
@@ -115,25 +115,25 @@ void Host::Core::hear_request(const Peer& peer, const Circuit& circuit) {
 }
 
 std::optional<BitString> Host::Core::next_message() {
-  if (common.imp.is_down()) return std::nullopt;
-  if (auto nop = common.imp.next_nop()) return nop;
-  while (Peer* peer = common.senders.pop()) {
+  if (context.imp.is_down()) return std::nullopt;
+  if (auto nop = context.imp.next_nop()) return nop;
+  while (Peer* peer = context.senders.pop()) {
     if (auto message = peer->next_message()) return message;
   }
   return std::nullopt;
 }
 
 void Host::Core::advance() {
-  common.peer_agenda.wake_due(common.now);
-  common.session_agenda.wake_due(common.now);
-  settle();
+  context.peer_agenda.wake_due(context.now);
+  context.session_agenda.wake_due(context.now);
+  review_woken();
 }
 
-void Host::Core::settle() {
+void Host::Core::review_woken() {
   for (;;) {
-    if (Peer* peer = common.peer_agenda.next_woken()) {
+    if (Peer* peer = context.peer_agenda.next_woken()) {
       peer->review();
-    } else if (Session* session = common.session_agenda.next_woken()) {
+    } else if (Session* session = context.session_agenda.next_woken()) {
       review(*session);
     } else {
       return;
@@ -145,30 +145,31 @@ void Host::Core::review(Session& session) {
   session.review();
   if (session.holder() == Holder::listener && !session.was_opened() && session.is_ending()) {
     const Status status = session.status();
-    common.report(Severity::warning, status.peer,
-                  "called, and its session did not open: " + std::string(describe(status.failure)));
+    context.report(
+        Severity::warning, status.peer,
+        "called, and its session did not open: " + std::string(describe(status.failure)));
     listeners_.at(session.plan().sockets.send).callers.erase(session.id);
     session.release();
   }
   if (session.holder() != Holder::nobody) {
-    common.changed.push(session.change);
+    context.changed.push(session.change);
   } else if (session.is_over()) {
     sessions_.erase(SessionId(session.id));
   }
 }
 
 Session& Host::Core::add_session(HostAddress address, Session::Plan plan, Holder holder) {
-  const bool has_room = sessions_.size() < common.options.max_sessions;
+  const bool has_room = sessions_.size() < context.options.max_sessions;
   auto peer = find_peer(address);
-  const Failure failure = !common.imp.can_address(address) ? Failure::unreachable
-                          : !peer || !has_room             ? Failure::no_room
-                                                           : Failure::none;
-  if (!peer) peer = std::make_shared<Peer>(address, common);
+  const Failure failure = !context.imp.can_address(address) ? Failure::unreachable
+                          : !peer || !has_room              ? Failure::no_room
+                                                            : Failure::none;
+  if (!peer) peer = std::make_shared<Peer>(address, context);
   plan.first_socket = free_sockets();
   if (plan.uses_icp && plan.side == Side::receiver) plan.sockets.receive = plan.first_socket;
   const SessionId id{++last_number_};
   Session& session =
-      sessions_.try_emplace(id, id, std::move(peer), common, plan, holder).first->second;
+      sessions_.try_emplace(id, id, std::move(peer), context, plan, holder).first->second;
   if (failure != Failure::none) session.fail(failure);
   return session;
 }
@@ -179,7 +180,7 @@ std::uint32_t Host::Core::free_sockets() {
     const std::uint32_t first = std::max(next_socket_, lowest_socket);
     next_socket_ = first + sockets_per_session;
     const auto listener = listeners_.lower_bound(first);
-    if (common.owner_of_socket(first) == nullptr &&
+    if (context.owner_of_socket(first) == nullptr &&
         (listener == listeners_.end() || listener->first - first >= sockets_per_session)) {
       return first;
     }
@@ -188,17 +189,17 @@ std::uint32_t Host::Core::free_sockets() {
 
 std::shared_ptr<Peer> Host::Core::find_peer(HostAddress address) {
   if (const auto found = peers_.find(address); found != peers_.end()) return found->second;
-  if (peers_.size() == max_peers && common.busy_peers < max_peers) {
+  if (peers_.size() == max_peers && context.busy_peers < max_peers) {
     std::erase_if(peers_, [](const auto& one) {
       return one.second.use_count() == 1 && one.second->is_idle();
     });
   }
-  if (peers_.size() == max_peers || !common.imp.can_address(address)) return nullptr;
-  return peers_[address] = std::make_shared<Peer>(address, common);
+  if (peers_.size() == max_peers || !context.imp.can_address(address)) return nullptr;
+  return peers_[address] = std::make_shared<Peer>(address, context);
 }
 
 Session& Host::Core::session(SessionId id) const {
-  Session* found = common.find(id);
+  Session* found = context.find(id);
   if (found == nullptr || found->holder() == Holder::nobody) {
     throw std::out_of_range("the session has been closed");
   }
@@ -242,17 +243,17 @@ std::uint64_t Host::Core::ping(HostAddress address) {
   if (const auto peer = find_peer(address)) {
     peer->ping(number);
   } else {
-    common.echoes.push_back(
+    context.echoes.push_back(
         {number, address,
-         common.imp.can_address(address) ? Failure::no_room : Failure::unreachable});
+         context.imp.can_address(address) ? Failure::no_room : Failure::unreachable});
   }
   return number;
 }
 
 std::optional<Echo> Host::Core::next_echo() {
-  if (common.echoes.empty()) return std::nullopt;
-  const Echo echo = common.echoes.front();
-  common.echoes.pop_front();
+  if (context.echoes.empty()) return std::nullopt;
+  const Echo echo = context.echoes.front();
+  context.echoes.pop_front();
   --unread_pings_;
   return echo;
 }

@@ -12,14 +12,14 @@ class Host::Core {
   explicit Core(const Options& options);
 
   Core& at(Time now) noexcept {
-    common.now = now;
+    context.now = now;
     return *this;
   }
 
   void take(const Record& record);
   std::optional<BitString> next_message();
   /// Reviews what has been woken, until nothing is.
-  void settle();
+  void review_woken();
   /// As `settle`, after waking all whose deadline has come.
   void advance();
 
@@ -37,7 +37,7 @@ class Host::Core {
   std::uint64_t ping(HostAddress address);
   std::optional<Echo> next_echo();
 
-  Common common;
+  Context context;
 
  private:
   struct Listener {
@@ -49,9 +49,9 @@ class Host::Core {
   /// Null if there is no room for it, or no leader can hold its address.
   std::shared_ptr<Peer> find_peer(HostAddress address);
   void take(ImpSide::Event event);
-  void hear_text(Peer& peer, const Decoded& decoded);
-  void hear_commands(Peer& peer, BitView data);
-  void hear_request(const Peer& peer, const Circuit& circuit);
+  void receive_text(Peer& peer, const Decoded& decoded);
+  void receive_commands(Peer& peer, BitView data);
+  void receive_request(const Peer& peer, const Circuit& circuit);
   void review(Session& session);
   std::uint32_t free_sockets();
 

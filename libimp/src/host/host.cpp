@@ -33,22 +33,22 @@ void Host::take(Time now, const Record& record) {
 std::optional<BitString> Host::next_message(Time now) { return core_->at(now).next_message(); }
 
 std::optional<Time> Host::next_deadline() const {
-  const Common& common = core_->common;
-  const Time next = std::min(common.peer_agenda.next_deadline(common.now),
-                             common.session_agenda.next_deadline(common.now));
+  const Context& context = core_->context;
+  const Time next = std::min(context.peer_agenda.next_deadline(context.now),
+                             context.session_agenda.next_deadline(context.now));
   return next == never ? std::nullopt : std::optional(next);
 }
 
 void Host::advance(Time now) { core_->at(now).advance(); }
 
-bool Host::is_idle() const { return core_->common.busy_peers == 0; }
+bool Host::is_idle() const { return core_->context.busy_peers == 0; }
 
 SessionId Host::connect(Time now, HostAddress peer, std::uint32_t socket, unsigned byte_size) {
   check_gender(socket, Side::sender);
   check_byte_size(byte_size);
   const Session::Plan plan{Side::receiver, {socket, 0}, true, byte_size, 0};
   const SessionId id = core_->at(now).add_session(peer, plan, Session::Holder::user).id;
-  core_->settle();
+  core_->review_woken();
   return id;
 }
 
@@ -58,7 +58,7 @@ SessionId Host::open(Time now, HostAddress peer, Side ours, Sockets sockets, uns
   check_byte_size(byte_size);
   const Session::Plan plan{ours, sockets, false, byte_size, 0};
   const SessionId id = core_->at(now).add_session(peer, plan, Session::Holder::user).id;
-  core_->settle();
+  core_->review_woken();
   return id;
 }
 
@@ -70,7 +70,7 @@ void Host::listen(std::uint32_t socket, const ListenOptions& options) {
 
 void Host::stop_listening(Time now, std::uint32_t socket) {
   core_->at(now).stop_listening(socket);
-  core_->settle();
+  core_->review_woken();
 }
 
 bool Host::is_listening(std::uint32_t socket) const { return core_->is_listening(socket); }
@@ -78,12 +78,12 @@ bool Host::is_listening(std::uint32_t socket) const { return core_->is_listening
 std::optional<SessionId> Host::accept(std::uint32_t socket) { return core_->accept(socket); }
 
 std::optional<SessionId> Host::next_changed() {
-  const Session* session = core_->common.changed.pop();
+  const Session* session = core_->context.changed.pop();
   return session != nullptr ? std::optional(session->id) : std::nullopt;
 }
 
 bool Host::has(SessionId session) const {
-  const Session* found = core_->common.find(session);
+  const Session* found = core_->context.find(session);
   return found != nullptr && found->holder() != Session::Holder::nobody;
 }
 
@@ -95,7 +95,7 @@ std::size_t Host::write(SessionId session, BitView data) {
 
 BitString Host::read(Time now, SessionId session, std::size_t most_bits) {
   BitString data = core_->at(now).session(session).read(most_bits);
-  core_->settle();
+  core_->review_woken();
   return data;
 }
 
@@ -105,42 +105,42 @@ bool Host::interrupt(SessionId session, Side ours) {
 
 void Host::shut_output(Time now, SessionId session) {
   core_->at(now).session(session).shut_output();
-  core_->settle();
+  core_->review_woken();
 }
 
 void Host::finish(Time now, SessionId session, Time quiet) {
   core_->at(now).session(session).finish(quiet);
-  core_->settle();
+  core_->review_woken();
 }
 
 void Host::abort(Time now, SessionId session) {
   core_->at(now).session(session).abort();
-  core_->settle();
+  core_->review_woken();
 }
 
 void Host::cut(Time now, SessionId session) {
   core_->at(now).session(session).cut();
-  core_->settle();
+  core_->review_woken();
 }
 
 void Host::close(Time now, SessionId session) {
   core_->at(now).session(session).release();
-  core_->settle();
+  core_->review_woken();
 }
 
 void Host::abort_all(Time now) {
   core_->at(now).end_all(&Session::abort);
-  core_->settle();
+  core_->review_woken();
 }
 
 void Host::cut_all(Time now) {
   core_->at(now).end_all(&Session::cut);
-  core_->settle();
+  core_->review_woken();
 }
 
 std::uint64_t Host::ping(Time now, HostAddress peer) {
   const std::uint64_t number = core_->at(now).ping(peer);
-  core_->settle();
+  core_->review_woken();
   return number;
 }
 

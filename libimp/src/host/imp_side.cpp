@@ -35,7 +35,7 @@ ImpSide::Effect ImpSide::take(Event event) noexcept {
   // An IMP that comes back has forgotten our leader style, and may send no reset.
   const Effect effect{.has_lost = old == in_use && state_ != in_use,
                       .has_restarted = event == Event::reset || (old == down && state_ != down)};
-  if (effect.has_restarted) nops_left_ = greeting_nops;
+  if (effect.has_restarted) nops_left_ = startup_nops;
   return effect;
 }
 

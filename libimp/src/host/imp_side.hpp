@@ -32,7 +32,7 @@ class ImpSide {
   [[nodiscard]] bool is_down() const noexcept { return state_ == State::down; }
 
   /// Sends the IMP a NOP. That does nothing, but a link finds an absent IMP only by sending.
-  void nudge() noexcept { nops_left_ = std::max(nops_left_, 1U); }
+  void queue_nop() noexcept { nops_left_ = std::max(nops_left_, 1U); }
   std::optional<BitString> next_nop();
   [[nodiscard]] BitString compose(Leader leader, BitView text) const;
 
@@ -48,12 +48,12 @@ class ImpSide {
     in_use,
   };
 
-  static constexpr unsigned greeting_nops = 3;
+  static constexpr unsigned startup_nops = 3;
 
   const Options& options_;
   std::size_t most_data_bits_;
   State state_ = State::unheard;
-  unsigned nops_left_ = greeting_nops;
+  unsigned nops_left_ = startup_nops;
 };
 
 }  // namespace imp::host

@@ -20,11 +20,11 @@ class Outbox {
     ncp::Command command;
     Ticket ticket;
     /// The session that wants to know when it has arrived.
-    std::optional<SessionId> speaker;
+    std::optional<SessionId> requester;
   };
 
   /// A message that awaits its reply. It has either a command or a circuit.
-  struct Flight {
+  struct Pending {
     std::uint8_t link;
     BitString text;
     std::optional<Queued> control{};
@@ -38,30 +38,30 @@ class Outbox {
     bool is_withdrawn = false;
   };
 
-  struct Landed {
-    Flight flight;
+  struct Outcome {
+    Pending pending;
     Failure failure;
   };
 
   explicit Outbox(const Options& options) noexcept : options_(options) {}
 
-  Ticket queue(const ncp::Command& command, std::optional<SessionId> speaker);
+  Ticket queue(const ncp::Command& command, std::optional<SessionId> requester);
   /// Takes back the commands that `is_meant`, and returns those that may not have arrived.
   std::vector<ncp::Command> withdraw(bool (*is_meant)(const ncp::Command&));
   /// The circuit's link must be free.
   void add_data(const Switchboard::Handle& circuit, BitView data);
   /// Removes a message that waits to go again, and whose connection or command is gone. Its link
   /// may be another's by now, so ask for these before `next`.
-  std::optional<Flight> take_void();
+  std::optional<Pending> take_obsolete();
   /// The next message to hand to the IMP, or null. Valid until the next call.
-  const Flight* next(Time now);
+  const Pending* next(Time now);
 
   /// Nothing if it answers no message, or the message is to go again.
-  std::optional<Landed> take_reply(Time now, const Leader& reply);
+  std::optional<Outcome> take_reply(Time now, const Leader& reply);
   /// No reply will come for what has been sent.
-  void drop_flights() noexcept { flights_.clear(); }
+  void drop_pending() noexcept { pending_.clear(); }
   /// What has been sent goes again at this time, unless its reply comes first.
-  void repeat_flights_at(Time time) noexcept;
+  void repeat_pending_at(Time time) noexcept;
   void repeat_due(Time now) noexcept;
 
   /// It has its RFNM, or has been withdrawn.
@@ -69,10 +69,10 @@ class Outbox {
   [[nodiscard]] bool is_queued(Ticket ticket) const noexcept {
     return !commands_.empty() && commands_.front().ticket <= ticket;
   }
-  [[nodiscard]] const Flight* on_link(std::uint8_t link) const noexcept;
+  [[nodiscard]] const Pending* on_link(std::uint8_t link) const noexcept;
   /// Whether the IMP would take another data message without blocking.
   [[nodiscard]] bool has_room_for_data() const noexcept;
-  [[nodiscard]] bool empty() const noexcept { return commands_.empty() && flights_.empty(); }
+  [[nodiscard]] bool empty() const noexcept { return commands_.empty() && pending_.empty(); }
   [[nodiscard]] std::size_t queued_commands() const noexcept { return commands_.size(); }
   /// When a command last left, or got its reply.
   [[nodiscard]] Time control_moved() const noexcept { return control_moved_; }
@@ -84,7 +84,7 @@ class Outbox {
 
   const Options& options_;
   std::deque<Queued> commands_;
-  std::vector<Flight> flights_;
+  std::vector<Pending> pending_;
   std::uint64_t next_ticket_ = 0;
   Time control_moved_{};
 };

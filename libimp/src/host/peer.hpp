@@ -4,7 +4,7 @@
 
 #include <set>
 
-#include "common.hpp"
+#include "context.hpp"
 #include "wait.hpp"
 
 namespace imp::host {
@@ -16,7 +16,7 @@ enum class Closing : std::uint8_t { plain, marked };
 
 class Peer {
  public:
-  Peer(HostAddress own_address, Common& common);
+  Peer(HostAddress own_address, Context& context);
   Peer(const Peer&) = delete;
   Peer& operator=(const Peer&) = delete;
   ~Peer();
@@ -29,9 +29,9 @@ class Peer {
   /// False, with an RST on its way, until the two hosts are known to agree on their connections.
   /// The sessions are then woken, or they fail.
   bool make_ready();
-  [[nodiscard]] bool is_resetting() const noexcept { return standing_ == Standing::resetting; }
+  [[nodiscard]] bool is_resetting() const noexcept { return reset_state_ == ResetState::resetting; }
   /// Queues a command. The `speaker` is woken when it has arrived.
-  Ticket say(const ncp::Command& command, std::optional<SessionId> speaker = {});
+  Ticket send_command(const ncp::Command& command, std::optional<SessionId> requester = {});
   /// A link for an RTS. If none is free, the session is woken when one is.
   std::optional<std::uint8_t> find_link(SessionId session, bool goes_first);
   /// The session is woken whenever an earlier connection at its sockets may have ended.
@@ -44,16 +44,16 @@ class Peer {
   [[nodiscard]] bool awaits_reply(const Circuit& circuit) const noexcept;
   /// Queues our CLS. Nothing if that has been done, or must wait for the reply to data.
   std::optional<Ticket> close(const Circuit& circuit, Closing closing,
-                              std::optional<SessionId> speaker = {});
+                              std::optional<SessionId> requester = {});
   /// Takes a circuit from its session, and sees to its closing.
   void dispose_of(const Switchboard::Handle& circuit);
   /// Stops waiting for the peer's CLS. Its link stays taken until that comes after all.
   void stop_awaiting(Circuit& circuit);
   /// Ends a circuit that the peer is known not to have.
   void drop(Circuit& circuit);
-  [[nodiscard]] Wait start_wait() const noexcept { return {outbox, load_, common_.now}; }
+  [[nodiscard]] Wait start_wait() const noexcept { return {outbox, load_, context_.now}; }
   /// Whose silence is to blame for a wait that has run out.
-  [[nodiscard]] Failure blame(const Wait& wait) const noexcept;
+  [[nodiscard]] Failure timeout_failure(const Wait& wait) const noexcept;
 
   // For the host.
 
@@ -61,13 +61,13 @@ class Peer {
   void count_message(std::size_t bit_count, bool is_control);
   /// Returns the circuit of a request that no session has asked for yet. It is refused, unless
   /// one does before the next review or it names a session's socket.
-  Switchboard::Handle hear(const ncp::Command& command);
-  void hear_data(const Leader& leader, const ncp::Text& text, Padding padding);
+  Switchboard::Handle receive_command(const ncp::Command& command);
+  void receive_data(const Leader& leader, const ncp::Text& text, Padding padding);
   /// A message on this link has to be dropped.
-  void hear_unusable(std::uint8_t link, Failure failure);
-  void hear_reply(const Leader& reply);
+  void receive_unusable(std::uint8_t link, Failure failure);
+  void receive_reply(const Leader& reply);
   /// Sends an ERR that quotes the start of `cause`.
-  void complain(unsigned code, BitView cause, const std::string& what);
+  void send_error(unsigned code, BitView cause, const std::string& what);
   void ping(std::uint64_t number);
   void take(ImpSide::Effect effect);
   std::optional<BitString> next_message();
@@ -81,10 +81,10 @@ class Peer {
   Outbox outbox;
 
  private:
-  enum class Standing : std::uint8_t { unknown, resetting, known };
+  enum class ResetState : std::uint8_t { unknown, resetting, agreed };
 
   /// A circuit that no session has.
-  struct Orphan {
+  struct UnownedCircuit {
     enum class Stage : std::uint8_t { awaits_session, unwanted, awaits_cls };
 
     Switchboard::Handle circuit;
@@ -99,7 +99,7 @@ class Peer {
 
   // peer.cpp
   void reset();
-  void agree();
+  void finish_reset();
   void break_off(Failure failure);
   void fail_sessions(Failure failure);
   void watch_replies();
@@ -107,48 +107,48 @@ class Peer {
   void start_ping();
   void end_ping(Failure failure);
   void wake_owner(const Switchboard::Handle& circuit);
-  void wake_sender(const Outbox::Flight& flight);
+  void wake_sender(const Outbox::Pending& pending);
   [[nodiscard]] Session* owner_of(const Switchboard::Handle& circuit) const;
   [[nodiscard]] Time reply_deadline() const noexcept;
-  [[nodiscard]] Time nudge_time() const noexcept;
+  [[nodiscard]] Time nop_time() const noexcept;
   [[nodiscard]] Time probe_time() const noexcept;
   [[nodiscard]] Time next_deadline() const noexcept;
 
   // peer_circuits.cpp
   [[nodiscard]] std::optional<ncp::Command> mark_for(const Circuit& circuit) const;
   /// False once nothing is left to do for it.
-  bool review(Orphan& orphan);
+  bool review(UnownedCircuit& unowned);
   void hand_out_links();
 
   // peer_input.cpp
   /// False if the command is to be ignored.
-  bool update_standing(const ncp::Command& command);
-  Switchboard::Handle hear_of_connection(const ncp::Command& command);
+  bool update_reset_state(const ncp::Command& command);
+  Switchboard::Handle receive_connection_command(const ncp::Command& command);
   void evict(const Switchboard::Handle& circuit);
-  void hear_denial(const Switchboard::Handle& circuit);
-  void hear_error(const ncp::Command& error);
-  void reject(unsigned code, BitView cause, const std::string& what);
+  void receive_denial(const Switchboard::Handle& circuit);
+  void receive_error(const ncp::Command& error);
+  void send_error_or_reset(unsigned code, BitView cause, const std::string& what);
 
-  Common& common_;
-  Agenda<Peer>::Entry entry_{common_.peer_agenda, this};
+  Context& context_;
+  Agenda<Peer>::Entry entry_{context_.peer_agenda, this};
   WorkQueue<Peer>::Place turn_{this};
   Load load_;
   Time last_traffic_{};
-  Time last_nudge_ = Time::min();
+  Time last_nop_ = Time::min();
   bool is_counted_busy_ = false;
 
-  Standing standing_ = Standing::unknown;
+  ResetState reset_state_ = ResetState::unknown;
   Ticket reset_ticket_{};
   Wait reset_wait_ = start_wait();
   /// After connections were lost: the marks and CLSs that end them at the peer too. They go
   /// ahead of an RST whenever there is a new chance, until the peer has confirmed that.
-  std::optional<std::vector<ncp::Command>> farewell_;
+  std::optional<std::vector<ncp::Command>> cleanup_commands_;
 
   std::set<SessionId> sessions_;
   std::deque<SessionId> data_turns_;
-  std::deque<SessionId> link_turns_;
+  std::deque<SessionId> link_waiters_;
   std::set<SessionId> socket_waiters_;
-  std::vector<Orphan> orphans_;
+  std::vector<UnownedCircuit> unowned_;
   std::map<std::uint8_t, SessionId> last_readers_;
   /// Links on which the peer sends for a connection from before our start.
   Links stray_links_;

@@ -9,8 +9,8 @@ namespace imp::host {
 
 std::optional<std::uint8_t> Peer::find_link(SessionId session, bool goes_first) {
   const auto link = board.free_link(stray_links_);
-  if (!link && std::ranges::find(link_turns_, session) == link_turns_.end()) {
-    link_turns_.insert(goes_first ? link_turns_.begin() : link_turns_.end(), session);
+  if (!link && std::ranges::find(link_waiters_, session) == link_waiters_.end()) {
+    link_waiters_.insert(goes_first ? link_waiters_.begin() : link_waiters_.end(), session);
     wake();
   }
   return link;
@@ -18,24 +18,24 @@ std::optional<std::uint8_t> Peer::find_link(SessionId session, bool goes_first) 
 
 void Peer::hand_out_links() {
   for (const SessionId id : std::exchange(socket_waiters_, {})) {
-    if (Session* session = common_.find(id)) session->wake();
+    if (Session* session = context_.find(id)) session->wake();
   }
-  std::erase_if(link_turns_, [this](SessionId session) { return !sessions_.contains(session); });
-  if (link_turns_.empty()) return;
+  std::erase_if(link_waiters_, [this](SessionId session) { return !sessions_.contains(session); });
+  if (link_waiters_.empty()) return;
   if (board.free_link(stray_links_)) {
-    for (const SessionId session : std::exchange(link_turns_, {})) common_.find(session)->wake();
+    for (const SessionId session : std::exchange(link_waiters_, {})) context_.find(session)->wake();
     return;
   }
   // Only an RST frees links whose ends the peer never confirmed, and it may end nothing else.
   const bool is_any_in_use = std::ranges::any_of(
       board.circuits(), [](const auto& one) { return one.second->owner.has_value(); });
-  if (!is_any_in_use && orphans_.empty() && !is_resetting()) reset();
+  if (!is_any_in_use && unowned_.empty() && !is_resetting()) reset();
 }
 
 bool Peer::awaits_reply(const Circuit& circuit) const noexcept {
   const auto link = circuit.rules.link();
-  const Outbox::Flight* flight = link ? outbox.on_link(*link) : nullptr;
-  return flight != nullptr && flight->circuit.get() == &circuit;
+  const Outbox::Pending* pending = link ? outbox.on_link(*link) : nullptr;
+  return pending != nullptr && pending->circuit.get() == &circuit;
 }
 
 /// A mark names a link, so there is none for a circuit that has not got one, or has lost it.
@@ -50,17 +50,17 @@ std::optional<ncp::Command> Peer::mark_for(const Circuit& circuit) const {
 }
 
 std::optional<Ticket> Peer::close(const Circuit& circuit, Closing closing,
-                                  std::optional<SessionId> speaker) {
+                                  std::optional<SessionId> requester) {
   if (circuit.is_over() || circuit.we_closed() || awaits_reply(circuit)) return std::nullopt;
-  if (const auto mark = mark_for(circuit); mark && closing == Closing::marked) say(*mark);
-  return say(circuit.closing(), speaker);
+  if (const auto mark = mark_for(circuit); mark && closing == Closing::marked) send_command(*mark);
+  return send_command(circuit.closing(), requester);
 }
 
 void Peer::dispose_of(const Switchboard::Handle& circuit) {
   circuit->owner.reset();
-  std::erase_if(orphans_, [&circuit](const Orphan& one) { return one.circuit == circuit; });
-  Orphan orphan{circuit, Orphan::Stage::unwanted, start_wait()};
-  if (review(orphan)) orphans_.push_back(std::move(orphan));
+  std::erase_if(unowned_, [&circuit](const UnownedCircuit& one) { return one.circuit == circuit; });
+  UnownedCircuit unowned{circuit, UnownedCircuit::Stage::unwanted, start_wait()};
+  if (review(unowned)) unowned_.push_back(std::move(unowned));
   wake();
 }
 
@@ -71,7 +71,7 @@ void Peer::stop_awaiting(Circuit& circuit) {
   const bool has_our_link = link && circuit.side == Side::receiver;
   if (has_our_link) {
     // A host that obeyed a mark has nothing left to close, and says so if it gets an ALL.
-    if (circuit.rules.was_opened()) say({.op = ncp::Opcode::all, .link = *link});
+    if (circuit.rules.was_opened()) send_command({.op = ncp::Opcode::all, .link = *link});
   } else if (!mark_for(circuit)) {
     drop(circuit);  // No data can have passed, or can pass.
   }
@@ -84,24 +84,24 @@ void Peer::drop(Circuit& circuit) {
   wake();
 }
 
-bool Peer::review(Orphan& orphan) {
-  using enum Orphan::Stage;
-  Circuit& circuit = *orphan.circuit;
+bool Peer::review(UnownedCircuit& unowned) {
+  using enum UnownedCircuit::Stage;
+  Circuit& circuit = *unowned.circuit;
   if (circuit.owner) return false;
-  orphan.wait.update(common_.now);
-  const bool is_late = common_.now >= orphan.wait.end(common_.options.timeout);
-  if (orphan.stage == awaits_session) {
-    const Session* session = common_.owner_of_socket(circuit.our_socket());
+  unowned.wait.update(context_.now);
+  const bool is_late = context_.now >= unowned.wait.end(context_.options.timeout);
+  if (unowned.stage == awaits_session) {
+    const Session* session = context_.owner_of_socket(circuit.our_socket());
     if (is_late || circuit.peer_closed() || session == nullptr || session->is_ending()) {
-      orphan.stage = unwanted;
+      unowned.stage = unwanted;
     }
   }
-  if (orphan.stage == unwanted) {
+  if (unowned.stage == unwanted) {
     if (const auto cls = close(circuit, Closing::plain)) {
-      orphan.wait.restart_after(common_.now, *cls);
+      unowned.wait.restart_after(context_.now, *cls);
     }
-    if (circuit.we_closed()) orphan.stage = awaits_cls;
-  } else if (orphan.stage == awaits_cls && is_late && !circuit.is_over()) {
+    if (circuit.we_closed()) unowned.stage = awaits_cls;
+  } else if (unowned.stage == awaits_cls && is_late && !circuit.is_over()) {
     stop_awaiting(circuit);
     return false;
   }

@@ -33,72 +33,72 @@ BitString heading_of(const Leader& leader, const ncp::Text& text) {
 
 }  // namespace
 
-void Peer::complain(unsigned code, BitView cause, const std::string& what) {
-  common_.report(Severity::warning, address, "sent " + what);
+void Peer::send_error(unsigned code, BitView cause, const std::string& what) {
+  context_.report(Severity::warning, address, "sent " + what);
   ncp::Command error{.op = Opcode::err, .code = code};
   for (std::size_t i = 0; i < error.error_data.size(); ++i) {
     error.error_data[i] = static_cast<std::uint8_t>(cause.read(8 * i, 8));
   }
-  say(error);
+  send_command(error);
 }
 
 /// A peer that we have never reset may have the connection from before our start.
-void Peer::reject(unsigned code, BitView cause, const std::string& what) {
-  if (make_ready()) complain(code, cause, what);
+void Peer::send_error_or_reset(unsigned code, BitView cause, const std::string& what) {
+  if (make_ready()) send_error(code, cause, what);
 }
 
 void Peer::count_message(std::size_t bit_count, bool is_control) {
-  last_traffic_ = common_.now;
-  load_.count(common_.now, bit_count, is_control);
+  last_traffic_ = context_.now;
+  load_.count(context_.now, bit_count, is_control);
   wake();
 }
 
-Switchboard::Handle Peer::hear(const ncp::Command& command) {
+Switchboard::Handle Peer::receive_command(const ncp::Command& command) {
   if (!fault_in(command).empty() ||
       (command.op == Opcode::rts && (command.link < first_link || command.link > last_link))) {
-    complain(bad_parameters, bits_of(command), "an illegal " + std::string(name_of(command.op)));
+    send_error(bad_parameters, bits_of(command), "an illegal " + std::string(name_of(command.op)));
     return nullptr;
   }
   const bool answers_ping =
       command.op == Opcode::rst || (command.op == Opcode::erp && command.data == echo_data_);
   if (answers_ping && !pings_.empty() && pings_.front().sent) end_ping(Failure::none);
-  if (!update_standing(command)) return nullptr;
+  if (!update_reset_state(command)) return nullptr;
 
   if (command.op == Opcode::nxr || command.op == Opcode::nxs) {
-    hear_denial(board.find(From::peer, command));
+    receive_denial(board.find(From::peer, command));
   } else if (side_of(command)) {
-    return hear_of_connection(command);
+    return receive_connection_command(command);
   } else if (command.op == Opcode::err) {
-    hear_error(command);
+    receive_error(command);
   } else if (const auto answer = board.take(From::peer, command).answer) {
-    say(*answer);
+    send_command(*answer);
   }
   return nullptr;
 }
 
-bool Peer::update_standing(const ncp::Command& command) {
+bool Peer::update_reset_state(const ncp::Command& command) {
   if (command.op == Opcode::rst) {
     fail_sessions(Failure::peer_reset);
-    agree();
+    finish_reset();
   } else if (command.op == Opcode::rrp && is_resetting()) {
     // One that comes before our RST has left answers an earlier RST.
-    if (!outbox.is_queued(reset_ticket_)) agree();
-  } else if (farewell_) {
+    if (!outbox.is_queued(reset_ticket_)) finish_reset();
+  } else if (cleanup_commands_) {
     make_ready();
-  } else if (standing_ == Standing::unknown && is_request(command)) {
-    standing_ = Standing::known;  // An RST would end its call.
+  } else if (reset_state_ == ResetState::unknown && is_request(command)) {
+    reset_state_ = ResetState::agreed;  // An RST would end its call.
   }
   // What it says of connections until it has had our RST is out of date.
   return !is_resetting() || (!side_of(command) && command.op != Opcode::err);
 }
 
-Switchboard::Handle Peer::hear_of_connection(const ncp::Command& command) {
+Switchboard::Handle Peer::receive_connection_command(const ncp::Command& command) {
   // A request takes these from connections that the peer has forgotten.
   const auto had_sockets = is_request(command) ? board.find(From::peer, command) : nullptr;
   const auto had_link =
       command.op == Opcode::rts ? board.on_link(Side::sender, command.link) : nullptr;
   const auto [circuit, verdict, answer] = board.take(From::peer, command);
-  if (answer) say(*answer);
+  if (answer) send_command(*answer);
   wake_owner(had_sockets);
   if (had_link && had_link != had_sockets && board.on_link(Side::sender, command.link) == circuit) {
     evict(had_link);
@@ -108,17 +108,17 @@ Switchboard::Handle Peer::hear_of_connection(const ncp::Command& command) {
   if (verdict == Verdict::not_open && command.op == Opcode::cls && late_closes_ != 0) {
     --late_closes_;
   } else if (verdict == Verdict::not_open) {
-    reject(circuit ? not_connected : no_such_socket, bits_of(command),
-           name + " for no open connection");
+    send_error_or_reset(circuit ? not_connected : no_such_socket, bits_of(command),
+                        name + " for no open connection");
   } else if (verdict == Verdict::overflow || verdict == Verdict::unasked) {
-    complain(bad_parameters, bits_of(command),
-             name + (verdict == Verdict::overflow ? " beyond the counters' range" : " unasked"));
+    send_error(bad_parameters, bits_of(command),
+               name + (verdict == Verdict::overflow ? " beyond the counters' range" : " unasked"));
   }
   wake_owner(circuit);
   if (verdict != Verdict::legal) return nullptr;
-  if (Session* session = owner_of(circuit)) session->hear(command);
+  if (Session* session = owner_of(circuit)) session->receive_command(command);
   if (!is_request(command) || circuit == had_sockets) return nullptr;
-  orphans_.push_back({circuit, Orphan::Stage::awaits_session, start_wait()});
+  unowned_.push_back({circuit, UnownedCircuit::Stage::awaits_session, start_wait()});
   return circuit;
 }
 
@@ -131,19 +131,19 @@ void Peer::evict(const Switchboard::Handle& circuit) {
   }
   board.abandon(*circuit);
   ++late_closes_;
-  say(circuit->closing());
+  send_command(circuit->closing());
 }
 
 /// The peer says that it does not have this connection: it has forgotten it, or breaks it off.
-void Peer::hear_denial(const Switchboard::Handle& circuit) {
+void Peer::receive_denial(const Switchboard::Handle& circuit) {
   // Ahead of the peer's request, that can only concern an earlier connection on the same link.
   if (!circuit || !circuit->rules.has_asked(other(circuit->side))) return;
-  if (Session* session = owner_of(circuit)) return session->hear_denial(*circuit);
+  if (Session* session = owner_of(circuit)) return session->receive_denial(*circuit);
   if (circuit->we_closed()) return drop(*circuit);
   dispose_of(circuit);
 }
 
-void Peer::hear_error(const ncp::Command& error) {
+void Peer::receive_error(const ncp::Command& error) {
   // We send no opcode that a host may lack but RFC 636's, and nothing hangs on its knowing them.
   if (error.code == illegal_opcode) return;
   const auto quoted = quoted_command(error);
@@ -154,45 +154,46 @@ void Peer::hear_error(const ncp::Command& error) {
   // About a connection that we are closing, an ERR is to be expected.
   if (!circuit || !circuit->we_closed()) {
     const std::string_view meaning = ncp::error_name(error.code);
-    common_.report(Severity::warning, address,
-                   "sent an ERR (" +
-                       (meaning.empty() ? std::to_string(error.code) : std::string(meaning)) +
-                       "), of " +
-                       (quoted ? "our " + std::string(name_of(quoted->op))
-                               : to_hex(BitView(error.error_data))));
+    context_.report(Severity::warning, address,
+                    "sent an ERR (" +
+                        (meaning.empty() ? std::to_string(error.code) : std::string(meaning)) +
+                        "), of " +
+                        (quoted ? "our " + std::string(name_of(quoted->op))
+                                : to_hex(BitView(error.error_data))));
   }
   if (!circuit) return;
   if (!quoted || !sockets_of(*quoted)) {
-    if (error.code >= no_such_socket && !circuit->peer_closed()) hear_denial(circuit);
+    if (error.code >= no_such_socket && !circuit->peer_closed()) receive_denial(circuit);
   } else if (error.code >= bad_parameters && (is_request(*quoted) || circuit->we_closed())) {
     wake_owner(circuit);
     drop(*circuit);
   }
 }
 
-void Peer::hear_data(const Leader& leader, const ncp::Text& text, Padding padding) {
+void Peer::receive_data(const Leader& leader, const ncp::Text& text, Padding padding) {
   const auto [circuit, verdict, answer] =
       board.take_data(From::peer, leader.link, text.byte_size, text.data.bit_count());
   Session* session = owner_of(circuit);
   if (verdict == Verdict::legal) {
     if (session == nullptr) return;
-    session->hear_data(*circuit, text.data);
+    session->receive_data(*circuit, text.data);
     if (padding == Padding::none && may_have_lost_last_bits(text)) session->suspect_last_bits();
     return;
   }
   const std::string data = "data on link " + std::to_string(leader.link);
   if (verdict == Verdict::not_open) {
-    hear_unusable(leader.link, Failure::misplaced_data);
-    return reject(not_connected, heading_of(leader, text), data + ", where no connection is open");
+    receive_unusable(leader.link, Failure::misplaced_data);
+    return send_error_or_reset(not_connected, heading_of(leader, text),
+                               data + ", where no connection is open");
   }
-  hear_unusable(leader.link, Failure::broken_rules);
-  complain(undefined, heading_of(leader, text),
-           data + (verdict == Verdict::wrong_byte_size ? " in bytes of another size"
-                                                       : " beyond its allocation"));
+  receive_unusable(leader.link, Failure::broken_rules);
+  send_error(undefined, heading_of(leader, text),
+             data + (verdict == Verdict::wrong_byte_size ? " in bytes of another size"
+                                                         : " beyond its allocation"));
 }
 
 /// On a link that is not open it may be the last connection's or the next one's, so both fail.
-void Peer::hear_unusable(std::uint8_t link, Failure failure) {
+void Peer::receive_unusable(std::uint8_t link, Failure failure) {
   if (link < first_link) return;
   const auto circuit = board.on_link(Side::receiver, link);
   if (Session* session = owner_of(circuit)) session->lose_input(failure);
@@ -200,7 +201,7 @@ void Peer::hear_unusable(std::uint8_t link, Failure failure) {
   const auto last = last_readers_.find(link);
   if (last == last_readers_.end()) {
     stray_links_.set(link);
-  } else if (Session* session = common_.find(last->second)) {
+  } else if (Session* session = context_.find(last->second)) {
     session->lose_input(failure);
   }
 }

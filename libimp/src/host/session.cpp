@@ -7,10 +7,10 @@
 
 namespace imp::host {
 
-Session::Session(SessionId own_id, std::shared_ptr<Peer> peer, Common& common, const Plan& plan,
+Session::Session(SessionId own_id, std::shared_ptr<Peer> peer, Context& context, const Plan& plan,
                  Holder holder)
     : id(own_id),
-      common_(common),
+      context_(context),
       peer_(std::move(peer)),
       plan_(plan),
       holder_(holder),
@@ -23,18 +23,18 @@ Session::Session(SessionId own_id, std::shared_ptr<Peer> peer, Common& common, c
     socket.append_word(plan.first_socket, contact_byte_size);
     contact_.queue.push(socket);
   }
-  common_.sessions[id] = common_.by_first_socket[plan.first_socket] = this;
+  context_.sessions[id] = context_.by_first_socket[plan.first_socket] = this;
   peer_->join(id);
   wake();
 }
 
 Session::~Session() {
-  common_.sessions.erase(id);
-  common_.by_first_socket.erase(plan_.first_socket);
+  context_.sessions.erase(id);
+  context_.by_first_socket.erase(plan_.first_socket);
 }
 
 void Session::review() {
-  if (wait_.update(common_.now)) silence_check_.reset();
+  if (wait_.update(context_.now)) silence_check_.reset();
   if (!was_opened() && !is_ending()) go_on_opening();
   if (was_opened()) follow_circuits();
   if (was_opened() && !is_ending()) {
@@ -51,15 +51,15 @@ void Session::review() {
   check_invariants();
 }
 
-Ticket Session::say(const ncp::Command& command) {
-  const Ticket ticket = peer_->say(command, id);
-  wait_.restart_after(common_.now, ticket);
+Ticket Session::send_command(const ncp::Command& command) {
+  const Ticket ticket = peer_->send_command(command, id);
+  wait_.restart_after(context_.now, ticket);
   silence_check_.reset();
   return ticket;
 }
 
 void Session::restart_wait() noexcept {
-  wait_.restart(common_.now);
+  wait_.restart(context_.now);
   silence_check_.reset();
 }
 
@@ -73,7 +73,7 @@ void Session::go_on_sending() {
   }
   if (owes_ras_ && bits_in_flight_ == 0) {
     owes_ras_ = false;
-    say({.op = ncp::Opcode::ras, .link = *circuit.rules.link()});
+    send_command({.op = ncp::Opcode::ras, .link = *circuit.rules.link()});
   }
   if (state != Output::open) output_.queue.round(*plan_.byte_size);
   if (state == Output::finishing && states_.input() >= Input::settling) {
@@ -85,20 +85,20 @@ void Session::go_on_sending() {
 /// The most that the peer may have outstanding. It is whole bytes, as is each ALL: ITS forgets what
 /// is left over, and would run out while we counted on it.
 std::uint64_t Session::full_allocation() const noexcept {
-  const Options& options = common_.options;
+  const Options& options = context_.options;
   const std::size_t bits =
       std::min(options.allocation_bits.value_or(SIZE_MAX), options.buffer_bits);
-  const unsigned byte_size = record_.input_byte_size;
+  const unsigned byte_size = status_.input_byte_size;
   return std::max<std::uint64_t>(bits - bits % byte_size, byte_size);
 }
 
 /// Renews the allocation once half of it can be given again.
 void Session::allocate() {
-  if (states_.input() > Input::spoiled || input_.circuit->rules.state() != State::open) return;
+  if (states_.input() > Input::dropped || input_.circuit->rules.state() != State::open) return;
   const Allocation held = *input_.circuit->rules.allocation();
-  const std::uint64_t free_bits = common_.options.buffer_bits - input_.queue.size();
+  const std::uint64_t free_bits = context_.options.buffer_bits - input_.queue.size();
   const std::uint64_t wanted =
-      std::min(full_allocation(), free_bits - free_bits % record_.input_byte_size);
+      std::min(full_allocation(), free_bits - free_bits % status_.input_byte_size);
   const bool lacks_messages = wanted != 0 && held.messages <= allocated_messages / 4;
   if (2 * (wanted - held.bits) < full_allocation() && !lacks_messages) return;
   const ncp::Command all{.op = ncp::Opcode::all,
@@ -107,9 +107,9 @@ void Session::allocate() {
                          .bits = static_cast<std::uint32_t>(wanted - held.bits)};
   // Input that is only dropped must not keep a released session alive.
   if (holder_ == Holder::nobody) {
-    peer_->say(all);
+    peer_->send_command(all);
   } else {
-    say(all);
+    send_command(all);
   }
 }
 
@@ -123,7 +123,7 @@ std::size_t Session::sendable_bits(const Half& half) const noexcept {
     return 0;
   }
   const auto bits = static_cast<std::size_t>(
-      std::min<std::uint64_t>(std::min(common_.imp.most_data_bits(), half.queue.size()),
+      std::min<std::uint64_t>(std::min(context_.imp.most_data_bits(), half.queue.size()),
                               circuit->rules.allocation()->bits));
   return bits - bits % *circuit->rules.byte_size();
 }
@@ -141,20 +141,20 @@ void Session::take_turn() {
   if (count == 0) return;
   if (was_opened()) bits_in_flight_ = count;
   peer_->outbox.add_data(half.circuit, half.queue.pop(count));
-  common_.changed.push(change);
+  context_.changed.push(change);
 }
 
-void Session::hear(const ncp::Command& command) {
+void Session::receive_command(const ncp::Command& command) {
   using enum ncp::Opcode;
-  record_.sender_interrupts += command.op == ins ? 1 : 0;
-  record_.receiver_interrupts += command.op == inr ? 1 : 0;
+  status_.sender_interrupts += command.op == ins ? 1 : 0;
+  status_.receiver_interrupts += command.op == inr ? 1 : 0;
   owes_ras_ |=
       command.op == rap && output_.circuit && output_.circuit->rules.link() == command.link;
   // The others can come again and again, and must not put off a deadline.
   if (sockets_of(command) || command.op == rar) restart_wait();
 }
 
-void Session::hear_data(const Circuit& circuit, BitView data) {
+void Session::receive_data(const Circuit& circuit, BitView data) {
   wake();
   if (&circuit == contact_.circuit.get()) {
     restart_wait();
@@ -162,7 +162,7 @@ void Session::hear_data(const Circuit& circuit, BitView data) {
   }
   // What follows a fault must not pass for the rest of the stream.
   if (states_.input() == Input::lost || data.empty()) return;
-  record_.received_bits += data.bit_count();
+  status_.received_bits += data.bit_count();
   if (holder_ != Holder::nobody) {
     input_.queue.push(data);
     restart_wait();
@@ -173,12 +173,12 @@ void Session::hear_data(const Circuit& circuit, BitView data) {
 }
 
 void Session::suspect_last_bits() {
-  if (!was_opened() || is_ending() || std::exchange(record_.may_lack_bits, true)) return;
-  common_.report(Severity::warning, peer_->address,
-                 "sent an odd number of 36-bit words, so the last 4 bits of word " +
-                     std::to_string(record_.received_bits / 36) +
-                     " are in doubt, and so are those of any later such message; " +
-                     std::string(ncp::lost_last_bits_remedy));
+  if (!was_opened() || is_ending() || std::exchange(status_.may_lack_bits, true)) return;
+  context_.report(Severity::warning, peer_->address,
+                  "sent an odd number of 36-bit words, so the last 4 bits of word " +
+                      std::to_string(status_.received_bits / 36) +
+                      " are in doubt, and so are those of any later such message; " +
+                      std::string(ncp::lost_last_bits_remedy));
 }
 
 std::size_t Session::undelivered_bits() const noexcept {
@@ -186,7 +186,7 @@ std::size_t Session::undelivered_bits() const noexcept {
 }
 
 std::size_t Session::room() const noexcept {
-  return states_.output() == Output::open ? common_.options.buffer_bits - output_.queue.size() : 0;
+  return states_.output() == Output::open ? context_.options.buffer_bits - output_.queue.size() : 0;
 }
 
 bool Session::is_starved() const noexcept {
@@ -195,7 +195,7 @@ bool Session::is_starved() const noexcept {
 }
 
 Status Session::status() const {
-  Status status = record_;
+  Status status = status_;
   status.peer = peer_->address;
   status.was_opened = was_opened();
   status.is_over = is_over();
@@ -214,7 +214,7 @@ Status Session::status() const {
 std::size_t Session::write(BitView data) {
   data = data.first(room());
   output_.queue.push(data);
-  record_.written_bits += data.bit_count();
+  status_.written_bits += data.bit_count();
   ask_for_turn();
   if (starvation_ == Starvation::none && is_starved()) wake();
   return data.bit_count();
@@ -228,21 +228,21 @@ BitString Session::read(std::size_t most_bits) {
 bool Session::interrupt(Side ours) {
   const Circuit* circuit = (ours == Side::sender ? output_ : input_).circuit.get();
   if (circuit == nullptr || circuit->rules.state() != State::open || is_ending()) return false;
-  peer_->say({.op = ours == Side::sender ? ncp::Opcode::ins : ncp::Opcode::inr,
-              .link = *circuit->rules.link()});
+  peer_->send_command({.op = ours == Side::sender ? ncp::Opcode::ins : ncp::Opcode::inr,
+                       .link = *circuit->rules.link()});
   return true;
 }
 
 void Session::check_invariants() const {
-  assert(record_.failure == Failure::none || is_ending());
-  assert(input_.queue.size() <= common_.options.buffer_bits);
+  assert(status_.failure == Failure::none || is_ending());
+  assert(input_.queue.size() <= context_.options.buffer_bits);
   assert(holder_ != Holder::nobody || input_.queue.size() == 0);
   assert(!contact_.circuit || (states_.opening() == Opening::contacting && !is_ending()));
   // No part passes for the whole.
   assert(states_.output() < Output::closing || states_.output() == Output::lost ||
          undelivered_bits() == 0);
   assert(!is_over() || (states_.input() >= Input::whole && states_.output() >= Output::whole));
-  assert(was_opened() || (record_.received_bits == 0 && bits_in_flight_ == 0));
+  assert(was_opened() || (status_.received_bits == 0 && bits_in_flight_ == 0));
 }
 
 }  // namespace imp::host

@@ -23,7 +23,7 @@ class Session {
 
   enum class Holder : std::uint8_t { listener, user, nobody };
 
-  Session(SessionId own_id, std::shared_ptr<Peer> peer, Common& common, const Plan& plan,
+  Session(SessionId own_id, std::shared_ptr<Peer> peer, Context& context, const Plan& plan,
           Holder holder);
   Session(const Session&) = delete;
   Session& operator=(const Session&) = delete;
@@ -32,11 +32,11 @@ class Session {
   // For its peer. These only change its states; the review that follows acts on them.
 
   void wake() noexcept { entry_.wake(); }
-  void hear(const ncp::Command& command);
-  void hear_data(const Circuit& circuit, BitView data);
+  void receive_command(const ncp::Command& command);
+  void receive_data(const Circuit& circuit, BitView data);
   /// Of the data that has just come.
   void suspect_last_bits();
-  void hear_denial(const Circuit& circuit);
+  void receive_denial(const Circuit& circuit);
   /// Data that may be its own has been dropped, so even an input that has ended is not whole.
   void lose_input(Failure failure);
   /// Of no effect once both halves are whole.
@@ -91,7 +91,7 @@ class Session {
     Ticket command;
     Time asked;
     /// Once it has its RFNM: when the peer has had as long again to be heard.
-    Time verdict = never;
+    Time confirmed_at = never;
   };
 
   // session_opening.cpp
@@ -106,7 +106,7 @@ class Session {
   [[nodiscard]] Time opening_deadline() const noexcept;
 
   // session.cpp
-  Ticket say(const ncp::Command& command);
+  Ticket send_command(const ncp::Command& command);
   void restart_wait() noexcept;
   void go_on_sending();
   void allocate();
@@ -132,9 +132,9 @@ class Session {
   [[nodiscard]] Time answer_deadline() const noexcept;
   [[nodiscard]] Time next_deadline() const noexcept;
 
-  Common& common_;
+  Context& context_;
   std::shared_ptr<Peer> peer_;
-  Agenda<Session>::Entry entry_{common_.session_agenda, this};
+  Agenda<Session>::Entry entry_{context_.session_agenda, this};
   Plan plan_;
   Holder holder_;
   SessionStates states_;
@@ -156,7 +156,7 @@ class Session {
   bool has_turn_ = false;
   bool owes_ras_ = false;
   /// The failure, the input's byte size, and the counts.
-  Status record_;
+  Status status_;
 };
 
 }  // namespace imp::host

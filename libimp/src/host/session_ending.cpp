@@ -59,7 +59,7 @@ void Session::fail(Failure failure) {
   if (was_opened()) take_peers_closes();
   const bool is_input_whole = states_.input() == Input::settling || states_.input() == Input::whole;
   if (is_input_whole && states_.output() == Output::whole) return states_.take(InputEvent::settled);
-  if (!is_ending()) record_.failure = failure;
+  if (!is_ending()) status_.failure = failure;
   states_.end(Ending::broken);
 }
 
@@ -68,7 +68,7 @@ void Session::lose_input(Failure failure) {
   fail(failure);
 }
 
-void Session::hear_denial(const Circuit& circuit) {
+void Session::receive_denial(const Circuit& circuit) {
   for (Half* half : {&input_, &output_}) half->is_denied |= half->circuit.get() == &circuit;
   fail(Failure::forgotten);
 }
@@ -101,7 +101,7 @@ void Session::follow_circuits() {
 /// of a session that has been released.
 Time Session::starvation_deadline() const noexcept {
   if (starvation_ == Starvation::none || is_ending()) return never;
-  const Options& options = common_.options;
+  const Options& options = context_.options;
   return wait_.end(
       std::min(starvation_ == Starvation::begun ? options.probe_after.value_or(never) : never,
                holder_ == Holder::nobody ? options.reply_timeout : never));
@@ -114,15 +114,15 @@ void Session::watch_allocation() {
     starvation_ = Starvation::begun;
     restart_wait();
   }
-  if (common_.now < starvation_deadline()) return;
+  if (context_.now < starvation_deadline()) return;
   const std::string rest = std::to_string(output_.queue.size()) + " bits";
-  if (holder_ == Holder::nobody && common_.now >= wait_.end(common_.options.reply_timeout)) {
-    common_.report(Severity::warning, peer_->address,
-                   "never allocated room for the last " + rest + " of a closed session");
+  if (holder_ == Holder::nobody && context_.now >= wait_.end(context_.options.reply_timeout)) {
+    context_.report(Severity::warning, peer_->address,
+                    "never allocated room for the last " + rest + " of a closed session");
     return fail(Failure::no_answer);
   }
-  common_.report(Severity::note, "waiting for host " + to_string(peer_->address) +
-                                     " to allocate room for " + rest + "; it may not be reading");
+  context_.report(Severity::note, "waiting for host " + to_string(peer_->address) +
+                                      " to allocate room for " + rest + "; it may not be reading");
   starvation_ = Starvation::reported;
 }
 
@@ -140,17 +140,17 @@ Time Session::end_of_quiet() const noexcept {
 /// A stalled IMP is as silent as an idle peer. So the silence counts only once a message has got
 /// through, and the peer has then had as long as that took.
 void Session::watch_silence() {
-  const Time now = common_.now;
+  const Time now = context_.now;
   if (now < end_of_quiet()) return silence_check_.reset();
   if (!silence_check_) {
     const ncp::Command all{.op = ncp::Opcode::all, .link = *input_.circuit->rules.link()};
-    silence_check_ = {peer_->say(all, id), now};
+    silence_check_ = {peer_->send_command(all, id), now};
   }
-  if (silence_check_->verdict == never && peer_->outbox.is_done(silence_check_->command)) {
-    silence_check_->verdict = after(now, now - silence_check_->asked);
+  if (silence_check_->confirmed_at == never && peer_->outbox.is_done(silence_check_->command)) {
+    silence_check_->confirmed_at = after(now, now - silence_check_->asked);
   }
-  if (now < silence_check_->verdict) return;
-  record_.has_met_silence = true;
+  if (now < silence_check_->confirmed_at) return;
+  status_.has_met_silence = true;
   if (states_.output() == Output::finishing) {
     states_.take(OutputEvent::shut);
     states_.take(OutputEvent::drained);
@@ -163,15 +163,15 @@ void Session::watch_silence() {
 Time Session::answer_deadline() const noexcept {
   const bool awaits = awaits_cls(input_.circuit) || awaits_cls(output_.circuit) ||
                       (awaits_rar(output_.circuit) && !is_ending());
-  return awaits ? wait_.end(common_.options.timeout) : never;
+  return awaits ? wait_.end(context_.options.timeout) : never;
 }
 
 void Session::watch_answers() {
-  if (common_.now < answer_deadline()) return;
+  if (context_.now < answer_deadline()) return;
   if (!is_ending()) {
-    common_.report(Severity::warning, peer_->address,
-                   awaits_rar(output_.circuit) ? "did not answer our RAS"
-                                               : "did not answer our CLS, so data may be missing");
+    context_.report(Severity::warning, peer_->address,
+                    awaits_rar(output_.circuit) ? "did not answer our RAS"
+                                                : "did not answer our CLS, so data may be missing");
   }
   fail(Failure::no_answer);
   for (Half* half : {&input_, &output_}) {
@@ -188,7 +188,7 @@ void Session::watch_answers() {
 /// The peer may have our STR and take the connection for open, though its RTS has not come. Only
 /// that RTS tells the link, without which a break cannot be marked.
 bool Session::awaits_link_to_mark() const noexcept {
-  return states_.ending() == Ending::broken && record_.failure == Failure::none &&
+  return states_.ending() == Ending::broken && status_.failure == Failure::none &&
          !plan_.uses_icp && output_.circuit && output_.circuit->rules.state() == State::str_sent;
 }
 
@@ -197,7 +197,7 @@ void Session::close_halves() {
     if (contact_.circuit) peer_->dispose_of(std::exchange(contact_.circuit, nullptr));
     // The input's mark goes first, since the output may have no link to mark yet.
     close(input_, states_.input() == Input::lost);
-    if (!awaits_link_to_mark() || common_.now >= opening_deadline()) {
+    if (!awaits_link_to_mark() || context_.now >= opening_deadline()) {
       close(output_, states_.output() == Output::lost);
     }
     return;
@@ -211,7 +211,7 @@ void Session::close_halves() {
   if (states_.input() < Input::closing) return;
   const auto cls = close(input_, states_.input() == Input::lost);
   if (states_.input() == Input::settling && !input_.command) {
-    input_.command = cls ? *cls : say({ncp::Opcode::nop});
+    input_.command = cls ? *cls : send_command({ncp::Opcode::nop});
   }
 }
 
@@ -221,7 +221,7 @@ std::optional<Ticket> Session::close(const Half& half, bool is_lost) {
   const bool marks =
       is_lost && states_.ending() != Ending::aborted && !half.is_denied && !is_refused;
   const auto cls = peer_->close(*half.circuit, marks ? Closing::marked : Closing::plain, id);
-  if (cls) wait_.restart_after(common_.now, *cls);
+  if (cls) wait_.restart_after(context_.now, *cls);
   return cls;
 }
 
@@ -234,7 +234,7 @@ bool Session::is_over() const noexcept {
 Time Session::next_deadline() const noexcept {
   if (!was_opened() && !is_ending()) return std::min(opening_deadline(), byte_size_deadline_);
   return std::min({answer_deadline(), starvation_deadline(),
-                   silence_check_ && !is_ending() ? silence_check_->verdict : end_of_quiet(),
+                   silence_check_ && !is_ending() ? silence_check_->confirmed_at : end_of_quiet(),
                    awaits_link_to_mark() ? opening_deadline() : never});
 }
 

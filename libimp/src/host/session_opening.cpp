@@ -17,10 +17,10 @@ void Session::go_on_opening() {
   if (!peer_->make_ready()) return;
   if (plan_.uses_icp && states_.opening() < Opening::requesting) make_contact();
   if (!is_ending() && (input_.sockets || output_.sockets)) make_requests();
-  if (is_ending() || was_opened() || common_.now < opening_deadline()) return;
+  if (is_ending() || was_opened() || context_.now < opening_deadline()) return;
   // Only the lack of a link, or an earlier connection at its sockets, keeps it from asking.
   const bool has_asked = contact_.circuit || (input_.sockets ? input_ : output_).circuit;
-  fail(has_asked ? peer_->blame(wait_) : Failure::no_room);
+  fail(has_asked ? peer_->timeout_failure(wait_) : Failure::no_room);
 }
 
 void Session::make_contact() {
@@ -28,19 +28,20 @@ void Session::make_contact() {
   states_.take(OpeningEvent::contact_asked);
   const Circuit& circuit = *contact_.circuit;
   // The server's requests must not overtake its socket's number: linux-ncp refuses those.
-  const bool is_told = is_caller() ? contact_.queue.size() == contact_byte_size
-                                   : contact_.queue.size() == 0 && !peer_->awaits_reply(circuit);
-  if (!is_told) {
+  const bool has_passed_socket = is_caller()
+                                     ? contact_.queue.size() == contact_byte_size
+                                     : contact_.queue.size() == 0 && !peer_->awaits_reply(circuit);
+  if (!has_passed_socket) {
     if (circuit.peer_closed() && (is_caller() || contact_.queue.size() != 0)) {
       fail(Failure::refused);
     } else if (circuit.is_over()) {
       fail(Failure::forgotten);
     } else if (is_caller() && circuit.rules.state() == State::open && contact_.queue.size() == 0 &&
                circuit.rules.allocation()->bits == 0) {
-      say({.op = ncp::Opcode::all,
-           .link = *circuit.rules.link(),
-           .messages = allocated_messages,
-           .bits = contact_byte_size});
+      send_command({.op = ncp::Opcode::all,
+                    .link = *circuit.rules.link(),
+                    .messages = allocated_messages,
+                    .bits = contact_byte_size});
     }
     return;
   }
@@ -52,7 +53,7 @@ void Session::make_contact() {
   peer_->dispose_of(std::exchange(contact_.circuit, nullptr));
   input_.sockets = is_caller() ? to_user(user, server) : to_server(user, server);
   output_.sockets = is_caller() ? to_server(user, server) : to_user(user, server);
-  if (!plan_.byte_size) byte_size_deadline_ = after(common_.now, byte_size_wait);
+  if (!plan_.byte_size) byte_size_deadline_ = after(context_.now, byte_size_wait);
   states_.take(OpeningEvent::sockets_known);
   restart_wait();
 }
@@ -61,7 +62,7 @@ void Session::make_requests() {
   if (!plan_.byte_size) {
     const auto asked = peer_->board.find(Side::receiver, *input_.sockets);
     plan_.byte_size = asked ? asked->rules.byte_size() : std::nullopt;
-    if (!plan_.byte_size && common_.now >= byte_size_deadline_) plan_.byte_size = 8;
+    if (!plan_.byte_size && context_.now >= byte_size_deadline_) plan_.byte_size = 8;
     if (plan_.byte_size) byte_size_deadline_ = never;
   }
   if (output_.sockets && plan_.byte_size) ask(output_, Side::sender, *plan_.byte_size);
@@ -80,7 +81,7 @@ void Session::make_requests() {
   states_.take(OpeningEvent::all_open);
   restart_wait();
   if (!input_.circuit) return;
-  record_.input_byte_size = *input_.circuit->rules.byte_size();
+  status_.input_byte_size = *input_.circuit->rules.byte_size();
   peer_->set_reader(*input_.circuit->rules.link(), id);
 }
 
@@ -100,11 +101,11 @@ bool Session::ask(Half& half, Side side, unsigned byte_size) {
                         ? peer_->find_link(id, states_.opening() == Opening::requesting)
                         : std::uint8_t{0};
   if (!link) return false;
-  half.command = say({.op = side == Side::sender ? ncp::Opcode::str : ncp::Opcode::rts,
-                      .receive_socket = half.sockets->receive,
-                      .send_socket = half.sockets->send,
-                      .link = *link,
-                      .byte_size = side == Side::sender ? byte_size : 0});
+  half.command = send_command({.op = side == Side::sender ? ncp::Opcode::str : ncp::Opcode::rts,
+                               .receive_socket = half.sockets->receive,
+                               .send_socket = half.sockets->send,
+                               .link = *link,
+                               .byte_size = side == Side::sender ? byte_size : 0});
   half.circuit = peer_->board.find(side, *half.sockets);
   half.circuit->owner = static_cast<std::uint64_t>(id);
   return true;
@@ -115,8 +116,8 @@ bool Session::ask(Half& half, Side side, unsigned byte_size) {
 bool Session::survive_reset() {
   if (is_ending() || was_opened()) return false;
   if (states_.opening() == Opening::waiting) return true;
-  last_retry_ = std::min(last_retry_, after(common_.now, common_.options.timeout));
-  if (!is_caller() || common_.now >= last_retry_) return false;
+  last_retry_ = std::min(last_retry_, after(context_.now, context_.options.timeout));
+  if (!is_caller() || context_.now >= last_retry_) return false;
   contact_ = {plan_.sockets};
   input_ = {};
   output_ = {.queue = std::move(output_.queue)};
@@ -127,7 +128,7 @@ bool Session::survive_reset() {
 
 /// While the peer is being reset, it keeps the time for all who wait.
 Time Session::opening_deadline() const noexcept {
-  return peer_->is_resetting() ? never : wait_.end_even_if_stuck(common_.options.timeout);
+  return peer_->is_resetting() ? never : wait_.end_even_if_stuck(context_.options.timeout);
 }
 
 }  // namespace imp::host

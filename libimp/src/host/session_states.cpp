@@ -34,17 +34,17 @@ void SessionStates::take(OpeningEvent event) noexcept {
 
 void SessionStates::take(InputEvent event) noexcept {
   using enum Input;
-  // `spoiled` and the peer's CLS give `whole`: a mark in answer would break our output too, which
+  // `dropped` and the peer's CLS give `whole`: a mark in answer would break our output too, which
   // may still be on its way.
   // clang-format off
   static constexpr Table<Input, 7, 8> table{{
-    //                   open      dropping  spoiled  closing   settling  whole  lost
-    /* data */          {open,     spoiled,  spoiled, lost,     lost,     lost,  lost},
+    //                   open      dropping  dropped  closing   settling  whole  lost
+    /* data */          {open,     dropped,  dropped, lost,     lost,     lost,  lost},
     /* unusable_data */ {lost,     lost,     lost,    lost,     lost,     lost,  lost},
-    /* released */      {dropping, dropping, spoiled, closing,  settling, whole, lost},
+    /* released */      {dropping, dropping, dropped, closing,  settling, whole, lost},
     /* we_close */      {closing,  whole,    lost,    closing,  settling, whole, lost},
     /* peer_closes */   {settling, whole,    whole,   settling, settling, whole, lost},
-    /* settled */       {open,     dropping, spoiled, closing,  whole,    whole, lost},
+    /* settled */       {open,     dropping, dropped, closing,  whole,    whole, lost},
     /* we_break_off */  {lost,     lost,     lost,    lost,     lost,     whole, lost},
     /* session_ends */  {lost,     lost,     lost,    lost,     whole,    whole, lost}}};
   // clang-format on

@@ -22,7 +22,7 @@ enum class OpeningEvent : std::uint8_t {
 enum class Input : std::uint8_t {
   open,
   dropping,  ///< The user has let go, and all that has come so far was read.
-  spoiled,   ///< The user has let go, and something has been dropped unread.
+  dropped,   ///< The user has let go, and something has been dropped unread.
   closing,   ///< We have closed it for the peer's silence, and await the peer's CLS.
   settling,  ///< The peer has closed it. Data that the CLS overtook would come about now.
   whole,

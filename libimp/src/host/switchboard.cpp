@@ -5,8 +5,8 @@ namespace {
 
 using ncp::Opcode;
 
-constexpr Side our_side(From from, Side speaker) noexcept {
-  return from == From::us ? speaker : other(speaker);
+constexpr Side our_side(From from, Side origin) noexcept {
+  return from == From::us ? origin : other(origin);
 }
 
 std::optional<ncp::Command> answer_to(const ncp::Command& command, const Circuit* circuit) {
@@ -31,8 +31,8 @@ Switchboard::Taken Switchboard::take(From from, const ncp::Command& command) {
   if (command.op == Opcode::rst) abandon_all();
   Taken taken{find(from, command)};
   Handle& circuit = taken.circuit;
-  if (const auto speaker = side_of(command)) {
-    const Side side = our_side(from, *speaker);
+  if (const auto origin = side_of(command)) {
+    const Side side = our_side(from, *origin);
     taken.verdict = circuit ? circuit->rules.take(command) : Verdict::not_open;
     const bool is_request = command.op == Opcode::rts || command.op == Opcode::str;
     if (is_request && (!circuit || taken.verdict == Verdict::still_closing)) {
@@ -80,10 +80,10 @@ void Switchboard::remove(const Circuit& circuit) {
 }
 
 Switchboard::Handle Switchboard::find(From from, const ncp::Command& command) const {
-  const auto speaker = side_of(command);
-  if (!speaker) return nullptr;
+  const auto origin = side_of(command);
+  if (!origin) return nullptr;
   const auto sockets = sockets_of(command);
-  const Side side = our_side(from, *speaker);
+  const Side side = our_side(from, *origin);
   return sockets ? find(side, *sockets) : on_link(side, command.link);
 }
 

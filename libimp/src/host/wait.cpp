@@ -10,7 +10,7 @@ constexpr Time time_of_a_bit = Time(1s) / 4800;
 /// Commands go one at a time, each after the RFNM of the one before.
 constexpr Time time_of_a_command = 250ms;
 /// A peer that has sent so many messages has had room for any other, and load excuses no more.
-constexpr std::uint64_t most_excusing_messages = 4096;
+constexpr std::uint64_t most_load_messages = 4096;
 
 }  // namespace
 
@@ -21,8 +21,8 @@ void Load::count(Time now, std::size_t bit_count, bool is_control) noexcept {
 }
 
 Time Load::end(const Reading& since, Time length) const noexcept {
-  const bool excuses = last_.messages - since.messages < most_excusing_messages;
-  return after(after(since.time, length), excuses ? last_.busy - since.busy : 0s);
+  const bool counts_load = last_.messages - since.messages < most_load_messages;
+  return after(after(since.time, length), counts_load ? last_.busy - since.busy : 0s);
 }
 
 void Wait::restart_after(Time now, Ticket command) noexcept {

@@ -36,15 +36,15 @@ class ForeignCategory final : public boost::system::error_category {
 #pragma GCC diagnostic pop
 
 template <class Category>
-const boost::system::error_category& the() noexcept {
+const boost::system::error_category& instance() noexcept {
   static const Category category;
   return category;
 }
 
 /// It runs ahead of the program's static objects, which may make a `std::error_code` themselves.
 [[gnu::constructor(101)]] void offer_categories() {
-  detail::settle_category(detail::CodeFamily::errc, the<ErrcCategory>());
-  detail::settle_category(detail::CodeFamily::host_failure, the<FailureCategory>());
+  detail::settle_category(detail::CodeFamily::errc, instance<ErrcCategory>());
+  detail::settle_category(detail::CodeFamily::host_failure, instance<FailureCategory>());
 }
 
 template <class Code>
@@ -61,18 +61,20 @@ Code from_foreign(const std::error_code& code) {
 
 }  // namespace
 
-ErrorCode error_code(Errc code) noexcept { return {static_cast<int>(code), the<ErrcCategory>()}; }
+ErrorCode error_code(Errc code) noexcept {
+  return {static_cast<int>(code), instance<ErrcCategory>()};
+}
 
 ErrorCode error_code(host::Failure failure) noexcept {
   if (failure == host::Failure::none) return {};
-  return {static_cast<int>(failure), the<FailureCategory>()};
+  return {static_cast<int>(failure), instance<FailureCategory>()};
 }
 
 ErrorCode error_code(const std::error_code& code) {
   const std::error_category& category = code.category();
   const int value = code.value();
-  if (category == error_category()) return {value, the<ErrcCategory>()};
-  if (category == host::failure_category()) return {value, the<FailureCategory>()};
+  if (category == error_category()) return {value, instance<ErrcCategory>()};
+  if (category == host::failure_category()) return {value, instance<FailureCategory>()};
   if (category == std::generic_category()) return {value, boost::system::generic_category()};
   if (category == std::system_category()) return {value, boost::system::system_category()};
   return from_foreign<ErrorCode>(code);

@@ -5,16 +5,16 @@ namespace imp::net {
 namespace asio = boost::asio;
 
 /// Ends with a session. One that did not open is closed, and has the host's executor.
-class Opening : public OperationWith<Session> {
+class OpenOperation : public OperationWith<Session> {
  public:
-  Opening(Completion<ErrorCode, Session> done, Executor executor) noexcept
+  OpenOperation(Completion<ErrorCode, Session> done, Executor executor) noexcept
       : OperationWith(std::move(done)), executor_(std::move(executor)) {}
 
   void fail(ErrorCode error) final { end(error, {{}, executor_, {}, {}}); }
 
  protected:
   void hand_over(HostEngine& engine, host::SessionId id) {
-    engine.told_interrupts.emplace(id, 0);
+    engine.reported_interrupts.emplace(id, 0);
     end({}, {engine.weak_from_this(), executor_, id, engine.ncp.status(id)});
   }
 
@@ -24,13 +24,14 @@ class Opening : public OperationWith<Session> {
 
 namespace {
 
-class Accepting final : public Opening {
+class AcceptOperation final : public OpenOperation {
  public:
-  Accepting(Completion<ErrorCode, Session> done, Executor executor, std::uint32_t socket) noexcept
-      : Opening(std::move(done), std::move(executor)), socket_(socket) {}
+  AcceptOperation(Completion<ErrorCode, Session> done, Executor executor,
+                  std::uint32_t socket) noexcept
+      : OpenOperation(std::move(done), std::move(executor)), socket_(socket) {}
 
   ErrorCode begin(HostEngine& engine) override {
-    topic = {Topic::Kind::caller, socket_};
+    key = {WaitKey::Kind::listener, socket_};
     return engine.ncp.is_listening(socket_) ? ErrorCode() : error_code(Errc::invalid_argument);
   }
 
@@ -48,13 +49,13 @@ class Accepting final : public Opening {
   std::uint32_t socket_;
 };
 
-class Pinging final : public OperationWith<Time> {
+class PingOperation final : public OperationWith<Time> {
  public:
-  Pinging(Completion<ErrorCode, Time> done, HostAddress peer) noexcept
+  PingOperation(Completion<ErrorCode, Time> done, HostAddress peer) noexcept
       : OperationWith(std::move(done)), peer_(peer) {}
 
   ErrorCode begin(HostEngine& engine) override try {
-    topic = {Topic::Kind::echo, engine.ncp.ping(now(), peer_)};
+    key = {WaitKey::Kind::echo, engine.ncp.ping(now(), peer_)};
     return {};
   } catch (const Error&) {
     return error_code(host::Failure::no_room);
@@ -62,7 +63,7 @@ class Pinging final : public OperationWith<Time> {
 
   bool attempt(HostEngine& engine) override {
     const std::optional<host::Echo>& echo = engine.last_echo;
-    if (!echo || echo->number != topic.number) return false;
+    if (!echo || echo->number != key.number) return false;
     end(error_code(echo->failure), echo->round_trip);
     return true;
   }
@@ -74,12 +75,12 @@ class Pinging final : public OperationWith<Time> {
   HostAddress peer_;
 };
 
-class Draining final : public OperationWith<> {
+class DrainOperation final : public OperationWith<> {
  public:
   using OperationWith::OperationWith;
 
   ErrorCode begin(HostEngine& /*engine*/) override {
-    topic = {Topic::Kind::idleness};
+    key = {WaitKey::Kind::idleness};
     return {};
   }
 
@@ -94,14 +95,15 @@ class Draining final : public OperationWith<> {
 
 }  // namespace
 
-class Host::Calling final : public Opening {
+class Host::ConnectOperation final : public OpenOperation {
  public:
-  Calling(Completion<ErrorCode, Session> done, Executor executor, const Call& call) noexcept
-      : Opening(std::move(done), std::move(executor)), call_(call) {}
+  ConnectOperation(Completion<ErrorCode, Session> done, Executor executor,
+                   const ConnectRequest& request) noexcept
+      : OpenOperation(std::move(done), std::move(executor)), request_(request) {}
 
   ErrorCode begin(HostEngine& engine) override try {
-    const auto& [peer, sockets, only_side, byte_size] = call_;
-    topic = Topic::of(only_side ? engine.ncp.open(now(), peer, *only_side, sockets, byte_size)
+    const auto& [peer, sockets, only_side, byte_size] = request_;
+    key = WaitKey::of(only_side ? engine.ncp.open(now(), peer, *only_side, sockets, byte_size)
                                 : engine.ncp.connect(now(), peer, sockets.send, byte_size));
     return {};
   } catch (const Error&) {
@@ -109,9 +111,9 @@ class Host::Calling final : public Opening {
   }
 
   bool attempt(HostEngine& engine) override {
-    const host::Status status = engine.ncp.status(topic.session());
+    const host::Status status = engine.ncp.status(key.session());
     if (status.was_opened) {
-      hand_over(engine, topic.session());
+      hand_over(engine, key.session());
       return true;
     }
     if (!status.is_output_ended) return false;
@@ -121,11 +123,11 @@ class Host::Calling final : public Opening {
     return true;
   }
 
-  void withdraw(HostEngine& engine) override { engine.ncp.close(now(), topic.session()); }
+  void withdraw(HostEngine& engine) override { engine.ncp.close(now(), key.session()); }
   [[nodiscard]] bool is_undoable() const noexcept override { return false; }
 
  private:
-  Call call_;
+  ConnectRequest request_;
 };
 
 Host::Host(Link link, HostOptions options) : executor_(link.get_executor()) {
@@ -157,21 +159,21 @@ void Host::listen(std::uint32_t socket, const host::ListenOptions& options) {
 void Host::stop_listening(std::uint32_t socket) {
   HostEngine::act(engine_, [=](HostEngine& self) {
     self.ncp.stop_listening(now(), socket);
-    self.wake({Topic::Kind::caller, socket});
+    self.wake({WaitKey::Kind::listener, socket});
   });
 }
 
 void Host::abort_all() {
   HostEngine::act(engine_, [](HostEngine& self) {
     self.ncp.abort_all(now());
-    self.wake_all(Topic::Kind::caller);
+    self.wake_all(WaitKey::Kind::listener);
   });
 }
 
 void Host::cut_all() {
   HostEngine::act(engine_, [](HostEngine& self) {
     self.ncp.cut_all(now());
-    self.wake_all(Topic::Kind::caller);
+    self.wake_all(WaitKey::Kind::listener);
   });
 }
 
@@ -179,20 +181,21 @@ void Host::close() {
   HostEngine::act(engine_, [](HostEngine& self) { self.close(asio::error::operation_aborted); });
 }
 
-void Host::begin(const Handle& handle, const Call& call, Completion<ErrorCode, Session> done) {
-  HostEngine::await<Calling>(handle.engine, std::move(done), handle.executor, call);
+void Host::begin(const Handle& handle, const ConnectRequest& request,
+                 Completion<ErrorCode, Session> done) {
+  HostEngine::await<ConnectOperation>(handle.engine, std::move(done), handle.executor, request);
 }
 
 void Host::begin(const Handle& handle, std::uint32_t socket, Completion<ErrorCode, Session> done) {
-  HostEngine::await<Accepting>(handle.engine, std::move(done), handle.executor, socket);
+  HostEngine::await<AcceptOperation>(handle.engine, std::move(done), handle.executor, socket);
 }
 
 void Host::begin(const Handle& handle, HostAddress peer, Completion<ErrorCode, Time> done) {
-  HostEngine::await<Pinging>(handle.engine, std::move(done), peer);
+  HostEngine::await<PingOperation>(handle.engine, std::move(done), peer);
 }
 
 void Host::begin(const Handle& handle, Drain /*drain*/, Completion<ErrorCode> done) {
-  HostEngine::await<Draining>(handle.engine, std::move(done));
+  HostEngine::await<DrainOperation>(handle.engine, std::move(done));
 }
 
 }  // namespace imp::net

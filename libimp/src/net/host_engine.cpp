@@ -45,7 +45,7 @@ void HostEngine::act_on(const std::weak_ptr<HostEngine>& engine, host::SessionId
   act(engine, [session, own = std::move(action)](HostEngine& self) {
     if (!self.ncp.has(session)) return;
     own(self);
-    self.wake(Topic::of(session));
+    self.wake(WaitKey::of(session));
   });
 }
 
@@ -56,30 +56,30 @@ void HostEngine::add(const std::weak_ptr<HostEngine>& engine,
   act(alive, [operation](HostEngine& self) {
     if (self.is_closed_) return operation->fail(asio::error::bad_descriptor);
     if (const ErrorCode error = operation->begin(self)) return operation->fail(error);
-    self.waiting_.emplace(operation->topic, operation);
-    self.wake(operation->topic);
+    self.waiting_.emplace(operation->key, operation);
+    self.wake(operation->key);
   });
 }
 
-void HostEngine::wake(Topic topic) {
-  auto at = waiting_.lower_bound(topic);
-  while (at != waiting_.end() && at->first == topic) {
+void HostEngine::wake(WaitKey key) {
+  auto at = waiting_.lower_bound(key);
+  while (at != waiting_.end() && at->first == key) {
     if (at->second->attempt(*this)) {
       // What it did may let an older one end.
       waiting_.erase(at);
-      at = waiting_.lower_bound(topic);
+      at = waiting_.lower_bound(key);
     } else {
       ++at;
     }
   }
 }
 
-void HostEngine::wake_all(Topic::Kind kind) {
+void HostEngine::wake_all(WaitKey::Kind kind) {
   auto at = waiting_.lower_bound({kind});
   while (at != waiting_.end() && at->first.kind == kind) {
-    const Topic topic = at->first;
-    wake(topic);
-    at = waiting_.upper_bound(topic);
+    const WaitKey key = at->first;
+    wake(key);
+    at = waiting_.upper_bound(key);
   }
 }
 
@@ -94,14 +94,14 @@ void HostEngine::Canceller::operator()(bool allows_effects) const {
   act(engine, [weak = operation](HostEngine& self) {
     const auto meant = weak.lock();
     if (!meant) return;
-    const auto [first, last] = self.waiting_.equal_range(meant->topic);
+    const auto [first, last] = self.waiting_.equal_range(meant->key);
     const auto found = std::ranges::find(first, last, meant, &Waiting::value_type::second);
     if (found != last) self.stop(found, asio::error::operation_aborted);
   });
 }
 
-void HostEngine::cancel(Topic topic) {
-  auto [at, last] = waiting_.equal_range(topic);
+void HostEngine::cancel(WaitKey key) {
+  auto [at, last] = waiting_.equal_range(key);
   while (at != last) at = stop(at, asio::error::operation_aborted);
 }
 
@@ -110,7 +110,7 @@ void HostEngine::close(ErrorCode error) {
   while (!waiting_.empty()) stop(waiting_.begin(), error);
   timer_.cancel();
   link_.close();
-  if (Record down{.ready = false}; has_shown_ready_) show(down, Direction::to_imp);
+  if (Record down{.ready = false}; has_recorded_ready_) report_record(down, Direction::to_imp);
 }
 
 void HostEngine::start() { receive(); }
@@ -118,12 +118,12 @@ void HostEngine::start() { receive(); }
 void HostEngine::run() {
   if (is_closed_) return;
   while (const auto id = ncp.next_changed()) {
-    wake(Topic::of(*id));
+    wake(WaitKey::of(*id));
     // One that nobody owns may be a caller's, and does not say at which socket.
-    if (!told_interrupts.contains(*id)) wake_all(Topic::Kind::caller);
+    if (!reported_interrupts.contains(*id)) wake_all(WaitKey::Kind::listener);
   }
-  while ((last_echo = ncp.next_echo())) wake({Topic::Kind::echo, last_echo->number});
-  wake({Topic::Kind::idleness});
+  while ((last_echo = ncp.next_echo())) wake({WaitKey::Kind::echo, last_echo->number});
+  wake({WaitKey::Kind::idleness});
   send();
   set_timer();
 }
@@ -151,7 +151,7 @@ void HostEngine::take(ErrorCode error, Record& record) {
   if (record.is_message() && !record.padding && options_.padding == Padding::hardware) {
     record.padding = Padding::hardware;
   }
-  if (link_.has_heard_peer()) show(record, Direction::to_host);
+  if (link_.has_heard_peer()) report_record(record, Direction::to_host);
   record.direction = Direction::to_host;
   ncp.take(now(), record);
 }
@@ -190,8 +190,8 @@ void HostEngine::end_send(ErrorCode error) {
     return;
   }
   refusals_ = 0;
-  if (outgoing_->is_message() || !std::exchange(has_shown_ready_, true)) {
-    show(*outgoing_, Direction::to_imp);
+  if (outgoing_->is_message() || !std::exchange(has_recorded_ready_, true)) {
+    report_record(*outgoing_, Direction::to_imp);
   }
   outgoing_.reset();
 }
@@ -209,7 +209,7 @@ void HostEngine::set_timer() {
   }));
 }
 
-void HostEngine::show(Record& record, Direction direction) const {
+void HostEngine::report_record(Record& record, Direction direction) const {
   if (!options_.on_record) return;
   record.time = std::chrono::microseconds(system::microseconds_since_1970());
   record.direction = direction;

@@ -35,20 +35,20 @@ class HostEngine : public std::enable_shared_from_this<HostEngine> {
 
   void start();
   /// Tries the topic's operations, oldest first. Call it after changing what they wait for.
-  void wake(Topic topic);
-  void wake_all(Topic::Kind kind);
-  void cancel(Topic topic);
+  void wake(WaitKey key);
+  void wake_all(WaitKey::Kind kind);
+  void cancel(WaitKey key);
   /// Waiting operations end with the error.
   void close(ErrorCode error);
 
   const Strand strand;
   host::Host ncp;
   /// For each session that a `Session` owns: how many of the peer's interrupts a wait has told of.
-  std::map<host::SessionId, std::uint64_t> told_interrupts;
+  std::map<host::SessionId, std::uint64_t> reported_interrupts;
   std::optional<host::Echo> last_echo;
 
  private:
-  using Waiting = std::multimap<Topic, std::shared_ptr<Operation>>;
+  using Waiting = std::multimap<WaitKey, std::shared_ptr<Operation>>;
 
   struct Canceller {
     void operator()(bool allows_effects) const;
@@ -67,7 +67,7 @@ class HostEngine : public std::enable_shared_from_this<HostEngine> {
   void send();
   void end_send(ErrorCode error);
   void set_timer();
-  void show(Record& record, Direction direction) const;
+  void report_record(Record& record, Direction direction) const;
   void warn(const std::string& cause) const;
 
   Link link_;
@@ -80,7 +80,7 @@ class HostEngine : public std::enable_shared_from_this<HostEngine> {
   std::optional<Time> retry_at_;
   unsigned refusals_ = 0;
   bool owes_ready_ = true;
-  bool has_shown_ready_ = false;
+  bool has_recorded_ready_ = false;
   bool fills_imp_words_ = false;
   bool is_closed_ = false;
 };

@@ -10,14 +10,14 @@ namespace imp::net {
 class HostEngine;
 
 /// What an operation waits for. It is tried again only when that may have changed.
-struct Topic {
-  enum class Kind : std::uint8_t { session, caller, echo, idleness };
+struct WaitKey {
+  enum class Kind : std::uint8_t { session, listener, echo, idleness };
 
-  static Topic of(host::SessionId id) noexcept {
+  static WaitKey of(host::SessionId id) noexcept {
     return {Kind::session, static_cast<std::uint64_t>(id)};
   }
   [[nodiscard]] host::SessionId session() const noexcept { return host::SessionId{number}; }
-  friend auto operator<=>(const Topic&, const Topic&) = default;
+  friend auto operator<=>(const WaitKey&, const WaitKey&) = default;
 
   Kind kind{};
   /// The session's, the listening socket's or the echo's.
@@ -39,7 +39,7 @@ class Operation {
   /// If not, a cancellation that allows no effects is ignored.
   [[nodiscard]] virtual bool is_undoable() const noexcept { return true; }
 
-  Topic topic;
+  WaitKey key;
 };
 
 template <class... Results>

@@ -117,7 +117,7 @@ class Server::State : public std::enable_shared_from_this<State> {
     bool is_awake = false;
     /// The ticket of what the link has been given, and whether that has been called back.
     std::optional<std::uint64_t> sending{};
-    bool is_recalled = false;
+    bool is_cancelled = false;
     bool is_receiving = false;
     /// Received as the interface blocked.
     std::optional<Record> held{};
@@ -175,7 +175,7 @@ class Server::State : public std::enable_shared_from_this<State> {
         port.is_awake = false;
         start_send(port);
         start_receive(port);
-        if (options_.on_learnt) tell_news(port);
+        if (options_.on_learnt) report_port_options(port);
       }
     }
     const auto next = network_.next_event();
@@ -187,7 +187,7 @@ class Server::State : public std::enable_shared_from_this<State> {
     }));
   }
 
-  void tell_news(Port& port) const {
+  void report_port_options(Port& port) const {
     link::PortOptions current = port.imp.port_options(port.address.host);
     current.is_up = port.imp.is_host_up(port.address.host);
     if (std::exchange(port.learnt, current) != current) options_.on_learnt(port.address, current);
@@ -198,7 +198,7 @@ class Server::State : public std::enable_shared_from_this<State> {
     if (port.sending) {
       // Its sender has been told that it was not delivered, so it must not go when there is room.
       const bool is_dropped = output == nullptr || output->ticket != *port.sending;
-      if (is_dropped && !std::exchange(port.is_recalled, true)) port.link.cancel();
+      if (is_dropped && !std::exchange(port.is_cancelled, true)) port.link.cancel();
       return;
     }
     if (output == nullptr) return;
@@ -206,17 +206,17 @@ class Server::State : public std::enable_shared_from_this<State> {
     Record record{
         .ready = output->ready, .bits = output->bits, .leader_padding = output->leader_padding};
     if (output->padding == Padding::hardware) record.padding = Padding::hardware;
-    auto shown = options_.on_record ? std::optional(record) : std::nullopt;
+    auto to_report = options_.on_record ? std::optional(record) : std::nullopt;
     port.link.async_send_record(
-        std::move(record), then([this, &port, own = std::move(shown)](ErrorCode error) mutable {
-          if (own && is_recorded(*own, error)) show(port, Direction::to_host, *own);
+        std::move(record), then([this, &port, own = std::move(to_report)](ErrorCode error) mutable {
+          if (own && is_recorded(*own, error)) report_record(port, Direction::to_host, *own);
           end_send(port, error);
         }));
   }
 
   void end_send(Port& port, ErrorCode error) {
     const std::uint64_t ticket = *std::exchange(port.sending, std::nullopt);
-    port.is_recalled = false;
+    port.is_cancelled = false;
     // A host that has left goes down only after what it sent before has been read.
     if (!error) {
       port.imp.confirm_output(now(), port.address.host, ticket);
@@ -245,7 +245,7 @@ class Server::State : public std::enable_shared_from_this<State> {
       } else if (error == error_code(Errc::damaged)) {
         notice(port, Errc::damaged, "sent datagrams that never came");
       } else if (!error && !has_given_up_) {
-        show(port, Direction::to_imp, record);
+        report_record(port, Direction::to_imp, record);
         // A host that leaves must not overtake its own message in a blocked interface.
         if (record.ready == true || port.imp.can_accept(port.address.host)) {
           take(port, record);
@@ -294,7 +294,7 @@ class Server::State : public std::enable_shared_from_this<State> {
     }
   }
 
-  void show(const Port& port, Direction direction, Record& record) const {
+  void report_record(const Port& port, Direction direction, Record& record) const {
     if (!options_.on_record) return;
     record.time = std::chrono::microseconds(system::microseconds_since_1970());
     record.channel = to_string(port.address);

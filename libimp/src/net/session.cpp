@@ -13,7 +13,7 @@ class SessionOperation : public OperationWith<Result> {
       : OperationWith<Result>(std::move(done)), id(session) {}
 
   ErrorCode begin(HostEngine& engine) override {
-    this->topic = Topic::of(id);
+    this->key = WaitKey::of(id);
     return engine.ncp.has(id) ? ErrorCode() : asio::error::bad_descriptor;
   }
 
@@ -23,10 +23,10 @@ class SessionOperation : public OperationWith<Result> {
 
 namespace {
 
-class Watcher final : public SessionOperation<host::Status> {
+class WaitOperation final : public SessionOperation<host::Status> {
  public:
-  Watcher(Completion<ErrorCode, host::Status> done, host::SessionId session,
-          Session::Until until) noexcept
+  WaitOperation(Completion<ErrorCode, host::Status> done, host::SessionId session,
+                Session::Until until) noexcept
       : SessionOperation(std::move(done), session), until_(until) {}
 
   bool attempt(HostEngine& engine) override {
@@ -45,10 +45,10 @@ class Watcher final : public SessionOperation<host::Status> {
  private:
   /// Each wait keeps the count that it started from, so that one interrupt ends all that wait.
   bool take_interrupts(HostEngine& engine, const host::Status& status) {
-    std::uint64_t& told = engine.told_interrupts.at(id);
-    known_ = known_.value_or(told);
-    told = status.sender_interrupts + status.receiver_interrupts;
-    return told != known_;
+    std::uint64_t& reported = engine.reported_interrupts.at(id);
+    known_ = known_.value_or(reported);
+    reported = status.sender_interrupts + status.receiver_interrupts;
+    return reported != known_;
   }
 
   Session::Until until_;
@@ -58,10 +58,10 @@ class Watcher final : public SessionOperation<host::Status> {
 }  // namespace
 
 /// One read or write under way.
-class Session::Mover final : public SessionOperation<std::size_t> {
+class Session::TransferOperation final : public SessionOperation<std::size_t> {
  public:
-  Mover(Completion<ErrorCode, std::size_t> done, host::SessionId session,
-        Transfer transfer) noexcept
+  TransferOperation(Completion<ErrorCode, std::size_t> done, host::SessionId session,
+                    Transfer transfer) noexcept
       : SessionOperation(std::move(done), session), transfer_(transfer) {}
 
   bool attempt(HostEngine& engine) override {
@@ -163,13 +163,13 @@ Session::~Session() {
   }
 }
 
-void Session::move(const Handle& handle, Transfer transfer,
-                   Completion<ErrorCode, std::size_t> done) {
-  HostEngine::await<Mover>(handle.engine, std::move(done), handle.id, transfer);
+void Session::begin(const Handle& handle, Transfer transfer,
+                    Completion<ErrorCode, std::size_t> done) {
+  HostEngine::await<TransferOperation>(handle.engine, std::move(done), handle.id, transfer);
 }
 
-void Session::wait(const Handle& handle, Until until, Completion<ErrorCode, host::Status> done) {
-  HostEngine::await<Watcher>(handle.engine, std::move(done), handle.id, until);
+void Session::begin(const Handle& handle, Until until, Completion<ErrorCode, host::Status> done) {
+  HostEngine::await<WaitOperation>(handle.engine, std::move(done), handle.id, until);
 }
 
 void Session::interrupt(host::Side ours) {
@@ -196,13 +196,13 @@ void Session::cut() {
 }
 
 void Session::cancel() {
-  HostEngine::act(engine_, [id = id_](HostEngine& self) { self.cancel(Topic::of(id)); });
+  HostEngine::act(engine_, [id = id_](HostEngine& self) { self.cancel(WaitKey::of(id)); });
 }
 
 void Session::close() {
   HostEngine::act_on(engine_, id_, [id = id_](HostEngine& self) {
-    self.cancel(Topic::of(id));
-    self.told_interrupts.erase(id);
+    self.cancel(WaitKey::of(id));
+    self.reported_interrupts.erase(id);
     self.ncp.close(now(), id);
   });
 }

@@ -41,10 +41,10 @@ class TcpTransport final : public Transport {
       : Transport(Strand(executor), link_options), timer_(executor), watch_timer_(executor) {
     local_port = listens ? addresses.local_port : 0;
     const auto add = [&](const Resolved& resolved) {
-      ways_.push_back({{resolved.local, listens ? local_port : addresses.local_port},
-                       {resolved.peer, addresses.peer_port},
-                       tcp::acceptor(executor)});
-      if (listens) listen(ways_.back());
+      paths_.push_back({{resolved.local, listens ? local_port : addresses.local_port},
+                        {resolved.peer, addresses.peer_port},
+                        tcp::acceptor(executor)});
+      if (listens) listen(paths_.back());
     };
     add(resolve(addresses));
     if (const auto other = resolve_other_family(addresses)) add(*other);
@@ -52,25 +52,25 @@ class TcpTransport final : public Transport {
 
  private:
   /// One for each family that the peer may be in.
-  struct Way {
+  struct Path {
     tcp::endpoint local;
     tcp::endpoint peer;
     tcp::acceptor acceptor;
     bool is_accepting = false;
   };
 
-  void listen(Way& way) {
+  void listen(Path& path) {
     ErrorCode error;
-    way.acceptor.open(way.local.protocol(), error);
-    if (!error) way.acceptor.set_option(tcp::acceptor::reuse_address(true), error);
-    if (!error) way.acceptor.bind(way.local, error);
-    if (!error) way.acceptor.listen(tcp::acceptor::max_listen_connections, error);
-    if (ways_.size() > 1 && lacks_family(error)) return ways_.pop_back();
-    check(error, "listen on TCP", way.local.address(), way.local.port());
-    local_port = way.acceptor.local_endpoint().port();
+    path.acceptor.open(path.local.protocol(), error);
+    if (!error) path.acceptor.set_option(tcp::acceptor::reuse_address(true), error);
+    if (!error) path.acceptor.bind(path.local, error);
+    if (!error) path.acceptor.listen(tcp::acceptor::max_listen_connections, error);
+    if (paths_.size() > 1 && lacks_family(error)) return paths_.pop_back();
+    check(error, "listen on TCP", path.local.address(), path.local.port());
+    local_port = path.acceptor.local_endpoint().port();
   }
 
-  [[nodiscard]] bool listens() const { return ways_.front().acceptor.is_open(); }
+  [[nodiscard]] bool listens() const { return paths_.front().acceptor.is_open(); }
 
   void transfer() override {
     if (is_closed()) return;
@@ -114,12 +114,12 @@ class TcpTransport final : public Transport {
   }
 
   void accept() {
-    for (Way& way : ways_) {
-      if (std::exchange(way.is_accepting, true)) continue;
-      way.acceptor.async_accept(then([this, &way](ErrorCode error, tcp::socket socket) {
-        way.is_accepting = false;
+    for (Path& path : paths_) {
+      if (std::exchange(path.is_accepting, true)) continue;
+      path.acceptor.async_accept(then([this, &path](ErrorCode error, tcp::socket socket) {
+        path.is_accepting = false;
         if (connection_) return;
-        if (!error && socket.remote_endpoint(error).address() != way.peer.address()) {
+        if (!error && socket.remote_endpoint(error).address() != path.peer.address()) {
           error = asio::error::access_denied;
         }
         if (!error) stop_accepting();
@@ -130,22 +130,23 @@ class TcpTransport final : public Transport {
 
   void stop_accepting() {
     ErrorCode ignored;
-    for (Way& way : ways_) way.acceptor.cancel(ignored);
+    for (Path& path : paths_) path.acceptor.cancel(ignored);
   }
 
   void connect() {
     is_opening_ = true;
-    const Way& way = ways_[attempts_++ % ways_.size()];
+    const Path& path = paths_[attempts_++ % paths_.size()];
     tcp::socket& socket = connecting_.emplace(timer_.get_executor());
     ErrorCode error;
-    socket.open(way.local.protocol(), error);
+    socket.open(path.local.protocol(), error);
     if (!error) socket.set_option(tcp::socket::reuse_address(true), error);
-    if (!error) socket.bind(way.local, error);
+    if (!error) socket.bind(path.local, error);
     if (error) return opened(error, std::move(socket));
-    socket.async_connect(way.peer, then([this, &way](ErrorCode result) {
+    socket.async_connect(path.peer, then([this, &path](ErrorCode result) {
                            // A connection that was made just as it was cancelled is kept: the peer
                            // counts on it.
-                           if (ErrorCode absent; connecting_->remote_endpoint(absent) == way.peer) {
+                           if (ErrorCode absent;
+                               connecting_->remote_endpoint(absent) == path.peer) {
                              result = {};
                            }
                            opened(result, std::move(*connecting_));
@@ -261,7 +262,7 @@ class TcpTransport final : public Transport {
 
   void shut() override {
     ErrorCode ignored;
-    for (Way& way : ways_) way.acceptor.close(ignored);
+    for (Path& path : paths_) path.acceptor.close(ignored);
     if (!connection_) return;
     connection_->socket.shutdown(tcp::socket::shutdown_send, ignored);
     linger(std::exchange(connection_, nullptr));
@@ -282,7 +283,7 @@ class TcpTransport final : public Transport {
         }));
   }
 
-  std::vector<Way> ways_;
+  std::vector<Path> paths_;
   std::size_t attempts_ = 0;
   asio::steady_timer timer_;
   asio::steady_timer watch_timer_;

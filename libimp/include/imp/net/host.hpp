@@ -35,14 +35,16 @@ class Host {
   /// ICP. Completes with `(ErrorCode, Session)`.
   template <class Token>
   auto async_connect(HostAddress peer, std::uint32_t socket, unsigned byte_size, Token&& token) {
-    return start<Session>(Call{peer, {socket, 0}, {}, byte_size}, std::forward<Token>(token));
+    return start<Session>(ConnectRequest{peer, {socket, 0}, {}, byte_size},
+                          std::forward<Token>(token));
   }
 
   /// The same for one connection without ICP; see `host::Host::open`.
   template <class Token>
   auto async_open(HostAddress peer, host::Side ours, host::Sockets sockets, unsigned byte_size,
                   Token&& token) {
-    return start<Session>(Call{peer, sockets, ours, byte_size}, std::forward<Token>(token));
+    return start<Session>(ConnectRequest{peer, sockets, ours, byte_size},
+                          std::forward<Token>(token));
   }
 
   /// Throws `Error` as `host::Host::listen` does.
@@ -80,14 +82,14 @@ class Host {
     Executor executor;
   };
 
-  struct Call {
+  struct ConnectRequest {
     HostAddress peer;
     host::Sockets sockets;
     std::optional<host::Side> only_side;
     unsigned byte_size;
   };
 
-  class Calling;
+  class ConnectOperation;
   struct Drain {};
 
   template <class... Results, class What, class Token>
@@ -99,7 +101,8 @@ class Host {
         });
   }
 
-  static void begin(const Handle& handle, const Call& call, Completion<ErrorCode, Session> done);
+  static void begin(const Handle& handle, const ConnectRequest& request,
+                    Completion<ErrorCode, Session> done);
   static void begin(const Handle& handle, std::uint32_t socket,
                     Completion<ErrorCode, Session> done);
   static void begin(const Handle& handle, HostAddress peer, Completion<ErrorCode, Time> done);

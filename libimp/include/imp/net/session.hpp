@@ -89,7 +89,7 @@ class Session {
     return initiate<host::Status>(
         get_executor(), std::forward<Token>(token),
         [own = handle(), until](Completion<ErrorCode, host::Status> done) {
-          wait(own, until, std::move(done));
+          begin(own, until, std::move(done));
         });
   }
 
@@ -134,15 +134,15 @@ class Session {
     return initiate<std::size_t>(
         get_executor(), std::forward<Token>(token),
         [own = handle(), transfer](Completion<ErrorCode, std::size_t> done) {
-          move(own, transfer, std::move(done));
+          begin(own, transfer, std::move(done));
         });
   }
 
   [[nodiscard]] Handle handle() const { return {engine_, id_}; }
-  static void move(const Handle& handle, Transfer transfer,
-                   Completion<ErrorCode, std::size_t> done);
-  static void wait(const Handle& handle, Until until, Completion<ErrorCode, host::Status> done);
-  class Mover;
+  static void begin(const Handle& handle, Transfer transfer,
+                    Completion<ErrorCode, std::size_t> done);
+  static void begin(const Handle& handle, Until until, Completion<ErrorCode, host::Status> done);
+  class TransferOperation;
 
   std::weak_ptr<HostEngine> engine_;
   KeptExecutor executor_;

@@ -15,10 +15,10 @@ class Session;
 /// ICP and FTP reckon up to U+5 from a session's first socket U.
 inline constexpr std::uint32_t sockets_per_session = 8;
 
-struct Common {
-  explicit Common(Options own) : options(std::move(own)) {}
-  Common(const Common&) = delete;
-  Common& operator=(const Common&) = delete;
+struct Context {
+  explicit Context(Options own) : options(std::move(own)) {}
+  Context(const Context&) = delete;
+  Context& operator=(const Context&) = delete;
 
   /// Null if there is none, or it has been dropped.
   [[nodiscard]] Session* find(std::optional<SessionId> id) const {
