@@ -1,4 +1,6 @@
-// The command files of SIMH's H316, read for the network that they set up. Nothing is executed.
+/// @file
+/// Reads the command files of SIMH's H316 emulator of the IMP, to learn the network that they set
+/// up. No emulator and no other program is run.
 #pragma once
 
 #include <cstddef>
@@ -11,34 +13,54 @@
 
 namespace imp::config {
 
+/// How deeply the commands `do` and `call` may be nested.
 inline constexpr unsigned max_simh_nesting = 10;
-/// In one IMP's files together. A line counts each time that it is reached.
+/// The most lines that are read for one IMP, in all its files together. A line counts each time
+/// that it is reached, so this also ends an endless loop.
 inline constexpr std::size_t max_simh_lines = 1'000'000;
+/// The most bytes of text that are read for one IMP, in all its files together.
 inline constexpr std::size_t max_simh_bytes = 64 << 20;
 
-// These two consume nothing. Neither is true of a file that holds only comments.
-
+/// Whether the input starts as a SIMH command file does. It consumes nothing, and is false for a
+/// file that holds only comments.
 bool looks_like_simh_commands(Input& input);
+/// Whether the input starts as a network file does. It consumes nothing, and is false for a file
+/// that holds only comments.
 bool looks_like_network_file(Input& input);
 
-/// Gets the path of the file that a diagnostic's position is in, or "" if it concerns them all.
+/// Receives a diagnostic, with the path of the file that its position is in. The path is empty if
+/// the diagnostic concerns all the files.
 using FileReporter = std::function<void(const std::string& path, const Diagnostic&)>;
 
-/// All that the commands may ask of the system.
+/// All that SIMH's commands may ask of the operating system. Supply your own to read files that are
+/// not on a disk. All three functions must be set.
 struct SimhSystem {
-  enum class Entry { none, file, other };
+  /// What is at a path.
+  enum class Entry {
+    none,   ///< Nothing.
+    file,   ///< A regular file.
+    other,  ///< Something else, such as a directory or a device.
+  };
 
+  /// Tells what is at a path.
   std::function<Entry(const std::string& path)> look_up;
-  /// Throws `Error`.
+  /// Opens the file at a path. It throws `Error` if it cannot.
   std::function<Input(const std::string& path)> open;
+  /// Gives the value of an environment variable, or nothing if that is not set.
   std::function<std::optional<std::string>(const std::string& name)> variable;
+  /// The most lines that are read for one IMP, in place of `max_simh_lines`.
   std::size_t max_lines = max_simh_lines;
 };
 
-/// Each file that numbers an IMP is one IMP; files that others `do` may be among them. After an
-/// error has been reported, the result is incomplete.
+/// Reads the command files at `paths`, with this process's files and environment, and returns their
+/// network.
+///
+/// Each file that gives an IMP's number is one IMP. A file that another of them runs with `do` may
+/// be among the paths, and is read only as part of that other. Faults go to `report`, which must
+/// not be empty. After an error has been reported, the result is incomplete.
 NetworkFile read_simh_files(std::span<const std::string> paths, const FileReporter& report);
-/// The same, with other files and variables than this process's.
+/// Reads the command files at `paths`, with the files and environment that `system` gives, and
+/// returns their network. Faults go to `report`, and after an error the result is incomplete.
 NetworkFile read_simh_files(std::span<const std::string> paths, const FileReporter& report,
                             const SimhSystem& system);
 

@@ -1,4 +1,5 @@
-// Completion handlers and tokens, as Asio has them.
+/// @file
+/// The executor type of `imp::net`. The rest is plumbing, which adapts Asio's completion tokens.
 #pragma once
 
 // Boost 1.74's Asio uses std::exchange without including this.
@@ -26,10 +27,14 @@
 
 namespace imp::net {
 
+/// Where an object does its work, and by default runs its handlers: any Asio I/O executor, such as
+/// `io_context::get_executor()` gives.
 using Executor = boost::asio::any_io_executor;
 
-/// An object's executor, which is never empty, so that there is always somewhere to report an
-/// error. A move leaves it in place, and an object that was given none has Asio's system executor.
+/// @cond PLUMBING
+
+/// Holds an object's executor, and is never empty, so that there is always somewhere to report an
+/// error. A move copies it, and an object that was given none has Asio's system executor.
 class KeptExecutor {
  public:
   KeptExecutor() = default;
@@ -46,13 +51,15 @@ class KeptExecutor {
 };
 
 /// Keeps an executor from running out of work. Boost 1.74's own guard does not compile for a
-/// strand, so it serves only for the older kind of executor, such as `io_context::strand`.
+/// strand, so this uses that guard only for the older kind of executor, such as
+/// `io_context::strand`.
 template <class Busy, bool = boost::asio::execution::is_executor<Busy>::value>
 class WorkGuard : public boost::asio::executor_work_guard<Busy> {
  public:
   using boost::asio::executor_work_guard<Busy>::executor_work_guard;
 };
 
+/// Keeps an executor of the newer kind from running out of work, by a copy that tracks work.
 template <class Busy>
 class WorkGuard<Busy, true> {
  public:
@@ -66,12 +73,13 @@ class WorkGuard<Busy, true> {
   std::decay_t<decltype(boost::asio::prefer(std::declval<const Busy&>(), tracked))> executor_;
 };
 
-/// Holds any handler, in memory from its own allocator, so that the work can be done outside
-/// headers. Until it is called, neither its own executor nor the one that does the work runs out
-/// of work.
+/// A completion handler of any type, so that an operation's work can be compiled outside the
+/// headers. The handler is held in memory from its own allocator. Until it is called, neither its
+/// own executor nor the one that does the work runs out of work.
 template <class... Results>
 class Completion {
  public:
+  /// `fallback` is the executor that does the work. The handler runs there unless it has its own.
   template <class Handler>
   Completion(Handler handler, const Executor& fallback)
       : held_(Holder<Handler>::make(std::move(handler), fallback)) {}
@@ -89,11 +97,11 @@ class Completion {
 #endif
   }
 
-  /// Posts the handler to its executor. Once only.
+  /// Posts the handler to its executor, with these results. Call it only once.
   void operator()(Results... results) { held_.release()->post(std::move(results)...); }
 
  private:
-  /// Either call frees it.
+  /// The handler, with its type erased. Both `post` and `discard` free this object.
   struct Held {
     virtual ~Held() = default;
     virtual void post(Results... results) = 0;
@@ -108,7 +116,7 @@ class Completion {
     void operator()(Held* held) const noexcept { held->discard(); }
   };
 
-  /// What is posted. Asio asks it for the allocator.
+  /// The function object that is posted. It carries the handler's allocator, which Asio asks for.
   template <class Allocator, class Function>
   struct Call {
     using allocator_type = Allocator;
@@ -119,6 +127,7 @@ class Completion {
     Function function;
   };
 
+  /// Stores a handler of one type, with the guards of its two executors.
   template <class Handler>
   class Holder final : public Held {
    public:
@@ -179,7 +188,8 @@ class Completion {
   std::unique_ptr<Held, Discard> held_;
 };
 
-/// Tokens such as `cancel_after` ask this for the executor of the operation's object.
+/// The function object that `async_initiate` calls to begin an operation. It has an executor
+/// because tokens such as `cancel_after` ask it for that of the operation's object.
 template <class Start, class... Results>
 struct Initiation {
   using executor_type = Executor;
@@ -195,13 +205,15 @@ struct Initiation {
   Start start;
 };
 
-/// An operation that completes with `(ErrorCode, Results...)`. When the token wants it to begin,
-/// `start` gets its `Completion` and the arguments.
+/// Makes an operation that completes with `(ErrorCode, Results...)`. When the token wants it to
+/// begin, `start` is called with its `Completion` and the arguments.
 template <class... Results, class Token, class Start, class... Arguments>
 auto initiate(Executor executor, Token&& token, Start start, Arguments&&... arguments) {
   return boost::asio::async_initiate<Token, void(ErrorCode, Results...)>(
       Initiation<Start, Results...>{std::move(executor), std::move(start)}, token,
       std::forward<Arguments>(arguments)...);
 }
+
+/// @endcond
 
 }  // namespace imp::net

@@ -1,4 +1,6 @@
-// One end of a host link, over any transport.
+/// @file
+/// One end of a host link, the attachment between a host and its IMP: within a process, over UDP or
+/// over TCP.
 #pragma once
 
 #include <cstdint>
@@ -15,97 +17,153 @@
 
 namespace imp::net {
 
+/// How one end of a host link behaves.
 struct LinkOptions {
-  /// Of this end.
+  /// The size of the words that this end sends and receives. The other end's may differ.
   WordSize word_size = imp_word_size;
-  /// With `hardware`, what this end sends gains the IMP's 1 and zeros. UDP carries only whole
-  /// 16-bit words, so other lengths need it there.
+  /// With `Padding::hardware`, each message of `Link::async_send` gains the IMP's padding: a 1, and
+  /// zeros up to a multiple of 16 bits. UDP carries only whole 16-bit words, so there a message of
+  /// any other length needs this.
   Padding padding = Padding::none;
-  /// Whether this end raises its ready line at once.
+  /// Whether this end raises its ready line at once, which tells the other end that it is up.
   bool ready = true;
-  /// The most that UDP sends; 0 for no limit. By default there is none where the peer's receive
-  /// queue can be watched (Linux, on loopback), and elsewhere it is 100 kbit/s.
+  /// The most that is sent over UDP, or 0 for no limit. By default there is no limit where the
+  /// peer's receive queue can be watched (on Linux, over loopback), and elsewhere it is 100 kbit/s.
   std::optional<std::uint64_t> bits_per_second{};
 };
 
+/// A message that has come over a host link, with its leader.
 struct Received {
-  /// In this end's word size, the last zero-filled.
+  /// The message in this end's word size. Zeros fill the last word.
   std::vector<Word> words{};
-  /// The same, as exactly the bits that crossed the link.
+  /// The message as exactly the bits that crossed the host link.
   BitString bits{};
-  /// Whether they end in padding, if the transport tells: UDP does not.
+  /// Whether the message ends in padding. Empty if that is not known, as over UDP.
   std::optional<Padding> padding{};
 };
 
+/// @cond PLUMBING
 class Transport;
+/// @endcond
 
-/// Any thread may call a link. Sends complete in order, and so do receives. A handler never runs
-/// inside the call that starts it, and runs on its own executor or else the link's. From Boost
-/// 1.77 on, a handler's cancellation slot cancels that one operation. A link that has been moved
-/// from is closed.
+/// One end of a host link: the two-way attachment between a host and its IMP, which carries whole
+/// messages and a ready line each way. It has nothing to do with the link number in a leader.
+///
+/// `open_pair`, `open_udp`, `listen_tcp` and `connect_tcp` make one. The peer is the other end.
+///
+/// ```cpp
+/// imp::net::Link link = imp::net::open_udp(executor, {.local_port = 22002, .peer_port = 22001});
+/// const std::vector<imp::Word> nop{0x0400, 0x0000};  // A leader, in 16-bit words.
+/// co_await link.async_send(nop, asio::use_awaitable);
+/// const imp::net::Received received = co_await link.async_receive(asio::use_awaitable);
+/// ```
+///
+/// Any thread may call it. Sends complete in order, and so do receives. A handler never runs inside
+/// the call that starts its operation, and runs on its own executor or else this object's. From
+/// Boost 1.77 on, a handler's cancellation slot cancels that one operation.
+///
+/// Besides its own errors, any operation ends with `operation_aborted` if it is cancelled, and with
+/// `bad_descriptor` if this end is closed or has been moved from.
 class Link {
  public:
+  /// The type of this end's executor, as Asio asks for it.
   using executor_type = Executor;
 
-  /// The functions below this class make one.
+  /// @cond PLUMBING
+  /// Wraps a transport. `open_udp` and its like call this.
   explicit Link(std::shared_ptr<Transport> transport) noexcept;
+  /// @endcond
+
+  /// Takes over from `other`, whose waiting operations go on. `other` is left as if closed.
   Link(Link&& other) noexcept = default;
+  /// Closes this end, and takes over from `other`, which is left as if closed.
   Link& operator=(Link&& other) noexcept;
-  /// Closes.
+  /// Closes this end, as `close` does.
   ~Link();
 
+  /// The executor that this end was opened with.
   [[nodiscard]] executor_type get_executor() const noexcept { return executor_.get(); }
-  /// For a socket, the port that it is bound to; else 0.
+  /// The port that this end is bound to, if it came from `open_udp` or `listen_tcp`; otherwise 0.
   [[nodiscard]] std::uint16_t local_port() const noexcept;
-  /// As of the last thing received.
+  /// Whether the peer's ready line is up, as of the last thing that a receive has taken.
   [[nodiscard]] bool peer_ready() const noexcept;
-  /// Whether anything has ever come from the peer.
+  /// Whether a message or a ready-line change has ever come from the peer.
   [[nodiscard]] bool has_heard_peer() const noexcept;
 
-  /// Sends a message of whole words, which are copied at once. Completes with `(ErrorCode)` when
-  /// the transport has it: `word_too_wide`, `too_long`, `not_representable` (UDP), or Asio's own.
+  /// Sends a message of whole words, leader included. The words are copied at once.
+  ///
+  /// Completes with `(ErrorCode)` when the message has been handed to the socket, or to the other
+  /// end of a pair. The errors:
+  /// - `Errc::word_too_wide`, if a word has more bits than this end's word size;
+  /// - `Errc::too_long`, for more than `max_record_bits`;
+  /// - `Errc::not_representable`, over UDP, if the message is empty or is not whole 16-bit words;
+  /// - `connection_refused` (UDP), `connection_reset` (TCP) or `broken_pipe` (a pair), if the peer
+  ///   is absent or has left; or another error of the socket.
   template <class Token>
   auto async_send(std::span<const Word> words, Token&& token) {
     return start_send(prepare(words), std::forward<Token>(token));
   }
 
-  /// The same for a message that ends within a word.
+  /// Sends a message of any number of bits, leader included. The bits are copied at once.
+  ///
+  /// Completes with `(ErrorCode)` when the message has been handed to the socket, or to the other
+  /// end of a pair. The errors:
+  /// - `Errc::too_long`, for more than `max_record_bits`;
+  /// - `Errc::not_representable`, over UDP, if the message is empty or is not whole 16-bit words;
+  /// - `connection_refused` (UDP), `connection_reset` (TCP) or `broken_pipe` (a pair), if the peer
+  ///   is absent or has left; or another error of the socket.
   template <class Token>
   auto async_send(BitView message, Token&& token) {
     return start_send(prepare(message), std::forward<Token>(token));
   }
 
-  /// Completes with `(ErrorCode, Received)` for the next message. `damaged` and `not_ready` stand
-  /// for a message that lost a piece or was cut by a ready line; `connection_reset`, for a TCP
-  /// peer that left. The link is usable after these. `eof`: an in-process peer has closed.
+  /// Waits for the next message. It passes over ready-line changes, and input that cannot be
+  /// parsed.
+  ///
+  /// Completes with `(ErrorCode, Received)`. The host link is still usable after any of its errors
+  /// but the last:
+  /// - `Errc::damaged`, in place of a message that was lost or lost a piece;
+  /// - `Errc::not_ready`, in place of a message that was cut short by the drop of a ready line;
+  /// - `connection_reset`, if a TCP peer has left;
+  /// - `eof`, if the other end of a pair has closed.
   template <class Token>
   auto async_receive(Token&& token) {
     return start_receive<Received>(std::forward<Token>(token));
   }
 
-  /// The level below: sends a message or a ready-line change as it is.
+  /// Sends a record, which is a message or a ready-line change, as it is: no padding is added.
+  ///
+  /// Completes with `(ErrorCode)`. The errors are those of `async_send` for bits.
   template <class Token>
   auto async_send_record(Record record, Token&& token) {
     return start_send({{}, std::move(record)}, std::forward<Token>(token));
   }
 
-  /// Completes with `(ErrorCode, Record)` for ready-line changes and damaged messages too, and
-  /// with `bad_syntax` for rubbish from the peer.
+  /// Waits for the next record, which may also be a ready-line change or a damaged message.
+  ///
+  /// Completes with `(ErrorCode, Record)`. The host link is still usable after any of its errors
+  /// but the last:
+  /// - `Errc::bad_syntax`, for input that cannot be parsed;
+  /// - `Errc::damaged`, if datagrams were lost and no damaged message is left to show it;
+  /// - `connection_reset`, if a TCP peer has left;
+  /// - `eof`, if the other end of a pair has closed.
   template <class Token>
   auto async_receive_record(Token&& token) {
     return start_receive<Record>(std::forward<Token>(token));
   }
 
-  /// Changes this end's ready line, after what is already being sent.
+  /// Raises or drops this end's ready line, after the messages that are already waiting to be sent.
   void set_ready(bool ready);
-  /// Waiting operations end with `operation_aborted`. Nothing received is lost; a message that
-  /// was partly sent is still finished by the next operation.
+  /// Ends all waiting operations with `operation_aborted`. Nothing that was received is lost. If a
+  /// message was partly sent, the rest goes out with a later operation.
   void cancel();
-  /// The same, and later operations end with `bad_descriptor`. The peer sees the line drop.
-  /// Like all else, the closing is done on the executor.
+  /// Closes this end, so that the peer sees its ready line drop. Waiting operations end with
+  /// `operation_aborted`, and later ones with `bad_descriptor`. The closing is done on the
+  /// executor, so the port may still be taken when this returns.
   void close();
 
  private:
+  /// A message that is ready to send, or why it cannot be sent.
   struct Prepared {
     ErrorCode error;
     Record record;
@@ -142,24 +200,35 @@ class Link {
   KeptExecutor executor_;
 };
 
-/// Two ends in one process. A send waits while 16 messages are unread.
+/// Makes both ends of a host link within this process, with the options `first` and `second`. It
+/// carries messages of any length exactly. A send waits while the other end has 16 records unread.
 std::pair<Link, Link> open_pair(const Executor& executor, const LinkOptions& first = {},
                                 const LinkOptions& second = {});
 
-// These throw `Error` if a name does not resolve or a port cannot be bound.
-
-/// SIMH's datagrams. A send waits until the peer has room for it. To an absent peer it ends with
-/// `connection_refused`, where the system can tell.
+/// Opens one end of a host link over UDP, in the datagrams of the SIMH emulators. `framing` says
+/// how a message is divided among datagrams.
+///
+/// A send waits until the peer has room for it; see `LinkOptions::bits_per_second`. If the peer is
+/// absent, a send ends with `connection_refused`, where the system can tell. Throws `Error` if a
+/// name does not resolve, the port cannot be bound, or the peer cannot be reached from the local
+/// address.
 Link open_udp(const Executor& executor, const Addresses& addresses, const LinkOptions& options = {},
               simh::Framing framing = simh::Framing::whole);
 
-/// `.impcap` records, which keep exact lengths. Accepts `peer_host` from any port, and again after
-/// it leaves. Sends wait for a connection; but after a peer has left, they fail until a receive
-/// has come to that.
+/// Opens the listening end of a host link over TCP. It carries `.impcap` records, which keep each
+/// message's exact length.
+///
+/// It accepts one connection at a time, from any port of `addresses.peer_host`, and listens again
+/// when that peer leaves. Sends wait for a connection. But after a peer has left, sends fail with
+/// `connection_reset` until a receive has passed the drop of its ready line, so that nothing meant
+/// for it goes to the next peer. Throws `Error` if a name does not resolve, the port cannot be
+/// bound, or the peer cannot be reached from the local address.
 Link listen_tcp(const Executor& executor, const Addresses& addresses,
                 const LinkOptions& options = {});
 
-/// The other end of that. Keeps trying to connect while an operation waits.
+/// Opens the calling end of a host link over TCP, to a peer that uses `listen_tcp`. Whenever an
+/// operation waits and there is no connection, it keeps trying to make one. Throws `Error` if a
+/// name does not resolve, or the peer cannot be reached from the local address.
 Link connect_tcp(const Executor& executor, const Addresses& addresses,
                  const LinkOptions& options = {});
 

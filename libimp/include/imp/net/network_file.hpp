@@ -1,4 +1,6 @@
-// The network file, and the links that it describes.
+/// @file
+/// Opens the host links that a network file describes. It includes imp/config/network_file.hpp,
+/// which reads the file.
 #pragma once
 
 #include "imp/config/network_file.hpp"
@@ -6,7 +8,9 @@
 
 namespace imp::net {
 
-/// The IMP's end of the attachment, for `Server::attach`. Throws `Error`.
+/// Opens the IMP's end of an attachment's host link, with its ready line down, for
+/// `Server::attach`. Throws `Error` if a name does not resolve, the port cannot be bound, or the
+/// peer cannot be reached from the local address.
 Link open_attachment(const Executor& executor, const Attachment& attachment);
 
 }  // namespace imp::net
