@@ -1,5 +1,6 @@
-// Which peers and sessions have work to do, so that a message costs the same however many there
-// are.
+// Keeps track of which peers and sessions have work to do, so that a message costs the same however
+// many there are. An item is woken when something happens to it or its deadline comes, and the host
+// then reviews it: it calls the item's `review`, which does whatever has become possible.
 #pragma once
 
 #include <map>
@@ -8,6 +9,7 @@
 
 namespace imp::host {
 
+/// A time that never comes, for a deadline that is not set.
 inline constexpr Time never = Time::max();
 
 /// `start + length`, or `never` if that would overflow.
@@ -15,11 +17,13 @@ constexpr Time after(Time start, Time length) noexcept {
   return length >= never - std::max(start, Time()) ? never : start + length;
 }
 
-/// First in, first out. An item stands in it at most once, and leaves it when it is destroyed.
+/// A first-in, first-out queue of items that it does not own. It allocates nothing, since it is a
+/// ring through the items' own `Place`s. An item stands in it at most once, and leaves it when it
+/// is destroyed.
 template <class Item>
 class WorkQueue {
  public:
-  /// A member of the item: its place in one such queue.
+  /// An item's place in one queue. The item has it as a member.
   class Place {
    public:
     explicit Place(Item* item) noexcept : item_(item) {}
@@ -43,6 +47,7 @@ class WorkQueue {
 
   [[nodiscard]] bool empty() const noexcept { return ring_.behind_ == &ring_; }
 
+  /// Appends the item, unless it is in the queue already.
   void push(Place& place) noexcept {
     if (place.behind_ != &place) return;
     place.before_ = ring_.before_;
@@ -51,7 +56,7 @@ class WorkQueue {
     ring_.before_ = &place;
   }
 
-  /// Null if it is empty.
+  /// Removes and returns the oldest item; null if there is none.
   Item* pop() noexcept {
     Place& front = *ring_.behind_;
     front.leave();
@@ -62,12 +67,12 @@ class WorkQueue {
   Place ring_{nullptr};
 };
 
-/// The items that want a review: those that something has happened to, and those whose deadline
-/// has come. It must outlive them.
+/// The items that need a review: those that something has happened to, and those whose deadline has
+/// come. The agenda must outlive its items.
 template <class Item>
 class Agenda {
  public:
-  /// A member of the item.
+  /// An item's handle on the agenda. The item has it as a member.
   class Entry {
    public:
     Entry(Agenda& agenda, Item* item) noexcept
@@ -78,6 +83,7 @@ class Agenda {
 
     void wake() noexcept { agenda_.woken_.push(place_); }
 
+    /// Replaces the item's one deadline. `never` removes it.
     void set_deadline(Time time) {
       auto& all = agenda_.deadlines_;
       if (deadline_ != all.end()) {
@@ -93,13 +99,14 @@ class Agenda {
     typename std::multimap<Time, Entry*>::iterator deadline_;
   };
 
+  /// Wakes each item whose deadline has come.
   void wake_due(Time now) {
     for (auto at = deadlines_.begin(); at != deadlines_.end() && at->first <= now; ++at) {
       at->second->wake();
     }
   }
 
-  /// Null if none has been woken.
+  /// Takes the item that was woken first; null if there is none.
   Item* next_woken() noexcept { return woken_.pop(); }
 
   [[nodiscard]] Time next_deadline(Time now) const noexcept {

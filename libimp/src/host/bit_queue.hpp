@@ -1,19 +1,22 @@
-// Bits that leave in the order in which they came.
+// The buffer of one direction of a session.
 #pragma once
 
 #include "imp/codec/bits.hpp"
 
 namespace imp::host {
 
+/// Bits that leave in the order in which they came.
 class BitQueue {
  public:
   [[nodiscard]] std::size_t size() const noexcept { return bits_.bit_count() - start_; }
+  /// The first `count` bits, as a number. They stay in the queue.
   [[nodiscard]] Word peek(unsigned count) const noexcept {
     return bits_.view().read(start_, count);
   }
 
   void push(BitView bits) { bits_.append(bits); }
 
+  /// Removes and returns the first bits, up to `most`.
   BitString pop(std::size_t most) {
     const std::size_t end = start_ + std::min(most, size());
     BitString front;
@@ -26,7 +29,8 @@ class BitQueue {
     return front;
   }
 
-  /// Makes its length a multiple of `byte_size`, as `Host::write` tells.
+  /// Makes the length a multiple of `byte_size`. A rest of fewer than 8 zeros only fills an octet,
+  /// and is dropped. Any other rest is filled with zeros to a whole byte.
   void round(unsigned byte_size) {
     const std::size_t rest = size() % byte_size;
     const std::size_t whole = bits_.bit_count() - rest;
@@ -36,6 +40,7 @@ class BitQueue {
 
  private:
   BitString bits_;
+  /// How many bits at the front of `bits_` have been popped already.
   std::size_t start_ = 0;
 };
 

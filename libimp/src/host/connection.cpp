@@ -1,3 +1,4 @@
+// The state machine of one connection, as a table to read beside RFC 6529.
 #include "imp/host/connection.hpp"
 
 #include <algorithm>
@@ -8,7 +9,7 @@ namespace {
 
 using ncp::Opcode;
 
-/// The table's rows.
+/// What can happen to a connection. Each is a row of the table in `step`.
 enum class Event : std::uint8_t {
   rts,
   str,
@@ -22,7 +23,7 @@ enum class Event : std::uint8_t {
   no_such_link,  // NXR, NXS
 };
 
-/// Either a new state, or a verdict with the state as it was.
+/// A cell of the table: either a new state, or a verdict that leaves the state as it was.
 struct Step {
   constexpr Step(State state) noexcept : next(state) {}
   constexpr Step(Verdict own) noexcept : verdict(own) {}
@@ -66,11 +67,12 @@ Event event_of(Opcode op, Side side) noexcept {
   }
 }
 
-/// Rounded up, as the RFC demands.
+/// So many 128ths of `whole`, rounded up as the RFC demands.
 constexpr std::uint64_t share(std::uint64_t whole, std::uint64_t in_128ths) noexcept {
   return (whole * std::min<std::uint64_t>(in_128ths, 128) + 127) / 128;
 }
 
+/// Subtracts each count, down to no less than zero.
 constexpr Allocation less(Allocation from, Allocation amount) noexcept {
   return {from.messages - std::min(from.messages, amount.messages),
           from.bits - std::min(from.bits, amount.bits)};
@@ -122,7 +124,8 @@ Verdict Connection::take(const ncp::Command& command) noexcept {
   if (!is_request || state_ == State::ended) {
     return verdict == Verdict::legal ? obey(command) : verdict;
   }
-  // Each end asks once: an answer may cross a CLS, and nothing else may.
+  // Each end makes one request. If a CLS has gone already, only the first request of the other end
+  // can have crossed it; any further one is for a new connection.
   const bool is_closing = state_ == State::sender_closed || state_ == State::receiver_closed;
   if (is_closing && (has_asked(*side) || was_opened_)) return Verdict::still_closing;
   if (has_asked(*side)) return verdict;

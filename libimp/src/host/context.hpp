@@ -1,4 +1,4 @@
-// What the parts of one host share.
+// The state that all the peers and sessions of one host share.
 #pragma once
 
 #include <deque>
@@ -12,21 +12,23 @@ namespace imp::host {
 class Peer;
 class Session;
 
-/// ICP and FTP reckon up to U+5 from a session's first socket U.
+/// How many sockets in a row are set aside for a session. ICP and FTP use those up to U+5, where U
+/// is its first.
 inline constexpr std::uint32_t sockets_per_session = 8;
 
+/// A host's options, its time, its IMP, and the indexes and work queues of its peers and sessions.
 struct Context {
   explicit Context(Options own) : options(std::move(own)) {}
   Context(const Context&) = delete;
   Context& operator=(const Context&) = delete;
 
-  /// Null if there is none, or it has been dropped.
+  /// The session with this id. Null if no id is given, or the session has been destroyed.
   [[nodiscard]] Session* find(std::optional<SessionId> id) const {
     const auto found = id ? sessions.find(*id) : sessions.end();
     return found == sessions.end() ? nullptr : found->second;
   }
 
-  /// The session that this is one of the eight sockets of, or null.
+  /// The session for which this socket is set aside, or null.
   [[nodiscard]] Session* owner_of_socket(std::uint32_t socket) const {
     const auto found = by_first_socket.find(socket - socket % sockets_per_session);
     return found == by_first_socket.end() ? nullptr : found->second;
@@ -46,7 +48,7 @@ struct Context {
   }
 
   const Options options;
-  /// As the caller last gave it.
+  /// The time that the host's user last passed.
   Time now{};
   ImpSide imp{options};
 
@@ -56,10 +58,13 @@ struct Context {
   WorkQueue<Peer> senders;
   /// Sessions whose status may have changed since their user last asked.
   WorkQueue<Session> changed;
-  /// A session enters itself in these two for as long as it exists.
+  /// Every session, by its id. A session enters and removes itself.
   std::unordered_map<SessionId, Session*> sessions;
+  /// Every session, by its first socket. A session enters and removes itself.
   std::unordered_map<std::uint32_t, Session*> by_first_socket;
+  /// How many peers are not idle.
   std::size_t busy_peers = 0;
+  /// The outcomes of pings that the user has not yet read.
   std::deque<Echo> echoes;
 };
 

@@ -1,3 +1,4 @@
+// Hands the IMP's messages to the peers, and keeps the tables of peers, sessions and listeners.
 #include "core.hpp"
 
 #include <algorithm>
@@ -40,7 +41,8 @@ void Host::Core::take(const Record& record) {
                    "the IMP found an error in a leader of ours: " +
                        std::string(subtype_name(leader, Direction::to_host, Era::of_1973)));
   }
-  // The IMP's own hosts, and other protocols' links, are none of NCP's business.
+  // Messages from the IMP's fake hosts, and on other protocols' links, are not NCP's. They only
+  // show that the IMP is up.
   const bool is_text = leader.type == MessageType::regular;
   if ((!is_text && !is_final_reply(leader.type)) || leader.link > last_link ||
       (is_text && leader.address.is_fake())) {
@@ -85,7 +87,8 @@ void Host::Core::receive_text(Peer& peer, const Decoded& decoded) {
 }
 
 void Host::Core::receive_commands(Peer& peer, BitView data) {
-  // A lone NOP is the probe of a host that has connections with us, perhaps from before our start.
+  // A host sends a lone NOP to probe a peer that it has connections with. If we know of none, they
+  // are from before our start, and need an RST.
   if (data.bit_count() == 8 && data.count_ones() == 0) peer.make_ready();
   ncp::CommandReader reader(data);
   while (const auto command = reader.next()) {
@@ -174,7 +177,8 @@ Session& Host::Core::add_session(HostAddress address, Session::Plan plan, Holder
   return session;
 }
 
-/// Sockets take turns, as links do, so that a late command finds no new connection.
+/// Returns the first of a row of unused sockets. Rows are used in turn, as links are, so that a
+/// late command finds no new connection.
 std::uint32_t Host::Core::free_sockets() {
   for (;;) {
     const std::uint32_t first = std::max(next_socket_, lowest_socket);
@@ -213,7 +217,7 @@ void Host::Core::listen(std::uint32_t socket, const ListenOptions& options) {
 void Host::Core::stop_listening(std::uint32_t socket) {
   const auto listener = listeners_.extract(socket);
   if (!listener) return;
-  // Nobody has served these callers, and that must not pass for an empty answer.
+  // Nobody has served these callers. A plain close would look like an empty answer, so cut them.
   for (const SessionId id : listener.mapped().callers) {
     session(id).cut();
     session(id).release();

@@ -1,3 +1,4 @@
+// The text of each failure.
 #include "imp/host/failure.hpp"
 
 namespace imp::host {

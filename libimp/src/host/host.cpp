@@ -1,4 +1,4 @@
-// The public face: it checks the arguments, notes the time, and lets the core act.
+// The public calls of `Host`. Each checks its arguments, notes the time, and lets the core act.
 #include "imp/host/host.hpp"
 
 #include "core.hpp"
@@ -11,6 +11,7 @@ void check_byte_size(unsigned bits) {
   if (bits < 1 || bits > 255) refuse("a byte has 1 to 255 bits, not " + std::to_string(bits));
 }
 
+/// Throws unless the socket suits its side: a sending socket is odd, and a receiving one even.
 void check_gender(std::uint32_t socket, Side side) {
   if ((socket % 2 != 0) == (side == Side::sender)) return;
   refuse("socket " + std::to_string(socket) +

@@ -1,3 +1,4 @@
+// The table of well-known sockets.
 #include "imp/host/icp.hpp"
 
 #include <array>
@@ -8,6 +9,7 @@ namespace {
 
 using Service = std::pair<std::uint32_t, std::string_view>;
 
+/// Where a service has several sockets, `service_socket` gives the one that is listed first.
 constexpr std::array services{
     Service{23, "telnet"},  Service{1, "telnet"},        Service{21, "ftp"},
     Service{3, "ftp"},      Service{5, "rje"},           Service{7, "echo"},

@@ -1,3 +1,4 @@
+// The state table of our IMP, and the building of messages for it.
 #include "imp_side.hpp"
 
 #include <array>
@@ -32,7 +33,7 @@ ImpSide::Effect ImpSide::take(Event event) noexcept {
   // clang-format on
   const State old = state_;
   state_ = table[static_cast<std::size_t>(event)][static_cast<std::size_t>(old)];
-  // An IMP that comes back has forgotten our leader style, and may send no reset.
+  // An IMP that comes back has forgotten our leader format, and may send no reset to say so.
   const Effect effect{.has_lost = old == in_use && state_ != in_use,
                       .has_restarted = event == Event::reset || (old == down && state_ != down)};
   if (effect.has_restarted) nops_left_ = startup_nops;

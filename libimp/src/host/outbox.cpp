@@ -1,3 +1,4 @@
+// Queues a peer's commands and data, and matches the IMP's replies to them.
 #include "outbox.hpp"
 
 #include <algorithm>
@@ -10,7 +11,7 @@ namespace {
 /// the eight is kept for the control link.
 constexpr std::ptrdiff_t most_pending_data = 7;
 
-/// Nobody cares any more what becomes of it.
+/// Whether the message no longer matters: its connection is not open, or its command is withdrawn.
 bool is_obsolete(const Outbox::Pending& pending) noexcept {
   return pending.circuit ? pending.circuit->rules.state() != State::open : pending.is_withdrawn;
 }
@@ -54,7 +55,8 @@ void Outbox::add_data(const Switchboard::Handle& circuit, BitView data) {
 }
 
 const Outbox::Pending* Outbox::next(Time now) {
-  // One command a message: linux-ncp writes its answer over those that follow.
+  // Each message has only one command, because linux-ncp writes its answer to the first over those
+  // that follow.
   if (!commands_.empty() && on_link(ncp::control_link) == nullptr) {
     const Queued& front = commands_.front();
     pending_.push_back({ncp::control_link, ncp::build_control_text({&front.command, 1}), front});

@@ -1,4 +1,4 @@
-// Resets, sending, the IMP's replies, and echoes.
+// The part of `Peer` that resets it, sends to it, takes the IMP's replies, and pings it.
 #include "peer.hpp"
 
 #include <algorithm>
@@ -10,7 +10,8 @@ namespace {
 
 using ncp::Opcode;
 
-/// An IMP that has taken a message before its greeting answers it sooner than this.
+/// How long after the IMP's restart an unanswered message is sent again. If the IMP did take it,
+/// its reply comes sooner than this.
 constexpr Time repeat_delay = std::chrono::seconds(2);
 constexpr Time least_nop_interval = std::chrono::seconds(1);
 
@@ -62,7 +63,7 @@ void Peer::reset() {
   reset_wait_.restart_after(context_.now, reset_ticket_);
 }
 
-/// An RST has gone one way or the other, so neither host has a connection left.
+/// Starts afresh after an RST one way or the other, which leaves neither host a connection.
 void Peer::finish_reset() {
   reset_state_ = ResetState::agreed;
   outbox.withdraw(is_obsolete_after_reset);
@@ -73,8 +74,9 @@ void Peer::finish_reset() {
   for (const SessionId session : sessions_) context_.find(session)->wake();
 }
 
-/// We no longer know what the peer knows, so all dealings with it end. An RST alone would do that,
-/// but linux-ncp then leaves its servers hanging; so each connection is closed first.
+/// Fails all sessions and echoes with the peer, when we no longer know what it knows. An RST alone
+/// would end the connections at the peer, but linux-ncp then leaves its servers hanging. So this
+/// prepares a CLS for each connection, to go ahead of the RST.
 void Peer::break_off(Failure failure) {
   const auto unsent = outbox.withdraw([](const ncp::Command& /*any*/) { return true; });
   if (reset_state_ == ResetState::agreed) {
@@ -112,7 +114,8 @@ void Peer::take(ImpSide::Effect effect) {
 }
 
 Ticket Peer::send_command(const ncp::Command& command, std::optional<SessionId> requester) {
-  // A mark must leave its circuit in place, to be closed like any other.
+  // An NXR or NXS would abandon the circuit. Ours is only a mark, and the circuit must stay, to be
+  // closed like any other.
   if (command.op != Opcode::nxr && command.op != Opcode::nxs) board.take(From::us, command);
   context_.senders.push(turn_);
   wake();
@@ -160,7 +163,7 @@ void Peer::receive_reply(const Leader& reply) {
   if (may_be_reachable && cleanup_commands_) reset();
 }
 
-/// The link is free again, perhaps for another connection by now.
+/// Wakes the session whose message has its outcome, and the one that has the message's link by now.
 void Peer::wake_sender(const Outbox::Pending& pending) {
   if (pending.circuit) {
     wake_owner(pending.circuit);
@@ -234,8 +237,8 @@ Time Peer::probe_time() const noexcept {
   return is_needed ? context_.probe_time(last_traffic_) : never;
 }
 
-/// A dead host shows in the IMP's reply, and one that has forgotten a connection objects to an
-/// empty ALL for it. The connections take turns.
+/// Finds out whether a silent peer is still there. A dead host shows in the IMP's reply, and one
+/// that has forgotten a connection objects to an empty ALL for it. The connections take turns.
 void Peer::probe() {
   for (unsigned tried = first_link; tried <= last_link; ++tried) {
     last_probed_ = next_link(last_probed_);

@@ -1,5 +1,5 @@
-// Links and closing. A circuit stays on the switchboard, and so keeps its link and its sockets,
-// until the peer has confirmed its end.
+// The part of `Peer` that hands out links and closes circuits. A circuit stays on the switchboard,
+// and so keeps its link and its sockets, until the peer has confirmed its end.
 #include <algorithm>
 
 #include "peer.hpp"
@@ -26,7 +26,8 @@ void Peer::hand_out_links() {
     for (const SessionId session : std::exchange(link_waiters_, {})) context_.find(session)->wake();
     return;
   }
-  // Only an RST frees links whose ends the peer never confirmed, and it may end nothing else.
+  // No link is free. Only an RST frees those whose end the peer never confirmed, but it ends every
+  // connection, so it is sent only when none is in use.
   const bool is_any_in_use = std::ranges::any_of(
       board.circuits(), [](const auto& one) { return one.second->owner.has_value(); });
   if (!is_any_in_use && unowned_.empty() && !is_resetting()) reset();
@@ -38,7 +39,8 @@ bool Peer::awaits_reply(const Circuit& circuit) const noexcept {
   return pending != nullptr && pending->circuit.get() == &circuit;
 }
 
-/// A mark names a link, so there is none for a circuit that has not got one, or has lost it.
+/// The NXS or NXR that marks a break of this circuit. A mark names a link, so there is none for a
+/// circuit that has no link yet, or has lost it.
 std::optional<ncp::Command> Peer::mark_for(const Circuit& circuit) const {
   const auto link = circuit.rules.link();
   if (!link || !circuit.rules.has_asked(circuit.side) ||
@@ -70,7 +72,8 @@ void Peer::stop_awaiting(Circuit& circuit) {
   const auto link = circuit.rules.link();
   const bool has_our_link = link && circuit.side == Side::receiver;
   if (has_our_link) {
-    // A host that obeyed a mark has nothing left to close, and says so if it gets an ALL.
+    // A host that obeyed a mark has dropped the connection, and sends no CLS. It says that it has
+    // no such connection if it gets an ALL, which then frees the link.
     if (circuit.rules.was_opened()) send_command({.op = ncp::Opcode::all, .link = *link});
   } else if (!mark_for(circuit)) {
     drop(circuit);  // No data can have passed, or can pass.

@@ -1,4 +1,4 @@
-// What a peer sends: commands, data, and what is neither.
+// The part of `Peer` that takes what the peer sends: commands, data, and messages that are neither.
 #include <algorithm>
 
 #include "peer.hpp"
@@ -24,7 +24,7 @@ BitString bits_of(const ncp::Command& command) {
   return BitString(ncp::build_control_text({&command, 1}).view().after_bytes(ncp::header_bits / 8));
 }
 
-/// As an ERR quotes data: a short leader, the header, and the first octet.
+/// The start of a data message, as an ERR quotes it: a short leader, NCP's header, and the data.
 BitString heading_of(const Leader& leader, const ncp::Text& text) {
   const HostAddress source = leader.address.fits_short_leader() ? leader.address : HostAddress{};
   return build_message({.address = source, .link = leader.link},
@@ -42,7 +42,8 @@ void Peer::send_error(unsigned code, BitView cause, const std::string& what) {
   send_command(error);
 }
 
-/// A peer that we have never reset may have the connection from before our start.
+/// Answers something that concerns no connection of ours. A peer that we have never reset may have
+/// the connection from before our start, so it gets an RST in place of the ERR.
 void Peer::send_error_or_reset(unsigned code, BitView cause, const std::string& what) {
   if (make_ready()) send_error(code, cause, what);
 }
@@ -88,12 +89,12 @@ bool Peer::update_reset_state(const ncp::Command& command) {
   } else if (reset_state_ == ResetState::unknown && is_request(command)) {
     reset_state_ = ResetState::agreed;  // An RST would end its call.
   }
-  // What it says of connections until it has had our RST is out of date.
+  // Until the peer has had our RST, what it says about connections is out of date.
   return !is_resetting() || (!side_of(command) && command.op != Opcode::err);
 }
 
 Switchboard::Handle Peer::receive_connection_command(const ncp::Command& command) {
-  // A request takes these from connections that the peer has forgotten.
+  // A request may take its sockets or its link from an older circuit, which the peer has forgotten.
   const auto had_sockets = is_request(command) ? board.find(From::peer, command) : nullptr;
   const auto had_link =
       command.op == Opcode::rts ? board.on_link(Side::sender, command.link) : nullptr;
@@ -122,7 +123,7 @@ Switchboard::Handle Peer::receive_connection_command(const ncp::Command& command
   return circuit;
 }
 
-/// The peer has given this circuit's link to another, so nothing more may be sent on it.
+/// Ends a circuit whose link the peer has given to another, so that nothing more is sent on it.
 void Peer::evict(const Switchboard::Handle& circuit) {
   wake_owner(circuit);
   if (circuit->rules.closer()) {
@@ -134,9 +135,11 @@ void Peer::evict(const Switchboard::Handle& circuit) {
   send_command(circuit->closing());
 }
 
-/// The peer says that it does not have this connection: it has forgotten it, or breaks it off.
+/// Acts on a denial: the peer says that it does not have this connection, because it has forgotten
+/// it or is breaking it off.
 void Peer::receive_denial(const Switchboard::Handle& circuit) {
-  // Ahead of the peer's request, that can only concern an earlier connection on the same link.
+  // If the peer has not asked for this connection yet, it must mean an earlier one on the same
+  // link.
   if (!circuit || !circuit->rules.has_asked(other(circuit->side))) return;
   if (Session* session = owner_of(circuit)) return session->receive_denial(*circuit);
   if (circuit->we_closed()) return drop(*circuit);
@@ -144,7 +147,7 @@ void Peer::receive_denial(const Switchboard::Handle& circuit) {
 }
 
 void Peer::receive_error(const ncp::Command& error) {
-  // We send no opcode that a host may lack but RFC 636's, and nothing hangs on its knowing them.
+  // The only opcodes of ours that a host may lack are RFC 636's, and we do not depend on those.
   if (error.code == illegal_opcode) return;
   const auto quoted = quoted_command(error);
   const Switchboard::Handle circuit = quoted ? board.find(From::us, *quoted)
@@ -192,7 +195,8 @@ void Peer::receive_data(const Leader& leader, const ncp::Text& text, Padding pad
                                                          : " beyond its allocation"));
 }
 
-/// On a link that is not open it may be the last connection's or the next one's, so both fail.
+/// If the link is not open, the message may belong to its last connection or to its next, so the
+/// sessions of both fail.
 void Peer::receive_unusable(std::uint8_t link, Failure failure) {
   if (link < first_link) return;
   const auto circuit = board.on_link(Side::receiver, link);

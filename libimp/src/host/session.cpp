@@ -105,7 +105,8 @@ void Session::allocate() {
                          .link = *input_.circuit->rules.link(),
                          .messages = static_cast<std::uint32_t>(allocated_messages - held.messages),
                          .bits = static_cast<std::uint32_t>(wanted - held.bits)};
-  // Input that is only dropped must not keep a released session alive.
+  // This ALL does not restart the wait: input that is only dropped must not keep a released session
+  // alive.
   if (holder_ == Holder::nobody) {
     peer_->send_command(all);
   } else {
@@ -113,7 +114,8 @@ void Session::allocate() {
   }
 }
 
-/// Data may go once our STR has arrived, and the last message on the link has its reply.
+/// How much of the queue can go in the next message. Data may go once our STR has arrived, and the
+/// last message on the link has its reply.
 std::size_t Session::sendable_bits(const Half& half) const noexcept {
   const Circuit* circuit = half.circuit.get();
   if (half.queue.size() == 0 || circuit == nullptr || circuit->side != Side::sender ||
@@ -150,7 +152,8 @@ void Session::receive_command(const ncp::Command& command) {
   status_.receiver_interrupts += command.op == inr ? 1 : 0;
   owes_ras_ |=
       command.op == rap && output_.circuit && output_.circuit->rules.link() == command.link;
-  // The others can come again and again, and must not put off a deadline.
+  // Only a request, a CLS or an RAR is progress. Other commands can come again and again, and must
+  // not put off a deadline.
   if (sockets_of(command) || command.op == rar) restart_wait();
 }
 
@@ -168,7 +171,7 @@ void Session::receive_data(const Circuit& circuit, BitView data) {
     restart_wait();
   }
   states_.take(InputEvent::data);
-  // Our CLS has stopped a sender that had more to say than we had waited for.
+  // Data after a CLS means that the stream was closed before its sender had finished.
   if (states_.input() == Input::lost) fail(Failure::misplaced_data);
 }
 
@@ -204,7 +207,8 @@ Status Session::status() const {
   status.readable_bits = input_.queue.size();
   status.writable_bits = room();
   status.is_input_ended = was_opened() && states_.input() == Input::whole;
-  // A half that it lacks counts as ended only once the other is open.
+  // A session that has no output reports it as ended only once the session has opened or failed,
+  // since `net::Host` takes an earlier end for a failure to open.
   status.is_output_ended = states_.output() == Output::whole ? was_opened() || is_ending()
                                                              : states_.output() != Output::open;
   status.undelivered_bits = undelivered_bits();

@@ -97,8 +97,8 @@ void Session::follow_circuits() {
   }
 }
 
-/// A user can wait for an allocation as long as it likes, and is told so. Nobody could end the wait
-/// of a session that has been released.
+/// When a wait for an allocation is reported, or given up. A user may wait as long as it likes, and
+/// is only told. A released session has nobody who could end its wait, so that times out.
 Time Session::starvation_deadline() const noexcept {
   if (starvation_ == Starvation::none || is_ending()) return never;
   const Options& options = context_.options;
@@ -126,7 +126,8 @@ void Session::watch_allocation() {
   starvation_ = Starvation::reported;
 }
 
-/// The peer is not silent while our reader holds it up, or before it has had all of ours.
+/// When the peer will have been silent for as long as `finish` allows. It does not count as silent
+/// while our unread input holds back its allocation, or before all our output is delivered.
 Time Session::end_of_quiet() const noexcept {
   if (quiet_ == never || !was_opened() || states_.input() != Input::open ||
       (states_.output() < Output::closing && undelivered_bits() != 0) ||
@@ -137,8 +138,9 @@ Time Session::end_of_quiet() const noexcept {
   return wait_.end(quiet_);
 }
 
-/// A stalled IMP is as silent as an idle peer. So the silence counts only once a message has got
-/// through, and the peer has then had as long as that took.
+/// Closes a half when the peer is silent. A stalled IMP looks just like an idle peer, so the
+/// silence counts only once an empty ALL has got through, and the peer has then had as long again
+/// as that took.
 void Session::watch_silence() {
   const Time now = context_.now;
   if (now < end_of_quiet()) return silence_check_.reset();
@@ -185,8 +187,9 @@ void Session::watch_answers() {
   }
 }
 
-/// The peer may have our STR and take the connection for open, though its RTS has not come. Only
-/// that RTS tells the link, without which a break cannot be marked.
+/// Whether a lone output that was cut while opening must wait for the peer's RTS before it closes.
+/// The peer may have our STR, and take the connection for open. Only its RTS tells the link,
+/// without which the break cannot be marked.
 bool Session::awaits_link_to_mark() const noexcept {
   return states_.ending() == Ending::broken && status_.failure == Failure::none &&
          !plan_.uses_icp && output_.circuit && output_.circuit->rules.state() == State::str_sent;
@@ -205,7 +208,8 @@ void Session::close_halves() {
   if (!was_opened()) return;
   if (states_.output() >= Output::closing) {
     close(output_, states_.output() == Output::lost);
-    // Not before, since many hosts drop both halves at the first CLS.
+    // A released session closes its input only now, since many hosts drop both halves at the first
+    // CLS.
     if (holder_ == Holder::nobody) states_.take(InputEvent::we_close);
   }
   if (states_.input() < Input::closing) return;

@@ -5,8 +5,8 @@
 namespace imp::host {
 namespace {
 
-/// A server that takes its caller's byte size waits so long for the caller's STR. Some callers make
-/// no request until they have both of the server's.
+/// How long a server that takes its caller's byte size waits for the caller's STR. It cannot wait
+/// for ever, since some callers make no request until they have both of the server's.
 constexpr Time byte_size_wait = std::chrono::seconds(1);
 
 }  // namespace
@@ -126,7 +126,7 @@ bool Session::survive_reset() {
   return true;
 }
 
-/// While the peer is being reset, it keeps the time for all who wait.
+/// While the peer is being reset, the reset's own timeout stands for those of all its sessions.
 Time Session::opening_deadline() const noexcept {
   return peer_->is_resetting() ? never : wait_.end_even_if_stuck(context_.options.timeout);
 }

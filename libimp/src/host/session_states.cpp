@@ -1,3 +1,4 @@
+// The tables by which a session's states change.
 #include "session_states.hpp"
 
 #include <array>
@@ -34,8 +35,8 @@ void SessionStates::take(OpeningEvent event) noexcept {
 
 void SessionStates::take(InputEvent event) noexcept {
   using enum Input;
-  // `dropped` and the peer's CLS give `whole`: a mark in answer would break our output too, which
-  // may still be on its way.
+  // The peer's CLS makes a `dropped` input `whole`, and not `lost`. We would answer for a lost one
+  // with a mark, which would fail the peer's session while our output may still be on its way.
   // clang-format off
   static constexpr Table<Input, 7, 8> table{{
     //                   open      dropping  dropped  closing   settling  whole  lost

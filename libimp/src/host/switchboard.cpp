@@ -1,3 +1,4 @@
+// Finds, makes and removes the circuits between two hosts.
 #include "imp/host/switchboard.hpp"
 
 namespace imp::host {
@@ -5,10 +6,12 @@ namespace {
 
 using ncp::Opcode;
 
+/// Our end of a connection, given who sent something and from which end.
 constexpr Side our_side(From from, Side origin) noexcept {
   return from == From::us ? origin : other(origin);
 }
 
+/// The command that the protocol demands in return for a legal command, if any.
 std::optional<ncp::Command> answer_to(const ncp::Command& command, const Circuit* circuit) {
   switch (command.op) {
     case Opcode::eco: return ncp::Command{.op = Opcode::erp, .data = command.data};

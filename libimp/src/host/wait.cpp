@@ -1,3 +1,4 @@
+// The arithmetic of waits and of a line's load.
 #include "wait.hpp"
 
 namespace imp::host {
@@ -5,11 +6,12 @@ namespace {
 
 using namespace std::chrono_literals;
 
-/// Half the speed of the ARPANET's slowest lines.
+/// A bit's time at half the speed of the ARPANET's slowest lines.
 constexpr Time time_of_a_bit = Time(1s) / 4800;
-/// Commands go one at a time, each after the RFNM of the one before.
+/// The extra time for a command. Commands go one at a time, each after the RFNM of the one before.
 constexpr Time time_of_a_command = 250ms;
-/// A peer that has sent so many messages has had room for any other, and load excuses no more.
+/// A peer that has sent so many messages during a wait has had the chance to send its answer too,
+/// so their load no longer lengthens the wait.
 constexpr std::uint64_t most_load_messages = 4096;
 
 }  // namespace

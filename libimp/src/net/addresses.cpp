@@ -1,3 +1,4 @@
+// Resolves and checks the addresses of a host link's socket.
 #include "addresses.hpp"
 
 #include <algorithm>

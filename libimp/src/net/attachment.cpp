@@ -1,3 +1,4 @@
+// Opens the host link that an `Attachment` describes.
 #include "imp/net/network_file.hpp"
 
 namespace imp::net {

@@ -1,3 +1,4 @@
+// Boost's categories for libimp's errors, and the conversion of codes to them.
 #include "imp/net/error_code.hpp"
 
 #include <map>
@@ -9,12 +10,14 @@ namespace {
 // Boost's base class has a protected destructor that is not virtual.
 #pragma GCC diagnostic push
 #pragma GCC diagnostic ignored "-Wnon-virtual-dtor"
+/// The category of an `Errc`.
 class ErrcCategory final : public boost::system::error_category {
  public:
   [[nodiscard]] const char* name() const noexcept override { return "imp"; }
   [[nodiscard]] std::string message(int code) const override { return error_text(code); }
 };
 
+/// The category of a `host::Failure`.
 class FailureCategory final : public boost::system::error_category {
  public:
   [[nodiscard]] const char* name() const noexcept override { return "imp.host"; }
@@ -41,7 +44,9 @@ const boost::system::error_category& instance() noexcept {
   return category;
 }
 
-/// It runs ahead of the program's static objects, which may make a `std::error_code` themselves.
+/// Makes libimp's `std::error_code`s use these categories too, so that the two kinds of code
+/// compare equal. It runs ahead of the program's static objects, which may make such a code
+/// themselves.
 [[gnu::constructor(101)]] void offer_categories() {
   detail::settle_category(detail::CodeFamily::errc, instance<ErrcCategory>());
   detail::settle_category(detail::CodeFamily::host_failure, instance<FailureCategory>());

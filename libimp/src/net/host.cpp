@@ -1,10 +1,12 @@
+// The calls of `net::Host`, and an `Operation` for each of its asynchronous ones.
 #include "host_engine.hpp"
 
 namespace imp::net {
 
 namespace asio = boost::asio;
 
-/// Ends with a session. One that did not open is closed, and has the host's executor.
+/// An operation that ends with a session. After an error that is a closed one, with the host's
+/// executor.
 class OpenOperation : public OperationWith<Session> {
  public:
   OpenOperation(Completion<ErrorCode, Session> done, Executor executor) noexcept
@@ -24,6 +26,7 @@ class OpenOperation : public OperationWith<Session> {
 
 namespace {
 
+/// An `async_accept`: waits for a session at a listening socket.
 class AcceptOperation final : public OpenOperation {
  public:
   AcceptOperation(Completion<ErrorCode, Session> done, Executor executor,
@@ -49,6 +52,7 @@ class AcceptOperation final : public OpenOperation {
   std::uint32_t socket_;
 };
 
+/// An `async_ping`: waits for the outcome of its echo.
 class PingOperation final : public OperationWith<Time> {
  public:
   PingOperation(Completion<ErrorCode, Time> done, HostAddress peer) noexcept
@@ -75,6 +79,7 @@ class PingOperation final : public OperationWith<Time> {
   HostAddress peer_;
 };
 
+/// An `async_drain`: waits until the host is idle.
 class DrainOperation final : public OperationWith<> {
  public:
   using OperationWith::OperationWith;
@@ -95,6 +100,7 @@ class DrainOperation final : public OperationWith<> {
 
 }  // namespace
 
+/// An `async_connect` or `async_open`: starts a session, and waits until it has opened or failed.
 class Host::ConnectOperation final : public OpenOperation {
  public:
   ConnectOperation(Completion<ErrorCode, Session> done, Executor executor,
@@ -152,7 +158,9 @@ Host::~Host() {
 }
 
 void Host::listen(std::uint32_t socket, const host::ListenOptions& options) {
-  host::Host().listen(socket, options);  // Throws here what the strand could not.
+  // The real call runs later, on the strand. A spare host checks the arguments now, so that the
+  // caller gets the exception.
+  host::Host().listen(socket, options);
   HostEngine::act(engine_, [=](HostEngine& self) { self.ncp.listen(socket, options); });
 }
 

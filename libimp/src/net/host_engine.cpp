@@ -1,3 +1,4 @@
+// Runs a `host::Host` on a host link, in real time.
 #include "host_engine.hpp"
 
 #include <algorithm>
@@ -12,8 +13,10 @@ namespace asio = boost::asio;
 
 namespace {
 
+/// The pause before a failed send is tried again.
 constexpr Time absent_imp_delay = std::chrono::milliseconds(50);
-/// An IMP that was started together with its host may need this many tries.
+/// How many sends fail before a warning. An IMP that was started together with its host may need
+/// this many tries.
 constexpr unsigned quiet_refusals = 20;
 
 host::Options with_seed(host::Options options) {
@@ -119,7 +122,8 @@ void HostEngine::run() {
   if (is_closed_) return;
   while (const auto id = ncp.next_changed()) {
     wake(WaitKey::of(*id));
-    // One that nobody owns may be a caller's, and does not say at which socket.
+    // A session that no `Session` owns may be waiting to be accepted. Its status does not say at
+    // which socket, so every accept is tried.
     if (!reported_interrupts.contains(*id)) wake_all(WaitKey::Kind::listener);
   }
   while ((last_echo = ncp.next_echo())) wake({WaitKey::Kind::echo, last_echo->number});
@@ -146,7 +150,7 @@ void HostEngine::take(ErrorCode error, Record& record) {
   }
   if (error == error_code(Errc::damaged)) return ncp.take(now(), {.damage = Damage::lost_piece});
   if (error) record = {.ready = false};
-  // A TCP peer that comes back has not seen our line.
+  // An IMP that comes back over TCP has not seen our ready line, so raise it again.
   owes_ready_ |= record.ready == false;
   if (record.is_message() && !record.padding && options_.padding == Padding::hardware) {
     record.padding = Padding::hardware;

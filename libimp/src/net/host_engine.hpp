@@ -1,4 +1,4 @@
-// Moves a host's messages over its link, keeps its time, and holds the operations that wait for it.
+// The running host that a `net::Host` and its `net::Session`s share.
 #pragma once
 
 #include "imp/net/host.hpp"
@@ -12,7 +12,11 @@
 
 namespace imp::net {
 
-/// Only its own receive keeps it alive, since the handlers that it holds often own its users.
+/// Moves a `host::Host`'s messages over its host link, runs its timer, and holds the operations
+/// that wait for it. All but the static functions must be called on its strand.
+///
+/// Its pending receive keeps it alive. `Host` and `Session` have only weak pointers to it, because
+/// the handlers that it holds often own them, and that would be a cycle.
 class HostEngine : public std::enable_shared_from_this<HostEngine> {
  public:
   using Action = std::function<void(HostEngine&)>;
@@ -21,11 +25,14 @@ class HostEngine : public std::enable_shared_from_this<HostEngine> {
 
   // These three may be called from any thread, and with an engine that is gone.
 
+  /// Runs `action` on the strand, and then whatever that made possible.
   static void act(const std::weak_ptr<HostEngine>& engine, Action action);
-  /// Then wakes the session's operations. Of no effect once the session is closed.
+  /// Runs `action` on the strand, and then tries the session's operations. It does nothing once the
+  /// session is closed.
   static void act_on(const std::weak_ptr<HostEngine>& engine, host::SessionId session,
                      Action action);
 
+  /// Makes an operation of type `Work` from the arguments, and holds it until it ends.
   template <class Work, class... Arguments>
   static void await(const std::weak_ptr<HostEngine>& engine, Arguments&&... arguments) {
     const auto operation = std::make_shared<Work>(std::forward<Arguments>(arguments)...);
@@ -34,22 +41,25 @@ class HostEngine : public std::enable_shared_from_this<HostEngine> {
   }
 
   void start();
-  /// Tries the topic's operations, oldest first. Call it after changing what they wait for.
+  /// Tries the operations that wait under `key`, oldest first. Call it after changing what they
+  /// wait for.
   void wake(WaitKey key);
   void wake_all(WaitKey::Kind kind);
   void cancel(WaitKey key);
-  /// Waiting operations end with the error.
+  /// Closes the host link, and ends the waiting operations with `error`.
   void close(ErrorCode error);
 
   const Strand strand;
   host::Host ncp;
-  /// For each session that a `Session` owns: how many of the peer's interrupts a wait has told of.
+  /// For each session that a `Session` owns: how many of the peer's interrupts a wait has reported.
   std::map<host::SessionId, std::uint64_t> reported_interrupts;
+  /// The outcome of a ping, while the operation that waits for it is being tried.
   std::optional<host::Echo> last_echo;
 
  private:
   using Waiting = std::multimap<WaitKey, std::shared_ptr<Operation>>;
 
+  /// Cancels one operation, when its handler's cancellation slot is signalled.
   struct Canceller {
     void operator()(bool allows_effects) const;
 
@@ -61,6 +71,7 @@ class HostEngine : public std::enable_shared_from_this<HostEngine> {
   static void add(const std::weak_ptr<HostEngine>& engine,
                   const std::shared_ptr<Operation>& operation);
   Waiting::iterator stop(Waiting::iterator waiting, ErrorCode error);
+  /// Does what a change has made possible: ends operations, sends a message, and sets the timer.
   void run();
   void receive();
   void take(ErrorCode error, Record& record);
@@ -75,12 +86,17 @@ class HostEngine : public std::enable_shared_from_this<HostEngine> {
   boost::asio::steady_timer timer_;
   std::optional<Time> timer_due_;
   Waiting waiting_;
+  /// The record that is being sent. It is kept until the send has succeeded.
   std::optional<Record> outgoing_;
   bool is_writing_ = false;
+  /// When to try a failed send again.
   std::optional<Time> retry_at_;
+  /// How many sends in a row have failed.
   unsigned refusals_ = 0;
+  /// Whether the IMP has yet to be told that our ready line is up.
   bool owes_ready_ = true;
   bool has_recorded_ready_ = false;
+  /// Whether the host link has shown that it takes only whole 16-bit words.
   bool fills_imp_words_ = false;
   bool is_closed_ = false;
 };

@@ -1,3 +1,4 @@
+// The calls of `Link`, which pass their work to its `Transport` on that one's strand.
 #include "transport.hpp"
 
 #include <boost/asio/dispatch.hpp>
@@ -13,8 +14,8 @@ namespace asio = boost::asio;
 
 namespace {
 
-/// A waiting handler often owns its link, so nothing else would free the two when their context
-/// is destroyed.
+/// An Asio service that frees a context's transports when the context is destroyed. A waiting
+/// handler often owns its `Link`, whose transport holds the handler, so nothing else would.
 class Transports final : public asio::execution_context::service {
  public:
   static inline asio::execution_context::id id;
@@ -48,7 +49,7 @@ void on_strand(const std::shared_ptr<Transport>& transport, Action action) {
                  [transport, act = std::move(action)]() mutable { act(*transport); });
 }
 
-/// A new ticket, which the handler's cancellation slot cancels.
+/// Gives an operation its ticket, and has the handler's cancellation slot cancel that ticket.
 template <class Done>
 Transport::Ticket make_cancellable(const std::shared_ptr<Transport>& transport, Done& done) {
   const Transport::Ticket ticket = ++transport->last_ticket;

@@ -1,4 +1,4 @@
-// An asynchronous call on a host or a session, while it waits.
+// The base of the asynchronous operations of `net::Host` and `net::Session`.
 #pragma once
 
 #include "imp/net/completion.hpp"
@@ -9,7 +9,7 @@ namespace imp::net {
 
 class HostEngine;
 
-/// What an operation waits for. It is tried again only when that may have changed.
+/// Names what an operation waits for. The operation is tried again only when that may have changed.
 struct WaitKey {
   enum class Kind : std::uint8_t { session, listener, echo, idleness };
 
@@ -20,28 +20,31 @@ struct WaitKey {
   friend auto operator<=>(const WaitKey&, const WaitKey&) = default;
 
   Kind kind{};
-  /// The session's, the listening socket's or the echo's.
+  /// The session's id, the listening socket, or the echo's number.
   std::uint64_t number = 0;
 };
 
-/// It ends once: in `attempt`, or by `fail`.
+/// An asynchronous call, while it waits in a `HostEngine`. It ends exactly once: in `attempt`, or
+/// by `fail`.
 class Operation {
  public:
   virtual ~Operation() = default;
 
-  /// Sets `topic`, or returns why it cannot start.
+  /// Starts the work and sets `key`, or returns why it cannot.
   virtual ErrorCode begin(HostEngine& engine) = 0;
-  /// True if it has ended.
+  /// Completes the operation if it can, and returns true then.
   virtual bool attempt(HostEngine& engine) = 0;
   /// Undoes `begin`, before a cancellation fails it.
   virtual void withdraw(HostEngine& /*engine*/) {}
   virtual void fail(ErrorCode error) = 0;
-  /// If not, a cancellation that allows no effects is ignored.
+  /// Whether it can be cancelled without leaving an effect. If not, a cancellation that allows no
+  /// effects is ignored.
   [[nodiscard]] virtual bool is_undoable() const noexcept { return true; }
 
   WaitKey key;
 };
 
+/// An operation with its handler, which `end` calls with an error code and the results.
 template <class... Results>
 class OperationWith : public Operation {
  public:

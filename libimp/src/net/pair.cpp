@@ -1,3 +1,4 @@
+// A host link within one process.
 #include "transport.hpp"
 
 #include <boost/asio/error.hpp>
@@ -5,9 +6,11 @@
 namespace imp::net {
 namespace {
 
+/// A send waits while the other end has so many records unread.
 constexpr std::size_t max_unread = 16;
 
-/// Both ends share a strand.
+/// One end of a pair, which puts its records straight into the other's inbox. Both ends share a
+/// strand.
 class PairEnd final : public Transport {
  public:
   using Transport::Transport;

@@ -11,7 +11,8 @@ namespace imp::net {
 
 using system::QueueBytes;
 
-/// Nothing off loopback, or where the system does not show it.
+/// The state of the queue in which `peer` receives from `sender`. Nothing if the peer is not on
+/// loopback, or the system does not show it.
 inline std::optional<QueueBytes> peer_queue(const boost::asio::ip::udp::endpoint& sender,
                                             const boost::asio::ip::udp::endpoint& peer) {
   return peer.address().is_loopback() ? system::udp_queue(*sender.data(), *peer.data())

@@ -1,3 +1,4 @@
+// Runs a `link::Network` in real time, and moves its messages to and from the hosts' host links.
 #include "imp/net/server.hpp"
 
 #include <algorithm>
@@ -18,7 +19,9 @@ namespace asio = boost::asio;
 
 namespace {
 
-/// The steps of `Server::finish`. For the first, it reads on what the hosts have sent already.
+/// The steps of `Server::finish`, timed from its call. Until the first it goes on reading what the
+/// hosts have sent. At the second it answers what is undelivered as incomplete, and at the third it
+/// closes.
 constexpr Time stop_taking_after = std::chrono::milliseconds(300);
 constexpr Time give_up_after = std::chrono::milliseconds(650);
 constexpr Time close_after = std::chrono::milliseconds(800);
@@ -35,8 +38,9 @@ ServerOptions with_addable_times(ServerOptions options) {
   return options;
 }
 
-/// A text that could not be handed over did not arrive, and its sender is told so. What the IMP
-/// says itself was said, whether or not the host was there to hear it.
+/// Whether something that was sent to a host belongs in the capture. A text that could not be
+/// handed over does not: it did not arrive, and its sender is told so. The IMP's own messages do,
+/// whether or not the host was there to take them, unless they were cancelled.
 bool is_recorded(const Record& output, ErrorCode error) {
   if (!error) return true;
   const auto leader = parse_leader(output.bits);
@@ -45,6 +49,7 @@ bool is_recorded(const Record& output, ErrorCode error) {
 
 }  // namespace
 
+/// The server itself. Its handlers keep it alive, and all but `reserve` runs on its strand.
 class Server::State : public std::enable_shared_from_this<State> {
  public:
   State(const Executor& executor, ServerOptions options)
@@ -62,7 +67,8 @@ class Server::State : public std::enable_shared_from_this<State> {
     options_.neighbours.merge(by_lines);
   }
 
-  /// Any thread. Checked here, so that the caller gets the error.
+  /// Checks and claims an address. It runs on the caller's thread, so that the caller gets the
+  /// error.
   void reserve(HostAddress address) {
     const std::lock_guard lock(addresses_mutex_);
     link::check_new_host(address, addresses_.contains(address));
@@ -106,20 +112,23 @@ class Server::State : public std::enable_shared_from_this<State> {
   const Strand strand;
 
  private:
+  /// One attached host, and its host link.
   struct Port {
     HostAddress address;
     link::Imp& imp;
     Link link;
-    /// As `on_learnt` last had them.
+    /// The port's options, as `on_learnt` was last told them.
     link::PortOptions learnt;
     bool has_been_ready = false;
     bool host_ready = false;
+    /// Whether it is in `awake_`.
     bool is_awake = false;
-    /// The ticket of what the link has been given, and whether that has been called back.
+    /// The ticket of the IMP's output that is being sent on the host link.
     std::optional<std::uint64_t> sending{};
+    /// Whether that send has been cancelled.
     bool is_cancelled = false;
     bool is_receiving = false;
-    /// Received as the interface blocked.
+    /// A record that was received while the IMP could take no more from this host.
     std::optional<Record> held{};
   };
 
@@ -147,6 +156,7 @@ class Server::State : public std::enable_shared_from_this<State> {
     if (!std::exchange(port.is_awake, true)) awake_.push_back(&port);
   }
 
+  /// Runs the steps of `finish`, one tick at a time, and stops early once all is quiet.
   void wind_down(Time began) {
     has_heard_ = false;
     finishing_timer_.expires_after(finishing_tick);
@@ -163,11 +173,13 @@ class Server::State : public std::enable_shared_from_this<State> {
     }));
   }
 
-  /// What has been reported lost must not arrive after all.
+  /// Moves the network on, unless its messages have been answered as incomplete: those must not
+  /// arrive after all.
   void advance() {
     if (!has_given_up_) network_.advance(now());
   }
 
+  /// Serves every port that has been woken, and sets the timer for the network's next event.
   void run() {
     for (advance(); !awake_.empty(); advance()) {
       for (; !awake_.empty(); awake_.pop_front()) {
@@ -196,7 +208,8 @@ class Server::State : public std::enable_shared_from_this<State> {
   void start_send(Port& port) {
     const link::Output* output = port.imp.next_output(port.address.host);
     if (port.sending) {
-      // Its sender has been told that it was not delivered, so it must not go when there is room.
+      // If the IMP has dropped the message, its sender has been told that it was not delivered. It
+      // must then not go out later, when the host link has room.
       const bool is_dropped = output == nullptr || output->ticket != *port.sending;
       if (is_dropped && !std::exchange(port.is_cancelled, true)) port.link.cancel();
       return;
@@ -217,7 +230,8 @@ class Server::State : public std::enable_shared_from_this<State> {
   void end_send(Port& port, ErrorCode error) {
     const std::uint64_t ticket = *std::exchange(port.sending, std::nullopt);
     port.is_cancelled = false;
-    // A host that has left goes down only after what it sent before has been read.
+    // A failed send does not take the host down. That happens only after what it sent before it
+    // left has been read.
     if (!error) {
       port.imp.confirm_output(now(), port.address.host, ticket);
     } else if (error != asio::error::operation_aborted) {
@@ -233,7 +247,8 @@ class Server::State : public std::enable_shared_from_this<State> {
     }
     if (port.held || !is_taking_ || std::exchange(port.is_receiving, true)) return;
     port.link.async_receive_record(then([this, &port](ErrorCode error, Record record) {
-      // These two are for good, so the port stays as if receiving.
+      // After `eof` or `bad_descriptor` nothing more will come. `is_receiving` stays set, so that
+      // no further receive is started.
       if (error == asio::error::eof) return;
       if (error == asio::error::bad_descriptor) {
         return notice(port, Errc::not_ready, "was attached on a link that is closed");
@@ -246,7 +261,8 @@ class Server::State : public std::enable_shared_from_this<State> {
         notice(port, Errc::damaged, "sent datagrams that never came");
       } else if (!error && !has_given_up_) {
         report_record(port, Direction::to_imp, record);
-        // A host that leaves must not overtake its own message in a blocked interface.
+        // A drop of the ready line is held as a message is, so that it does not overtake the host's
+        // own last message in a blocked interface.
         if (record.ready == true || port.imp.can_accept(port.address.host)) {
           take(port, record);
         } else {
@@ -259,8 +275,8 @@ class Server::State : public std::enable_shared_from_this<State> {
 
   void set_host_ready(Port& port, bool ready) {
     port.has_been_ready |= ready;
-    // One that counts as up may come without a word, or never set the flag. Each message is tried,
-    // and refused if the host is not there.
+    // A host that was attached as up may never raise its ready line, so a low line means nothing
+    // until it has. Each message for it is tried, and refused if the host is not there.
     if (!port.has_been_ready && port.imp.port_options(port.address.host).is_up) return;
     port.imp.set_host_ready(now(), port.address.host, ready);
     if (std::exchange(port.host_ready, ready) != ready) {
@@ -271,7 +287,8 @@ class Server::State : public std::enable_shared_from_this<State> {
   void take(Port& port, const Record& record) {
     if (record.ready) return set_host_ready(port, *record.ready);
     const std::uint8_t host = port.address.host;
-    // One that was cut at the limit is still too long, and the IMP says so.
+    // A message that the host link cut at `max_record_bits` is passed on. It is still too long, and
+    // the IMP tells its sender so.
     const bool is_overlong =
         record.damage == Damage::too_long && record.bits.bit_count() == max_record_bits;
     if (record.damage != Damage::none && !is_overlong) {
@@ -299,7 +316,8 @@ class Server::State : public std::enable_shared_from_this<State> {
     record.time = std::chrono::microseconds(system::microseconds_since_1970());
     record.channel = to_string(port.address);
     record.direction = direction;
-    // 0 is only what the IMP assumes until it hears better.
+    // The leader padding is recorded only where it moves the text. A padding of 0 may be just what
+    // the IMP assumes until it learns better.
     const unsigned padding = port.imp.port_options(port.address.host).leader_padding;
     if (const auto leader = parse_leader(record.bits);
         direction == Direction::to_imp && leader &&
@@ -327,7 +345,7 @@ class Server::State : public std::enable_shared_from_this<State> {
 
   asio::steady_timer finishing_timer_;
   std::function<void()> on_stopped_;
-  /// Since the last tick of that timer.
+  /// Whether a host has sent anything since the last tick of `finishing_timer_`.
   bool has_heard_ = false;
   bool is_taking_ = true;
   bool has_given_up_ = false;

@@ -1,3 +1,4 @@
+// The calls of `net::Session`, and an `Operation` for each of its asynchronous ones.
 #include "host_engine.hpp"
 
 #include <cstring>
@@ -6,6 +7,7 @@ namespace imp::net {
 
 namespace asio = boost::asio;
 
+/// An operation that waits for a change in one session.
 template <class Result>
 class SessionOperation : public OperationWith<Result> {
  public:
@@ -23,6 +25,7 @@ class SessionOperation : public OperationWith<Result> {
 
 namespace {
 
+/// An `async_wait`: waits for an interrupt, or for the session's end.
 class WaitOperation final : public SessionOperation<host::Status> {
  public:
   WaitOperation(Completion<ErrorCode, host::Status> done, host::SessionId session,
@@ -43,7 +46,8 @@ class WaitOperation final : public SessionOperation<host::Status> {
   void fail(ErrorCode error) override { end(error, {}); }
 
  private:
-  /// Each wait keeps the count that it started from, so that one interrupt ends all that wait.
+  /// Whether an interrupt has come that was unreported when this wait began. Each wait keeps the
+  /// count that it started from, so that one interrupt ends all that are waiting.
   bool take_interrupts(HostEngine& engine, const host::Status& status) {
     std::uint64_t& reported = engine.reported_interrupts.at(id);
     known_ = known_.value_or(reported);
@@ -57,7 +61,7 @@ class WaitOperation final : public SessionOperation<host::Status> {
 
 }  // namespace
 
-/// One read or write under way.
+/// A read or a write: moves data between the caller's buffer and the session's.
 class Session::TransferOperation final : public SessionOperation<std::size_t> {
  public:
   TransferOperation(Completion<ErrorCode, std::size_t> done, host::SessionId session,
@@ -77,7 +81,7 @@ class Session::TransferOperation final : public SessionOperation<std::size_t> {
   }
 
  private:
-  /// Nothing while it has to wait.
+  /// Moves what it can. Returns the operation's result, or nothing while it has to wait.
   std::optional<ErrorCode> step(host::Host& ncp) {
     if (transfer_.count == 0) return ErrorCode();
     const host::Status status = ncp.status(id);
@@ -118,7 +122,7 @@ class Session::TransferOperation final : public SessionOperation<std::size_t> {
     if (status.failure != host::Failure::none) return error_code(status.failure);
     if (status.is_output_ended) return asio::error::broken_pipe;
     const unsigned unit = bits_in_unit(status.output_byte_size);
-    // In whole octets, so that the rest starts at one.
+    // The room is rounded down to whole octets, so that the rest of the data starts at an octet.
     const std::size_t count =
         std::min(transfer_.count - done_, status.writable_bits / 8 * 8 / unit);
     if (count == 0) return std::nullopt;
@@ -139,6 +143,7 @@ class Session::TransferOperation final : public SessionOperation<std::size_t> {
   }
 
   Transfer transfer_;
+  /// How many units have been moved.
   std::size_t done_ = 0;
 };
 

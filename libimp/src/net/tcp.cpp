@@ -1,3 +1,5 @@
+// A host link over TCP. Each direction is an `.impcap` stream, and the connection is made again
+// when it breaks.
 #include "transport.hpp"
 
 #include <array>
@@ -15,10 +17,13 @@ namespace asio = boost::asio;
 using asio::ip::tcp;
 
 constexpr auto reconnect_delay = std::chrono::milliseconds(100);
+/// How often to check that what was written is being acknowledged.
 constexpr auto watch_interval = std::chrono::seconds(4);
+/// How long a closed end waits for a silent peer to close too.
 constexpr auto linger_time = std::chrono::seconds(2);
 
-/// One connection. Handlers keep it alive, and know by it whether they are out of date.
+/// One TCP connection. Its handlers keep it alive, and know that they are out of date if it is no
+/// longer the transport's current one.
 struct Connection {
   explicit Connection(tcp::socket connected) : socket(std::move(connected)) {}
 
@@ -34,6 +39,7 @@ struct Connection {
   std::optional<std::chrono::steady_clock::time_point> next_watch;
 };
 
+/// The listening or the calling end of a host link over TCP.
 class TcpTransport final : public Transport {
  public:
   TcpTransport(const Executor& executor, const Addresses& addresses,
@@ -51,7 +57,7 @@ class TcpTransport final : public Transport {
   }
 
  private:
-  /// One for each family that the peer may be in.
+  /// The addresses by which the peer may be reached in one family, IPv4 or IPv6.
   struct Path {
     tcp::endpoint local;
     tcp::endpoint peer;
@@ -94,6 +100,8 @@ class TcpTransport final : public Transport {
 
   [[nodiscard]] bool is_in_use() { return wants_input() || next_to_send() != nullptr; }
 
+  /// Drops a connection whose peer has stopped acknowledging. TCP's own keep-alive covers only a
+  /// connection that is idle.
   void watch() {
     const auto now = std::chrono::steady_clock::now();
     if (connection_ && connection_->next_watch && now >= *connection_->next_watch) {
@@ -153,6 +161,7 @@ class TcpTransport final : public Transport {
                          }));
   }
 
+  /// Starts to use a new connection, or after an error pauses before the next try.
   void opened(ErrorCode error, tcp::socket socket) {
     if (!error) socket.set_option(tcp::no_delay(true), error);
     if (!error) system::probe_when_idle(socket.native_handle());
@@ -208,7 +217,8 @@ class TcpTransport final : public Transport {
         }));
   }
 
-  /// The peer counts as gone only after all that it sent has been read.
+  /// Reads a broken connection to its end. The peer counts as gone only after all that it sent has
+  /// been read.
   void read_what_is_left() {
     while (connection_ && !connection_->is_reading) {
       ErrorCode error;
@@ -268,8 +278,9 @@ class TcpTransport final : public Transport {
     linger(std::exchange(connection_, nullptr));
   }
 
-  /// Closing while the peer still answers would reset the connection, and lose what is on its
-  /// way out. So its answers are thrown away until it closes too, or falls silent.
+  /// Closes a connection gently. Closing while the peer still sends would reset the connection, and
+  /// lose what is on its way out. So the peer's data is thrown away until it closes too, or falls
+  /// silent.
   void linger(const std::shared_ptr<Connection>& connection) {
     timer_.expires_after(linger_time);
     timer_.async_wait(then([connection](ErrorCode cancelled) {
@@ -290,7 +301,9 @@ class TcpTransport final : public Transport {
   std::optional<tcp::socket> connecting_;
   std::shared_ptr<Connection> connection_;
   capture::ImpcapEncoder encoder_;
+  /// The state of our ready line, with which each new connection starts.
   std::optional<bool> ready_;
+  /// Whether a call is under way, or the pause before the next try.
   bool is_opening_ = false;
   bool is_watching_ = false;
 };

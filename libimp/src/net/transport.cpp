@@ -1,3 +1,4 @@
+// The queueing and cancelling that all kinds of host link share.
 #include "transport.hpp"
 
 #include <algorithm>
@@ -64,7 +65,8 @@ void Transport::cancel_one(Ticket ticket, bool allows_effects) {
 
 void Transport::abandon() {
   is_closed_ = true;
-  // Taken out first: a handler may own the link, which closes as it goes.
+  // The queues are emptied before their handlers are destroyed: a handler may own the `Link`, whose
+  // destructor calls back into this transport.
   const auto sends = std::exchange(outbox_, {});
   const auto receives = std::exchange(receivers_, {});
 }
@@ -87,7 +89,8 @@ void Transport::arrive(ErrorCode error, Record record) {
 }
 
 void Transport::lose_peer() {
-  // Said once, or a link that only sends would collect these without end.
+  // A drop is not queued twice in a row, or an end that only sends would collect them without
+  // limit.
   if (inbox_.empty() || inbox_.back().second.ready != false) {
     inbox_.emplace_back(ErrorCode(), Record{.ready = false});
   }

@@ -1,4 +1,4 @@
-// The queues and waiting operations behind a `Link`. A subclass moves records in and out.
+// The base of the three kinds of host link: a pair, UDP and TCP.
 #pragma once
 
 #include "imp/net/link.hpp"
@@ -14,11 +14,12 @@ namespace imp::net {
 
 using Strand = boost::asio::strand<Executor>;
 
-/// All but the constant and atomic members belong to the strand.
+/// The queues and waiting operations behind a `Link`. A subclass moves the records in and out. Only
+/// the constant and atomic members may be used off the strand.
 class Transport : public std::enable_shared_from_this<Transport> {
  public:
   using Receiver = std::variant<Completion<ErrorCode, Received>, Completion<ErrorCode, Record>>;
-  /// Names one operation, from 1.
+  /// Names one operation, so that it can be cancelled. The first is 1.
   using Ticket = std::uint64_t;
 
   Transport(Strand own_strand, const LinkOptions& own_options)
@@ -28,6 +29,7 @@ class Transport : public std::enable_shared_from_this<Transport> {
   void send(Record record, std::optional<Completion<ErrorCode>> done, Ticket ticket = 0);
   void receive(Receiver receiver, Ticket ticket);
   void cancel();
+  /// Cancels one operation. Without `allows_effects`, a send that has begun goes on.
   void cancel_one(Ticket ticket, bool allows_effects);
   void close();
   /// Destroys the waiting handlers uncalled, as Asio does with its own when their context ends.
@@ -41,10 +43,12 @@ class Transport : public std::enable_shared_from_this<Transport> {
   std::atomic<Ticket> last_ticket = 0;
 
  protected:
-  /// Starts whatever is needed and not yet running. Called after every change.
+  /// Starts whatever sending or receiving is needed and not yet running. It is called after every
+  /// change.
   virtual void transfer() = 0;
   /// Ends the socket's operations, so that they hold no executor busy.
   virtual void interrupt() {}
+  /// Lets the peer know that this end has closed, and frees the socket.
   virtual void shut() = 0;
 
   /// Runs the handler on the strand, and then whatever it made possible.
@@ -64,17 +68,21 @@ class Transport : public std::enable_shared_from_this<Transport> {
     return outbox_.empty() ? nullptr : &outbox_.front().record;
   }
 
-  /// The next record is now the subclass's to finish, even if its send is cancelled.
+  /// Notes that the next record has begun to go. The subclass must finish it, even if its send is
+  /// cancelled.
   void begin_send() { outbox_.front().is_begun = true; }
   [[nodiscard]] bool is_send_begun() const { return !outbox_.empty() && outbox_.front().is_begun; }
+  /// Completes the oldest send, and removes its record.
   void finish_send(ErrorCode error);
+  /// Queues a record or an error for the receives.
   void arrive(ErrorCode error, Record record = {});
-  /// The ready line of a peer that has gone is down.
+  /// Queues a drop of the ready line, for a peer that has gone.
   void lose_peer();
-  /// Whether that is still to be received.
+  /// Whether the drop that `lose_peer` queued has yet to be received.
   [[nodiscard]] bool is_loss_unread() const noexcept { return items_until_loss_ != 0; }
 
  private:
+  /// A waiting send. A ready-line change from `Link::set_ready` has no handler.
   struct Outgoing {
     Record record;
     std::optional<Completion<ErrorCode>> done;
@@ -82,16 +90,19 @@ class Transport : public std::enable_shared_from_this<Transport> {
     bool is_begun = false;
   };
 
+  /// A waiting receive.
   struct Incoming {
     Receiver receiver;
     Ticket ticket;
   };
 
+  /// Completes waiting receives from the inbox.
   void hand_over();
 
   std::deque<Outgoing> outbox_;
   std::deque<std::pair<ErrorCode, Record>> inbox_;
   std::deque<Incoming> receivers_;
+  /// How many items of the inbox there are up to and including the latest loss of the peer.
   std::size_t items_until_loss_ = 0;
   bool is_closed_ = false;
 };

@@ -1,3 +1,4 @@
+// A host link over UDP, in SIMH's datagrams.
 #include "transport.hpp"
 
 #include <array>
@@ -16,7 +17,8 @@ using asio::ip::udp;
 /// A socket that is connected to the peer: the system then drops what anyone else sends, and
 /// tells when the peer is absent.
 struct Path {
-  /// On loopback, a refusal is known as soon as the send returns.
+  /// Sends one datagram. With `checks`, it also asks whether the peer refused it, which on loopback
+  /// is known as soon as the send returns.
   ErrorCode send(std::span<const std::uint8_t> datagram, bool checks) {
     ErrorCode error;
     socket.send(asio::buffer(datagram.data(), datagram.size()), 0, error);
@@ -37,6 +39,8 @@ struct Path {
   std::array<std::uint8_t, simh::header_bytes + max_record_bits / 8 + 2> buffer{};
 };
 
+/// One end of a host link over UDP. It divides messages into datagrams, paces those, joins the
+/// peer's again, and notices when the peer is absent or has restarted.
 class UdpTransport final : public Transport {
  public:
   UdpTransport(const Executor& executor, const Addresses& addresses,
@@ -92,7 +96,8 @@ class UdpTransport final : public Transport {
     }
   }
 
-  /// A message's other pieces are most often there already.
+  /// Reads further datagrams without waiting, since a message's other pieces are most often there
+  /// already.
   void read_on(Path& path) {
     constexpr int most_pieces = 16;
     for (int count = 0; count < most_pieces && wants_input() && !is_closed(); ++count) {
@@ -108,8 +113,8 @@ class UdpTransport final : public Transport {
   bool write() {
     if (unsent_.empty()) return frame(*next_to_send());
     if (!has_room(1, unsent_.front().size())) return false;
-    // Asking costs a system call. Nothing hangs on whether an RFNM arrived, and the refusal of a
-    // middle piece shows when the next is sent.
+    // Checking for a refusal costs a system call, so two cases go without: nothing depends on
+    // whether an RFNM arrived, and the refusal of a middle piece shows when the next is sent.
     const bool is_middle = !std::exchange(is_first_piece_, false) && unsent_.size() > 1;
     const ErrorCode error = transmit(unsent_.front(), !is_rfnm_ && !is_middle);
     if (error == asio::error::would_block) {
@@ -123,7 +128,8 @@ class UdpTransport final : public Transport {
     return true;
   }
 
-  /// A message is begun only when all of it fits, so that one which is cancelled leaves no piece.
+  /// Divides a record into datagrams. False if it has to wait: a message is begun only when the
+  /// peer has room for all of it, so that one which is cancelled leaves no piece.
   bool frame(const Record& record) {
     constexpr std::size_t piece_bytes = 126;
     const std::size_t bytes = record.bits.bytes().size();
@@ -158,6 +164,8 @@ class UdpTransport final : public Transport {
     timer_.async_wait(then([this](ErrorCode /*cancelled*/) { is_waiting_ = false; }));
   }
 
+  /// Sends a datagram. If it is refused, tries the other address family, and stays with that if it
+  /// works.
   ErrorCode transmit(std::span<const std::uint8_t> datagram, bool checks) {
     const ErrorCode error = paths_[current_].send(datagram, checks);
     if (error != asio::error::connection_refused || paths_.size() == 1) return error;
@@ -166,7 +174,7 @@ class UdpTransport final : public Transport {
     return {};
   }
 
-  /// The peer counts as gone only after all that it sent has been read.
+  /// Reads on after a refusal. The peer counts as gone only after all that it sent has been read.
   void read_what_is_left() {
     Path& path = paths_[current_];
     if (path.is_reading) return stop_reading();
@@ -195,13 +203,14 @@ class UdpTransport final : public Transport {
       return arrive(error_code(Errc::bad_syntax));
     }
     current_ = static_cast<std::size_t>(&path - paths_.data());
-    if (is_peer_gone_ && datagram.sequence == 0) forget_peer();  // And is back already.
+    // The peer had gone, and has started again already.
+    if (is_peer_gone_ && datagram.sequence == 0) forget_peer();
     const simh::Arrival arrival = pieces_.feed(datagram);
     take_message(arrival.abandoned);
     if (arrival.restarted) lose_peer();
     if (arrival.ready || arrival.restarted) arrive({}, {.ready = datagram.ready});
     take_message(arrival.message);
-    // Here no damaged message is left to tell of the gap.
+    // Datagrams were lost, and there is no damaged message to show it, so it becomes an error.
     if (arrival.lost != 0 && datagram.last && !arrival.message) arrive(error_code(Errc::damaged));
   }
 
@@ -227,15 +236,19 @@ class UdpTransport final : public Transport {
   }
 
   asio::steady_timer timer_;
-  /// One for each family that the peer may be in.
+  /// A socket for each address family that the peer may be in.
   std::vector<Path> paths_;
+  /// The index of the path on which the peer was last found.
   std::size_t current_ = 0;
   simh::Encoder encoder_;
   simh::Reassembler pieces_;
+  /// The datagrams of the current record that are still to go.
   std::deque<std::vector<std::uint8_t>> unsent_;
   bool is_rfnm_ = false;
   bool is_first_piece_ = false;
+  /// Whether sending is paused until the timer runs out.
   bool is_waiting_ = false;
+  /// A datagram was refused, and the receives have not been told yet.
   bool is_peer_gone_ = false;
 };
 

@@ -1,3 +1,4 @@
+// Paces UDP by the peer's receive queue or by a rate, for a host link and for a replay.
 #include "udp_pacing.hpp"
 
 #include <algorithm>
@@ -13,15 +14,18 @@ using namespace std::chrono_literals;
 
 constexpr Pacer::Clock::duration shortest_pause = 100us;
 constexpr Pacer::Clock::duration longest_pause = 20ms;
-/// More would only put off the time at which a stopped host is found tardy.
+/// The most that we let wait in the peer's queue. More would only delay the moment at which the IMP
+/// finds that a host has stopped reading.
 constexpr std::size_t max_queue_bytes = 128 << 10;
 
-/// No less than Linux charges: it rounds a buffer up to a power of two, and adds its records.
+/// How much of a receive queue these datagrams may take up. It is no less than Linux counts, which
+/// rounds each buffer up to a power of two and adds its own records.
 constexpr std::size_t charge(std::size_t datagram_count, std::size_t bytes) noexcept {
   return datagram_count * 1152 + 2 * bytes;
 }
 
-/// Half is left for other senders, and for what the kernel frees late.
+/// How much more we may put into the queue. Half is left for other senders, and for what the kernel
+/// frees late.
 constexpr std::size_t room_in(const QueueBytes& queue) noexcept {
   const std::size_t limit = std::min(queue.capacity / 2, max_queue_bytes);
   return limit - std::min(limit, queue.used);

@@ -8,11 +8,13 @@
 
 namespace imp::net {
 
+/// Decides when the next datagrams may go. It watches the peer's receive queue where the system
+/// shows that, and keeps to a rate where one is set or the queue cannot be seen.
 class Pacer {
  public:
   using Clock = std::chrono::steady_clock;
 
-  /// As `LinkOptions::bits_per_second`.
+  /// `bits_per_second` has the meaning of `LinkOptions::bits_per_second`.
   Pacer(boost::asio::ip::udp::endpoint sender, boost::asio::ip::udp::endpoint peer,
         std::optional<std::uint64_t> bits_per_second)
       : sender_(std::move(sender)), peer_(std::move(peer)), bits_per_second_(bits_per_second) {}
