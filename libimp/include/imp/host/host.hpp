@@ -130,7 +130,8 @@ struct Status {
   /// How many bits `Host::write` has taken in all.
   std::uint64_t written_bits = 0;
   /// How many written bits have no RFNM yet, the IMP's confirmation of delivery. Once the session
-  /// is over, these are the bits that the peer may not have got.
+  /// is over, these are the bits that the peer may not have got. The zeros that fill a last byte
+  /// count too, so it can be more than `written_bits`.
   std::uint64_t undelivered_bits = 0;
   /// How many INS commands ("interrupt by sender") the peer has sent.
   std::uint64_t sender_interrupts = 0;
