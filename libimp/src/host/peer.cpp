@@ -266,8 +266,9 @@ void Peer::review() {
     outbox.withdraw(is_obsolete_after_reset);
   }
   ping_wait_.update(now);
-  if (!pings_.empty() && now >= ping_wait_.end_even_if_stuck(timeout))
+  if (!pings_.empty() && now >= ping_wait_.end_even_if_stuck(timeout)) {
     end_ping(timeout_failure(ping_wait_));
+  }
   if (now >= outbox.next_repeat()) {
     outbox.repeat_due(now);
     context_.senders.push(turn_);
@@ -294,8 +295,9 @@ Time Peer::next_deadline() const noexcept {
   if (is_resetting()) next = std::min(next, reset_wait_.end_even_if_stuck(timeout));
   if (!pings_.empty()) next = std::min(next, ping_wait_.end_even_if_stuck(timeout));
   for (const UnownedCircuit& unowned : unowned_) {
-    if (unowned.stage != UnownedCircuit::Stage::unwanted)
+    if (unowned.stage != UnownedCircuit::Stage::unwanted) {
       next = std::min(next, unowned.wait.end(timeout));
+    }
   }
   return next;
 }
