@@ -18,13 +18,13 @@ constexpr Time last_time = std::chrono::hours(24 * 365 * 100);
 
 thread_local std::array<char, 256> last_cause{};
 
-int note(int code, const char* cause) noexcept {
+int record_error(int code, const char* cause) noexcept {
   static_cast<void>(std::snprintf(last_cause.data(), last_cause.size(), "%s", cause));
   return code;
 }
 
-int note(Errc code) noexcept {
-  return note(static_cast<int>(code), error_text(static_cast<int>(code)));
+int record_error(Errc code) noexcept {
+  return record_error(static_cast<int>(code), error_text(static_cast<int>(code)));
 }
 
 /// `action` returns a code, or nothing for success.
@@ -39,11 +39,11 @@ int guarded(Action action) noexcept {
     }
   } catch (const Error& error) {
     const bool is_ours = error.code().category() == error_category();
-    return note(is_ours ? error.code().value() : IMP_ERROR_INVALID_ARGUMENT, error.cause());
+    return record_error(is_ours ? error.code().value() : IMP_ERROR_INVALID_ARGUMENT, error.cause());
   } catch (const std::bad_alloc&) {
-    return note(Errc::no_memory);
+    return record_error(Errc::no_memory);
   } catch (const std::exception& error) {
-    return note(IMP_ERROR_INVALID_ARGUMENT, error.what());
+    return record_error(IMP_ERROR_INVALID_ARGUMENT, error.what());
   }
 }
 
@@ -67,8 +67,8 @@ Time checked_time(imp_time time, const char* what) {
 }
 
 int code_of(std::error_code error) noexcept {
-  if (error == std::errc::operation_would_block) return note(Errc::would_block);
-  return error ? note(static_cast<Errc>(error.value())) : IMP_OK;
+  if (error == std::errc::operation_would_block) return record_error(Errc::would_block);
+  return error ? record_error(static_cast<Errc>(error.value())) : IMP_OK;
 }
 
 int add_port(imp_network network, const imp_port_options* options, bool has_ncp, imp_port* port) {
@@ -96,8 +96,8 @@ Simulator::Port& plain_port(imp_port handle) {
 }
 
 /// A port with an NCP, or one of its sessions.
-struct Use : Target {
-  Use(std::uint64_t handle, Kind own_kind) : Target(find_handle(handle, own_kind)) {
+struct NcpTarget : Target {
+  NcpTarget(std::uint64_t handle, Kind own_kind) : Target(find_handle(handle, own_kind)) {
     if (!port->host) refuse("this port has no NCP");
   }
 
@@ -118,47 +118,47 @@ int broken(const host::Status& status) {
   const std::string cause(status.failure != host::Failure::none
                               ? describe(status.failure)
                               : "that half of the session has been closed");
-  return note(IMP_ERROR_BROKEN, cause.c_str());
+  return record_error(IMP_ERROR_BROKEN, cause.c_str());
 }
 
 /// Of `count` units, as many as fit. `give(count)` makes their bits.
 template <class Give>
-int write_units(const Use& use, std::size_t count, unsigned unit_bits, std::size_t& taken,
+int write_units(const NcpTarget& target, std::size_t count, unsigned unit_bits, std::size_t& taken,
                 Give give) {
-  const host::Status status = use.status();
+  const host::Status status = target.status();
   if (status.is_output_ended) return broken(status);
   // Whole octets, so that the caller's rest starts at one.
   const std::size_t fitting = std::min(count, status.writable_bits / 8 * 8 / unit_bits);
-  if (fitting == 0) return count == 0 ? IMP_OK : note(Errc::would_block);
-  use.ncp().write(use.session, give(fitting));
-  use.port->wake();
+  if (fitting == 0) return count == 0 ? IMP_OK : record_error(Errc::would_block);
+  target.ncp().write(target.session, give(fitting));
+  target.port->wake();
   taken = fitting;
   return IMP_OK;
 }
 
 /// `keep(bits)` stores up to `capacity` units.
 template <class Keep>
-int read_units(const Use& use, std::size_t capacity, unsigned unit_bits, std::size_t& count,
-               Keep keep) {
-  if (capacity == 0) return note(Errc::buffer_too_small);
-  const host::Status status = use.status();
+int read_units(const NcpTarget& target, std::size_t capacity, unsigned unit_bits,
+               std::size_t& count, Keep keep) {
+  if (capacity == 0) return record_error(Errc::buffer_too_small);
+  const host::Status status = target.status();
   const std::size_t with_fill = status.readable_bits + (status.is_input_ended ? unit_bits - 1 : 0);
   count = std::min(capacity, with_fill / unit_bits);
   if (count != 0) {
-    keep(use.ncp().read(use.now(), use.session, count * unit_bits));
-    use.port->wake();
+    keep(target.ncp().read(target.now(), target.session, count * unit_bits));
+    target.port->wake();
   }
   if (count != 0 || status.is_input_ended) return IMP_OK;
   const bool has_broken = status.failure != host::Failure::none || status.is_over;
-  return has_broken ? broken(status) : note(Errc::would_block);
+  return has_broken ? broken(status) : record_error(Errc::would_block);
 }
 
 int end_session(imp_session session, void (host::Host::*end)(Time, host::SessionId)) noexcept {
   return guarded([&] {
-    const Use use(session, Kind::session);
-    (use.ncp().*end)(use.now(), use.session);
-    use.port->wake();
-    if (!use.ncp().has(use.session)) remove_handle(session);
+    const NcpTarget target(session, Kind::session);
+    (target.ncp().*end)(target.now(), target.session);
+    target.port->wake();
+    if (!target.ncp().has(target.session)) remove_handle(session);
   });
 }
 
@@ -244,7 +244,7 @@ int imp_port_take(imp_port port, uint64_t* word, int* is_last) {
     required(word) = 0;
     required(is_last) = 0;
     const auto taken = own.interface.to_host().take(own.simulator.now());
-    if (!taken) return note(Errc::would_block);
+    if (!taken) return record_error(Errc::would_block);
     own.wake();
     *word = taken->word;
     *is_last = taken->last ? 1 : 0;
@@ -254,7 +254,7 @@ int imp_port_take(imp_port port, uint64_t* word, int* is_last) {
 
 int imp_session_listen(imp_port port, uint32_t socket, unsigned byte_size) {
   return guarded([&] {
-    Use(port, Kind::port)
+    NcpTarget(port, Kind::port)
         .ncp()
         .listen(socket, {byte_size != 0 ? std::optional(byte_size) : std::nullopt});
   });
@@ -262,36 +262,36 @@ int imp_session_listen(imp_port port, uint32_t socket, unsigned byte_size) {
 
 int imp_session_stop_listening(imp_port port, uint32_t socket) {
   return guarded([&] {
-    const Use use(port, Kind::port);
-    use.ncp().stop_listening(use.now(), socket);
-    use.port->wake();
+    const NcpTarget target(port, Kind::port);
+    target.ncp().stop_listening(target.now(), socket);
+    target.port->wake();
   });
 }
 
 int imp_session_accept(imp_port port, uint32_t socket, imp_session* session) {
   return guarded([&] {
-    const Use use(port, Kind::port);
+    const NcpTarget target(port, Kind::port);
     imp_session& result = required(session);
-    if (!use.ncp().is_listening(socket)) refuse("nothing listens at that socket");
-    const auto id = use.ncp().accept(socket);
-    if (id) result = use.handle_for(*id);
-    return id ? IMP_OK : note(Errc::would_block);
+    if (!target.ncp().is_listening(socket)) refuse("nothing listens at that socket");
+    const auto id = target.ncp().accept(socket);
+    if (id) result = target.handle_for(*id);
+    return id ? IMP_OK : record_error(Errc::would_block);
   });
 }
 
 int imp_session_connect(imp_port port, uint16_t imp, uint8_t host, uint32_t socket,
                         unsigned byte_size, imp_session* session) {
   return guarded([&] {
-    const Use use(port, Kind::port);
+    const NcpTarget target(port, Kind::port);
     imp_session& result = required(session);
-    result = use.handle_for(use.ncp().connect(use.now(), {host, imp}, socket, byte_size));
-    use.port->wake();
+    result = target.handle_for(target.ncp().connect(target.now(), {host, imp}, socket, byte_size));
+    target.port->wake();
   });
 }
 
 int imp_session_get_status(imp_session session, imp_session_status* status) {
   return guarded([&] {
-    const host::Status own = Use(session, Kind::session).status();
+    const host::Status own = NcpTarget(session, Kind::session).status();
     required(status) = {own.failure == host::Failure::none ? nullptr : describe(own.failure).data(),
                         own.undelivered_bits,
                         own.sender_interrupts + own.receiver_interrupts,
@@ -311,7 +311,7 @@ int imp_session_write(imp_session session, const uint8_t* data, size_t bit_count
   return guarded([&] {
     required(taken) = 0;
     span_of(data, bit_count);
-    return write_units(Use(session, Kind::session), bit_count, 1, *taken,
+    return write_units(NcpTarget(session, Kind::session), bit_count, 1, *taken,
                        [data](std::size_t count) { return BitView(data, count); });
   });
 }
@@ -321,7 +321,7 @@ int imp_session_read(imp_session session, uint8_t* data, size_t byte_capacity, s
     required(bit_count) = 0;
     const auto room = span_of(data, byte_capacity);
     return read_units(
-        Use(session, Kind::session), std::min(room.size(), SIZE_MAX / 8) * 8, 1, *bit_count,
+        NcpTarget(session, Kind::session), std::min(room.size(), SIZE_MAX / 8) * 8, 1, *bit_count,
         [room](const BitString& bits) { std::ranges::copy(bits.bytes(), room.begin()); });
   });
 }
@@ -330,10 +330,10 @@ int imp_session_write_words(imp_session session, const uint64_t* words, size_t w
                             size_t* taken) {
   return guarded([&] {
     required(taken) = 0;
-    const Use use(session, Kind::session);
+    const NcpTarget target(session, Kind::session);
     const auto all = span_of(words, word_count);
-    const WordSize size = size_of_bytes(use.status().output_byte_size);
-    return write_units(use, word_count, size.bits(), *taken,
+    const WordSize size = size_of_bytes(target.status().output_byte_size);
+    return write_units(target, word_count, size.bits(), *taken,
                        [&](std::size_t count) { return pack(size, all.first(count)); });
   });
 }
@@ -342,11 +342,11 @@ int imp_session_read_words(imp_session session, uint64_t* words, size_t word_cap
                            size_t* word_count) {
   return guarded([&] {
     required(word_count) = 0;
-    const Use use(session, Kind::session);
+    const NcpTarget target(session, Kind::session);
     const auto room = span_of(words, word_capacity);
     // Until it is open there is nothing to read, in words of any size.
-    const WordSize size(std::max(use.status().input_byte_size, 1U));
-    return read_units(use, word_capacity, size.bits(), *word_count, [&](const BitString& bits) {
+    const WordSize size(std::max(target.status().input_byte_size, 1U));
+    return read_units(target, word_capacity, size.bits(), *word_count, [&](const BitString& bits) {
       *word_count = unpack(size, bits, room).word_count;
     });
   });
@@ -354,22 +354,23 @@ int imp_session_read_words(imp_session session, uint64_t* words, size_t word_cap
 
 int imp_session_interrupt(imp_session session) {
   return guarded([&] {
-    const Use use(session, Kind::session);
-    const host::Status status = use.status();
-    if (!use.ncp().interrupt(use.session, host::Side::sender)) {
-      return status.was_opened || status.is_output_ended ? broken(status) : note(Errc::would_block);
+    const NcpTarget target(session, Kind::session);
+    const host::Status status = target.status();
+    if (!target.ncp().interrupt(target.session, host::Side::sender)) {
+      return status.was_opened || status.is_output_ended ? broken(status)
+                                                         : record_error(Errc::would_block);
     }
-    use.port->wake();
+    target.port->wake();
     return int{IMP_OK};
   });
 }
 
 int imp_session_finish(imp_session session, imp_time quiet) {
   return guarded([&] {
-    const Use use(session, Kind::session);
+    const NcpTarget target(session, Kind::session);
     if (quiet < 0) refuse("the time of silence cannot be negative");
-    use.ncp().finish(use.now(), use.session, Time(quiet));
-    use.port->wake();
+    target.ncp().finish(target.now(), target.session, Time(quiet));
+    target.port->wake();
   });
 }
 

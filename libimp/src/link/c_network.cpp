@@ -52,7 +52,7 @@ Simulator::Port& Simulator::add_port(const HostSpec& spec, bool has_ncp) {
 }
 
 Time Simulator::next_event() {
-  const Time next = std::min(appointments_.next(), network_.next_event().value_or(Time::max()));
+  const Time next = std::min(schedule_.next(), network_.next_event().value_or(Time::max()));
   return std::max(next, now_);
 }
 
@@ -60,7 +60,7 @@ void Simulator::advance(Time until) {
   for (Time next = next_event(); next <= until; next = next_event()) {
     now_ = next;
     network_.advance(now_);
-    appointments_.keep(now_, [this](std::size_t index) {
+    schedule_.run_due(now_, [this](std::size_t index) {
       Port& port = ports_[index];
       if (port.host) return port.host->step(now_);
       port.interface.pump(now_);

@@ -4,7 +4,7 @@
 #include <deque>
 #include <set>
 
-#include "appointments.hpp"
+#include "host_schedule.hpp"
 #include "imp/link/ncp_host.hpp"
 #include "imp/link/network.hpp"
 
@@ -16,7 +16,7 @@ class Simulator {
     Port(Simulator& own_simulator, std::size_t own_index, const HostSpec& spec, Intake intake);
 
     /// It has been used, so that its next event may be another.
-    void wake() const { simulator.appointments_.make(index, simulator.now_); }
+    void wake() const { simulator.schedule_.wake_at(index, simulator.now_); }
 
     Simulator& simulator;
     const std::size_t index;
@@ -40,7 +40,7 @@ class Simulator {
 
  private:
   Network network_;
-  Appointments appointments_;
+  HostSchedule schedule_;
   std::deque<Port> ports_;
   Time now_{};
 };

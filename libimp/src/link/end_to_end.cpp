@@ -28,8 +28,8 @@ bool Imp::may_leave(Time now, Port& port, HostAddress destination, std::size_t t
   const auto own = std::ranges::find(claims_, &port, &Claim::port);
   if (own != claims_.end()) return own->stage == Claim::Stage::granted;
   // What is free now is of no use to the earlier claims, or they would have it.
-  return pursue(now,
-                claims_.emplace_back(Claim{&port, destination.imp, packet_count(text_bits) > 1}));
+  return try_to_grant(
+      now, claims_.emplace_back(Claim{&port, destination.imp, packet_count(text_bits) > 1}));
 }
 
 bool Imp::has_free_number(std::uint16_t far_imp) const {
@@ -45,12 +45,12 @@ bool Imp::has_free_number(std::uint16_t far_imp) const {
 }
 
 /// Takes what is free for the claim. True once it has all that it needs.
-bool Imp::pursue(Time now, Claim& claim) {
+bool Imp::try_to_grant(Time now, Claim& claim) {
   using enum Claim::Stage;
   if (claim.stage == needs_number && !has_free_number(claim.far_imp)) return false;
-  if (claim.is_long) {
+  if (claim.is_multi_packet) {
     const auto allocation = std::ranges::find_if(allocations_, [&](const Allocation& one) {
-      return one.far_imp == claim.far_imp && one.lapse > now;
+      return one.far_imp == claim.far_imp && one.expiry > now;
     });
     if (allocation == allocations_.end()) {
       if (std::exchange(claim.stage, needs_allocation) == needs_number) {
@@ -68,7 +68,7 @@ void Imp::serve_claims(Time now, std::uint16_t far_imp) {
   std::vector<Port*> served;
   for (Claim& claim : claims_) {
     if (claim.far_imp != far_imp || claim.stage == Claim::Stage::granted) continue;
-    if (pursue(now, claim)) served.push_back(claim.port);
+    if (try_to_grant(now, claim)) served.push_back(claim.port);
     if (claim.stage == Claim::Stage::needs_number) break;  // Then so do all later ones.
   }
   for (Port* port : served) {
@@ -92,11 +92,11 @@ void Imp::free_number(Time now, std::uint16_t far_imp, bool brings_allocation) {
 }
 
 void Imp::add_allocation(Time now, std::uint16_t far_imp) {
-  std::erase_if(allocations_, [now](const Allocation& one) { return one.lapse <= now; });
+  std::erase_if(allocations_, [now](const Allocation& one) { return one.expiry <= now; });
   allocations_.push_back({far_imp, now + allocation_lifetime});
 }
 
-void Imp::from_far_imp(Time now, const Transit& transit) {
+void Imp::take_allocation_message(Time now, const Transit& transit) {
   const std::uint16_t far_imp = transit.source.imp;
   if (transit.status == asks_allocation) {
     return subnet_.send(now, between_imps(number_, far_imp, gives_allocation));

@@ -7,22 +7,22 @@ namespace {
 
 // The IMP program of 1973.
 constexpr Time::rep misses_to_withdraw = 3;
-constexpr Time::rep misses_to_die = 5;
-constexpr Time::rep hellos_to_revive = 12;
+constexpr Time::rep misses_to_declare_dead = 5;
+constexpr Time::rep hellos_to_restore = 12;
 
 }  // namespace
 
-std::vector<Stretch> merged(std::vector<Stretch> stretches) {
-  std::ranges::sort(stretches, {}, &Stretch::start);
-  std::vector<Stretch> result;
-  for (const Stretch& one : stretches) {
+std::vector<Interval> merged(std::vector<Interval> intervals) {
+  std::ranges::sort(intervals, {}, &Interval::start);
+  std::vector<Interval> result;
+  for (const Interval& one : intervals) {
     if (result.empty() || result.back().end < one.start) result.push_back(one);
     result.back().end = std::max(result.back().end, one.end);
   }
   return result;
 }
 
-LineHistory follow_hellos(std::vector<Stretch> down, Time period) {
+LineHistory follow_hellos(std::vector<Interval> down, Time period) {
   const auto time_of = [period](Time::rep hello) {
     return hello > Time::max() / period ? Time::max() : hello * period;
   };
@@ -31,21 +31,21 @@ LineHistory follow_hellos(std::vector<Stretch> down, Time period) {
   };
 
   LineHistory history;
-  Time::rep first_missed = 0;  // Of the latest run of missed hellos.
-  Time::rep first_heard = 0;   // After that run.
-  Time revival = Time::min();  // A line that was declared dead stays so until then.
+  Time::rep first_missed = 0;     // Of the latest run of missed hellos.
+  Time::rep first_heard = 0;      // After that run.
+  Time dead_until = Time::min();  // A line that was declared dead stays so until then.
   for (const auto& [start, end] : merged(std::move(down))) {
     Time retry = end;
     if (const Time::rep first = first_from(start); first < first_from(end)) {
       if (first != first_heard) first_missed = first;
       first_heard = first_from(end);
       const Time withdrawal = time_of(first_missed + misses_to_withdraw - 1);
-      const Time death =
-          time_of(first) <= revival ? start : time_of(first_missed + misses_to_die - 1);
-      if (death < end) {
-        retry = death;
-        revival = time_of(first_heard + hellos_to_revive - 1);
-        history.withdrawals.push_back({std::min(withdrawal, death), revival});
+      const Time declared_dead =
+          time_of(first) <= dead_until ? start : time_of(first_missed + misses_to_declare_dead - 1);
+      if (declared_dead < end) {
+        retry = declared_dead;
+        dead_until = time_of(first_heard + hellos_to_restore - 1);
+        history.withdrawals.push_back({std::min(withdrawal, declared_dead), dead_until});
       } else if (withdrawal < end) {
         history.withdrawals.push_back({withdrawal, time_of(first_heard)});
       }

@@ -10,17 +10,17 @@ namespace {
 
 constexpr unsigned count_bits = 48;
 constexpr std::uint64_t count_mask = (std::uint64_t{1} << count_bits) - 1;
-constexpr std::uint64_t buckets_a_doubling = 64;
+constexpr std::uint64_t buckets_per_doubling = 64;
 
 /// As in floating point: the first seven bits of the value, and how many follow them.
 std::uint64_t bucket_number(std::uint64_t value) noexcept {
   const auto dropped = static_cast<unsigned>(std::bit_width(value >> 7));
-  return dropped * buckets_a_doubling + (value >> dropped);
+  return dropped * buckets_per_doubling + (value >> dropped);
 }
 
 std::uint64_t middle_of(std::uint64_t number) noexcept {
-  const std::uint64_t dropped = std::max<std::uint64_t>(number / buckets_a_doubling, 1) - 1;
-  return ((number - dropped * buckets_a_doubling) << dropped) + (std::uint64_t{1} << dropped) / 2;
+  const std::uint64_t dropped = std::max<std::uint64_t>(number / buckets_per_doubling, 1) - 1;
+  return ((number - dropped * buckets_per_doubling) << dropped) + (std::uint64_t{1} << dropped) / 2;
 }
 
 }  // namespace

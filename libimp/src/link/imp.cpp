@@ -59,14 +59,14 @@ void Imp::set_host_ready(Time now, std::uint8_t host, bool ready) {
   const bool was_ready = std::exchange(port.ready, ready);
   if (ready) {
     // One that was only taken to be up may have started since, and not know that the IMP is.
-    if (std::exchange(port.was_seen, true) && was_ready) return;
-    port.is_away = false;
-    port.down_status = unexplained_absence;
+    if (std::exchange(port.was_ever_ready, true) && was_ready) return;
+    port.is_dead_until_it_sends = false;
+    port.down_status = ready_line_down_status;
     if (!is_stopped_) port.greet_again(now);
     return;
   }
   port.blocked.reset();
-  port.ahead = {};
+  port.early = {};
   end_claim(now, port);
   for (const Port::Unanswered& one : std::exchange(port.unanswered, {})) {
     free_number(now, one.leader.address.imp, false);
@@ -121,10 +121,10 @@ bool Imp::can_accept(std::uint8_t host) const {
 bool Imp::from_host(Time now, std::uint8_t host, BitView message, Padding padding) {
   Port& port = *ports_.at(host);
   if (!port.ready || !can_accept(host)) return false;
-  port.is_away = false;
-  port.down_status = unexplained_absence;
-  port.has_spoken = true;
-  const Port::Ahead ahead = std::exchange(port.ahead, {});
+  port.is_dead_until_it_sends = false;
+  port.down_status = ready_line_down_status;
+  port.has_ever_sent = true;
+  const Port::EarlyPackets early = std::exchange(port.early, {});
   const auto leader = parse_leader(message);
   if (!leader || port.is_cut_long_leader(*leader)) {
     port.queue_reply(now, {}, MessageType::leader_error, reply_subtype::too_short);
@@ -132,15 +132,15 @@ bool Imp::from_host(Time now, std::uint8_t host, BitView message, Padding paddin
   }
   port.learn(now, *leader, message);
   if (leader->type == MessageType::going_down) {
-    port.is_away = true;
+    port.is_dead_until_it_sends = true;
     port.down_status = leader->status();
     drop_deliveries(now, port, MessageType::destination_dead, reply_subtype::host_dead);
   } else if (leader->carries_text(options_.era)) {
     port.withdraw_reset();
     Transit transit = transit_for(now, port, *leader);
     transit.padding = padding;
-    transit.serial = ahead.serial;
-    transit.packets_ahead = ahead.packets;
+    transit.serial = early.serial;
+    transit.packets_ahead = early.count;
     submit(now, port, *leader, message, std::move(transit));
   } else if (leader->type != MessageType::nop && leader->type != MessageType::leader_error &&
              leader->type != MessageType::data_error) {
@@ -166,19 +166,19 @@ void Imp::from_host_in_part(Time now, std::uint8_t host, BitView start) {
       !may_leave(now, port, leader->address, text.bit_count())) {
     return;
   }
-  for (Port::Ahead& ahead = port.ahead; ahead.packets < text.bit_count() / packet_data_bits;
-       ++ahead.packets) {
-    if (ahead.packets == 0) ahead.serial = next_serial_++;
-    Packet packet{transit_for(now, port, *leader), ahead.packets, false};
-    packet.transit.serial = ahead.serial;
-    packet.transit.text.assign(packet_text(text, ahead.packets));
+  for (Port::EarlyPackets& early = port.early; early.count < text.bit_count() / packet_data_bits;
+       ++early.count) {
+    if (early.count == 0) early.serial = next_serial_++;
+    Packet packet{transit_for(now, port, *leader), early.count, false};
+    packet.transit.serial = early.serial;
+    packet.transit.text.assign(packet_text(text, early.count));
     if (!subnet_.send_ahead(now, packet)) return;
   }
 }
 
 void Imp::from_host_failed(Time now, std::uint8_t host, BitView start) {
   Port& port = *ports_.at(host);
-  port.ahead = {};
+  port.early = {};
   if (!port.blocked) end_claim(now, port);
   if (!port.ready || is_stopped_) return;
   const auto leader = parse_leader(start);
@@ -280,7 +280,7 @@ void Imp::route(Time now, Transit transit) {
 void Imp::from_subnet(Time now, Transit transit) {
   if (is_stopped_) return;
   if (!transit.is_reply()) return deliver(now, std::move(transit));
-  if (transit.type == MessageType::nop) return from_far_imp(now, transit);
+  if (transit.type == MessageType::nop) return take_allocation_message(now, transit);
   const auto port = ports_.find(transit.destination.host);
   if (port != ports_.end()) settle(now, *port->second, transit);
 }
@@ -292,11 +292,11 @@ void Imp::deliver(Time now, Transit transit) {
   const auto found = ports_.find(transit.destination.host);
   if (found == ports_.end()) {
     return reply(now, transit, MessageType::destination_dead, reply_subtype::host_dead,
-                 unexplained_absence);
+                 ready_line_down_status);
   }
   Port& port = *found->second;
   if (!port.is_alive()) {
-    if (!port.was_seen && !port.options.is_up) port.notices.is_wanted_unheard(now);
+    if (!port.was_ever_ready && !port.options.is_up) port.notices.addressed_but_never_ready(now);
     reply(now, transit, MessageType::destination_dead, reply_subtype::host_dead, port.down_status);
   } else if (port.options.leader_format == LeaderFormat::short_form &&
              !transit.source.fits_short_leader()) {
@@ -334,7 +334,7 @@ void Imp::settle(Time now, Port& port, const Transit& reply) {
                                   [&reply](const auto& one) { return one.serial == reply.serial; });
   if (asked == port.unanswered.end()) return;
   Leader leader = asked->leader;
-  const bool brings_allocation = asked->is_long && reply.type == MessageType::rfnm;
+  const bool brings_allocation = asked->is_multi_packet && reply.type == MessageType::rfnm;
   port.unanswered.erase(asked);
   port.queue_reply(now, leader, reply.type, reply.status & 15, reply.dead_host_status);
   if (reply.type == MessageType::destination_dead && reply.status == reply_subtype::host_dead &&
@@ -378,19 +378,19 @@ void Imp::confirm_output(Time now, std::uint8_t host, std::uint64_t ticket) {
   if (!delivery) return;
   port.count_received(*delivery);
   // The IMPs' reports ask for no answer.
-  if (!port.has_spoken && !port.silent_at && port.notices.reporter &&
+  if (!port.has_ever_sent && !port.never_sent_notice_at && port.notices.reporter &&
       !delivery->message.source.is_fake()) {
-    port.silent_at = now + time_to_answer;
-    add_deadline(port.silent_at);
+    port.never_sent_notice_at = now + time_to_answer;
+    add_deadline(port.never_sent_notice_at);
   }
-  if (std::exchange(port.hides_deadlines, false)) add_deadline(port.tardy_at());
+  if (std::exchange(port.has_postponed_deadlines, false)) add_deadline(port.tardy_at());
   if (!delivery->is_answered) reply(now, delivery->message, MessageType::rfnm, 0);
 }
 
 void Imp::refuse_output(Time now, std::uint8_t host, std::uint64_t ticket) {
   if (const auto delivery = ports_.at(host)->pop(ticket); delivery && !delivery->is_answered) {
     reply(now, delivery->message, MessageType::destination_dead, reply_subtype::host_dead,
-          unexplained_absence);
+          ready_line_down_status);
   }
 }
 
@@ -436,15 +436,15 @@ void Imp::give_up_before(Time now, Port& port, Time deadline) {
 
 void Imp::expire(Time now, Port& port) {
   if (now >= port.tardy_at().value_or(Time::max())) {
-    port.is_away = true;
-    port.down_status = tardy_absence;
+    port.is_dead_until_it_sends = true;
+    port.down_status = tardy_status;
     drop_deliveries(now, port, MessageType::incomplete, reply_subtype::tardy);
     port.restart();
   }
   give_up_before(now, port, now);
-  if (now >= port.silent_at.value_or(Time::max())) {
-    port.silent_at.reset();
-    if (!port.has_spoken) port.notices.never_spoke(now, port.options);
+  if (now >= port.never_sent_notice_at.value_or(Time::max())) {
+    port.never_sent_notice_at.reset();
+    if (!port.has_ever_sent) port.notices.never_sent(now, port.options);
   }
 }
 
@@ -459,8 +459,8 @@ void Imp::review_deadline() {
   std::optional<Time> next = reports_ ? std::optional(reports_->due) : std::nullopt;
   for (const auto& [host, port] : ports_) {
     if (port->blocked) next = earliest(next, port->blocked->deadline);
-    next = earliest(earliest(next, port->tardy_at()), port->silent_at);
-    port->hides_deadlines = !port->queue.empty() && port->queue.front().is_answered;
+    next = earliest(earliest(next, port->tardy_at()), port->never_sent_notice_at);
+    port->has_postponed_deadlines = !port->queue.empty() && port->queue.front().is_answered;
     for (const Port::Unanswered& one : port->unanswered) next = earliest(next, one.deadline);
   }
   set_deadline(next);

@@ -55,11 +55,11 @@ void Lane::extend(Time now, bool last) {
   sent_ = bits_.bit_count();
   state_ = last ? State::closed : State::open;
   if (last && options_.padding == Padding::hardware) append_padding(bits_);
-  clock_bits(now);
+  start_bits_across(now);
 }
 
 /// Starts across as many bits as the receiver has room for.
-void Lane::clock_bits(Time now) noexcept {
+void Lane::start_bits_across(Time now) noexcept {
   const std::size_t limit =
       options_.intake == Intake::word ? std::min(sent_, taken_ + options_.receiver.bits()) : sent_;
   due_ = std::max(due_, now) + transfer_time(limit - crossed_, options_.bits_per_second);
@@ -94,7 +94,7 @@ std::optional<TakenWord> Lane::take(Time now) {
   const Word word = bits_.view().read(taken_, width);
   taken_ += width;
   if (state_ == State::closed && taken_ >= bits_.bit_count()) state_ = State::idle;
-  clock_bits(now);
+  start_bits_across(now);
   return TakenWord{{}, word, state_ == State::idle};
 }
 

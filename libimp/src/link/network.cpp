@@ -101,8 +101,8 @@ bool Network::send_ahead(Time now, const Packet& packet) {
 
 void Network::launch(Time now, Packet&& packet, bool is_lost) {
   Itinerary itinerary;
-  const auto flight = route(now, packet.transit.source.imp, packet, itinerary);
-  if (!flight || is_lost) return;
+  const auto hop = route(now, packet.transit.source.imp, packet, itinerary);
+  if (!hop || is_lost) return;
   if (topology_.has_outages()) resequencer_.sent(next_order_, packet);
   if (free_slots_.empty()) {
     free_slots_.push_back(static_cast<std::uint32_t>(packets_.size()));
@@ -111,11 +111,11 @@ void Network::launch(Time now, Packet&& packet, bool is_lost) {
   const std::uint32_t slot = free_slots_.back();
   free_slots_.pop_back();
   packets_[slot] = {itinerary, std::move(packet), next_order_};
-  fly(*flight, slot);
+  start_hop(*hop, slot);
 }
 
-std::optional<Network::Flight> Network::route(Time now, std::uint16_t at, const Packet& packet,
-                                              Itinerary& itinerary) {
+std::optional<Network::Hop> Network::route(Time now, std::uint16_t at, const Packet& packet,
+                                           Itinerary& itinerary) {
   std::uint16_t next_imp = packet.transit.destination.imp;
   Time delay = options_.delay;
   Move move;
@@ -133,37 +133,37 @@ std::optional<Network::Flight> Network::route(Time now, std::uint16_t at, const 
   if (move.kind == Move::Kind::lost) return std::nullopt;
   if (move.kind == Move::Kind::held) {
     itinerary = {};
-    return Flight{move.slot.end, at};
+    return Hop{move.slot.end, at};
   }
-  Flight flight{move.slot.end + delay, next_imp};
-  if (itinerary.taken < itinerary.count) flight.next_way = itinerary.steps[itinerary.taken];
-  return flight;
+  Hop hop{move.slot.end + delay, next_imp};
+  if (itinerary.taken < itinerary.count) hop.next_way = itinerary.steps[itinerary.taken];
+  return hop;
 }
 
-void Network::fly(Flight flight, std::uint32_t slot) {
-  flight.slot = slot;
-  flight.order = next_order_++;
-  flights_.push_back(flight);
-  std::push_heap(flights_.begin(), flights_.end(), arrives_later);
+void Network::start_hop(Hop hop, std::uint32_t slot) {
+  hop.slot = slot;
+  hop.order = next_order_++;
+  pending_hops_.push_back(hop);
+  std::push_heap(pending_hops_.begin(), pending_hops_.end(), arrives_later);
 }
 
-void Network::land(Time now) {
-  std::pop_heap(flights_.begin(), flights_.end(), arrives_later);
-  const Flight flight = flights_.back();
-  flights_.pop_back();
-  if (!flights_.empty() && !ways_.empty()) {
-    prefetch(packets_[flights_.front().slot]);
-    prefetch(ways_[flights_.front().next_way]);
+void Network::finish_hop(Time now) {
+  std::pop_heap(pending_hops_.begin(), pending_hops_.end(), arrives_later);
+  const Hop hop = pending_hops_.back();
+  pending_hops_.pop_back();
+  if (!pending_hops_.empty() && !ways_.empty()) {
+    prefetch(packets_[pending_hops_.front().slot]);
+    prefetch(ways_[pending_hops_.front().next_way]);
   }
-  auto& [itinerary, stored, number] = packets_[flight.slot];
-  const bool has_arrived = flight.next_imp == stored.transit.destination.imp;
+  auto& [itinerary, stored, number] = packets_[hop.slot];
+  const bool has_arrived = hop.next_imp == stored.transit.destination.imp;
   if (!has_arrived) {
-    const auto next = route(flight.arrival, flight.next_imp, stored, itinerary);
-    if (next) return fly(*next, flight.slot);
+    const auto next = route(hop.arrival, hop.next_imp, stored, itinerary);
+    if (next) return start_hop(*next, hop.slot);
   }
   // Moved out first, since the IMP may answer, and so use the slot.
   Packet packet = std::move(stored);
-  free_slots_.push_back(flight.slot);
+  free_slots_.push_back(hop.slot);
   if (topology_.has_outages()) {
     for (Packet& one : has_arrived ? resequencer_.arrived(number, std::move(packet))
                                    : resequencer_.lost(number, packet)) {
@@ -183,9 +183,9 @@ void Network::take(Time now, Packet&& packet) {
 }
 
 void Network::note_deadline(Node& node) {
-  deadlines_.erase({node.deadline, node.rank});
+  deadlines_.erase({node.deadline, node.index});
   node.deadline = node.imp.next_deadline().value_or(Time::max());
-  if (node.deadline != Time::max()) deadlines_.emplace(node.deadline, node.rank);
+  if (node.deadline != Time::max()) deadlines_.emplace(node.deadline, node.index);
 }
 
 void Network::advance_imps(Time now) {
@@ -194,7 +194,7 @@ void Network::advance_imps(Time now) {
     due.push_back(one->second);
   }
   std::ranges::sort(due);
-  for (const std::size_t rank : due) imps_[rank]->advance(now);
+  for (const std::size_t index : due) imps_[index]->advance(now);
 }
 
 Time Network::next_imp_change() const noexcept {
@@ -214,7 +214,7 @@ void Network::change_imp(Time now) {
 
 std::optional<Time> Network::next_event() const noexcept {
   Time next = next_imp_change();
-  if (!flights_.empty()) next = std::min(next, flights_.front().arrival);
+  if (!pending_hops_.empty()) next = std::min(next, pending_hops_.front().arrival);
   if (!deadlines_.empty()) next = std::min(next, deadlines_.begin()->first);
   if (next == Time::max()) return std::nullopt;
   return next;
@@ -224,8 +224,9 @@ std::optional<Time> Network::next_event() const noexcept {
 void Network::advance(Time now) {
   for (;;) {
     const Time change = next_imp_change();
-    if (!flights_.empty() && flights_.front().arrival <= now && flights_.front().arrival < change) {
-      land(now);
+    if (!pending_hops_.empty() && pending_hops_.front().arrival <= now &&
+        pending_hops_.front().arrival < change) {
+      finish_hop(now);
     } else if (change <= now && change != Time::max()) {
       change_imp(now);
     } else if (!deadlines_.empty() && deadlines_.begin()->first <= now) {

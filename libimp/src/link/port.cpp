@@ -57,7 +57,7 @@ void Imp::Port::greet() {
 
 void Imp::Port::greet_again(Time now) {
   if (has_queued(Kind::nop)) return;
-  const std::uint64_t count = rises_.count(now);
+  const std::uint64_t count = ready_line_rises_.count(now);
   if (count <= max_greetings_in_a_row) greet();
   // A short program that is run again and again does that too, and has something to say each time.
   if (!std::exchange(has_sent_text_, false) && count == max_greetings_in_a_row + 1) {
@@ -81,11 +81,11 @@ void Imp::Port::stop() {
   deliveries = 0;
   unanswered.clear();
   blocked.reset();
-  ahead = {};
+  early = {};
   counts = {};
-  silent_at.reset();
-  is_away = false;
-  down_status = unexplained_absence;
+  never_sent_notice_at.reset();
+  is_dead_until_it_sends = false;
+  down_status = ready_line_down_status;
   push({Kind::stop, {.ready = false}, {}});
 }
 
@@ -108,9 +108,10 @@ void Imp::Port::queue_reply(Time now, const Leader& asked, MessageType type, std
                             std::uint16_t dead_host_status) {
   Leader leader = blank_leader(options.leader_format, type);
   if (type == MessageType::leader_error) {
-    if (leader_errors_.count(now) > imp_.max_leader_errors) return notices.keeps_erring(now);
+    if (leader_errors_.count(now) > imp_.max_leader_errors)
+      return notices.keeps_sending_bad_leaders(now);
   } else {
-    leader_errors_.end();
+    leader_errors_.reset();
     // The host may have changed to short leaders since it asked.
     if (leader.is_long() || asked.address.fits_short_leader()) leader.address = asked.address;
     leader.trace = asked.trace;

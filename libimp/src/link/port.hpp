@@ -7,11 +7,11 @@
 #include <utility>
 #include <vector>
 
+#include "burst_counter.hpp"
 #include "down_status.hpp"
 #include "imp/link/imp.hpp"
 #include "imp/message/report.hpp"
 #include "port_notices.hpp"
-#include "streak.hpp"
 
 namespace imp::link {
 
@@ -32,7 +32,7 @@ struct Imp::Port {
     std::uint32_t serial;
     Leader leader;
     Time deadline;
-    bool is_long;  // Of several packets.
+    bool is_multi_packet;  // Of several packets.
   };
 
   struct Blocked {
@@ -42,9 +42,9 @@ struct Imp::Port {
   };
 
   /// What has been sent on of the message that is coming in.
-  struct Ahead {
+  struct EarlyPackets {
     std::uint32_t serial = 0;
-    std::uint8_t packets = 0;
+    std::uint8_t count = 0;
   };
 
   Port(HostAddress own_address, const PortOptions& configured, const ImpOptions& imp)
@@ -79,7 +79,7 @@ struct Imp::Port {
   /// Whether this is the start of a long leader, rather than a short one of an illegal type.
   [[nodiscard]] bool is_cut_long_leader(const Leader& leader) const noexcept;
   [[nodiscard]] bool is_owed_reply() const noexcept;
-  [[nodiscard]] bool is_alive() const noexcept { return ready && !is_away; }
+  [[nodiscard]] bool is_alive() const noexcept { return ready && !is_dead_until_it_sends; }
 
   /// For the next throughput report.
   void count_sent(const Transit& message) noexcept;
@@ -92,22 +92,22 @@ struct Imp::Port {
 
   bool ready;
   /// Its ready line has been seen up.
-  bool was_seen = false;
-  bool has_spoken = false;
+  bool was_ever_ready = false;
+  bool has_ever_sent = false;
   /// It was tardy, or said that it was going down, and has sent nothing since.
-  bool is_away = false;
-  std::uint16_t down_status = unexplained_absence;
+  bool is_dead_until_it_sends = false;
+  std::uint16_t down_status = ready_line_down_status;
   /// When to tell that it has answered nothing.
-  std::optional<Time> silent_at;
+  std::optional<Time> never_sent_notice_at;
 
   std::deque<Queued> queue;
   std::size_t deliveries = 0;
   /// The IMP's deadline leaves out the deliveries behind the one that the host is taking.
-  bool hides_deadlines = false;
+  bool has_postponed_deadlines = false;
 
   std::vector<Unanswered> unanswered;
   std::optional<Blocked> blocked;
-  Ahead ahead;
+  EarlyPackets early;
   report::HostCounts counts;
 
  private:
@@ -118,8 +118,8 @@ struct Imp::Port {
   [[nodiscard]] bool has_queued(Kind kind) const noexcept;
 
   const ImpOptions& imp_;
-  Streak rises_;
-  Streak leader_errors_;
+  BurstCounter ready_line_rises_;
+  BurstCounter leader_errors_;
   std::uint64_t next_ticket_ = 0;
   /// It was greeted before its format was known.
   bool is_owed_nops_ = false;

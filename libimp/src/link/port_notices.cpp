@@ -18,13 +18,13 @@ enum : unsigned {
   padding_kind,
   unknown_padding_kind,
   flapping_kind,
-  erring_kind,
-  unheard_kind,
-  silent_kind,
+  bad_leaders_kind,
+  never_ready_kind,
+  never_sent_kind,
   count_kind
 };
 
-std::string leader_fault(const Leader& asked, std::uint8_t subtype) {
+std::string leader_error_cause(const Leader& asked, std::uint8_t subtype) {
   switch (subtype) {
     case reply_subtype::too_short:
       return "it is shorter than its leader and leader padding; check the host's interface, and "
@@ -41,7 +41,8 @@ std::string leader_fault(const Leader& asked, std::uint8_t subtype) {
   }
 }
 
-std::string death(HostAddress destination, std::uint8_t subtype, std::uint16_t status) {
+std::string destination_dead_cause(HostAddress destination, std::uint8_t subtype,
+                                   std::uint16_t status) {
   const std::string host = "host " + to_string(destination);
   if (subtype == reply_subtype::imp_dead) {
     return "there is no IMP " + std::to_string(destination.imp) + "; attach " + host;
@@ -51,14 +52,14 @@ std::string death(HostAddress destination, std::uint8_t subtype, std::uint16_t s
            " has short leaders, which cannot name the sender; give the sender an IMP "
            "under 64 and a host number under 4";
   }
-  if (status == unexplained_absence) {
+  if (status == ready_line_down_status) {
     return host + " is not up; see that it is attached and running";
   }
-  return host + (status == tardy_absence ? " was tardy" : " said that it was going down") +
+  return host + (status == tardy_status ? " was tardy" : " said that it was going down") +
          ", and is dead until it next sends";
 }
 
-std::string incompletion(HostAddress destination, std::uint8_t subtype) {
+std::string incomplete_cause(HostAddress destination, std::uint8_t subtype) {
   const std::string host = "host " + to_string(destination);
   switch (subtype) {
     case reply_subtype::tardy:
@@ -79,13 +80,13 @@ void PortNotices::refused(Time now, const Leader& asked, MessageType type, std::
   std::string cause = "it broke off or lost a piece; the host must send it again";
   Errc code = Errc::damaged;
   if (type == MessageType::leader_error) {
-    cause = leader_fault(asked, subtype);
+    cause = leader_error_cause(asked, subtype);
     code = Errc::bad_syntax;
   } else if (type == MessageType::destination_dead) {
-    cause = death(asked.address, subtype, dead_host_status);
+    cause = destination_dead_cause(asked.address, subtype, dead_host_status);
     code = Errc::not_ready;
   } else if (type == MessageType::incomplete) {
-    cause = incompletion(asked.address, subtype);
+    cause = incomplete_cause(asked.address, subtype);
     code = subtype == reply_subtype::too_long ? Errc::too_long : Errc::not_ready;
   }
   const auto number = static_cast<unsigned>(type);
@@ -99,17 +100,17 @@ void PortNotices::refused(Time now, const Leader& asked, MessageType type, std::
        std::move(suggestions));
 }
 
-void PortNotices::is_wanted_unheard(Time now) {
-  tell(now, unheard_kind, {}, "was sent a message, but has not been heard",
+void PortNotices::addressed_but_never_ready(Time now) {
+  tell(now, never_ready_kind, {}, "was sent a message, but has not been heard",
        {{"if it runs and is idle", Setting::host_is_up}});
 }
 
-void PortNotices::never_spoke(Time now, const PortOptions& options) {
+void PortNotices::never_sent(Time now, const PortOptions& options) {
   const std::string given =
       options.leader_format == LeaderFormat::short_form
           ? "short leaders"
           : "long leaders with a leader padding of " + std::to_string(options.leader_padding);
-  tell(now, silent_kind, Errc::not_ready,
+  tell(now, never_sent_kind, Errc::not_ready,
        "takes messages, but has never sent one; see that it is running, and that it expects " +
            given);
 }
@@ -138,8 +139,8 @@ void PortNotices::keeps_flapping(Time now) {
        "it has kept still for 10 s");
 }
 
-void PortNotices::keeps_erring(Time now) {
-  tell(now, erring_kind, Errc::bad_syntax,
+void PortNotices::keeps_sending_bad_leaders(Time now) {
+  tell(now, bad_leaders_kind, Errc::bad_syntax,
        "keeps sending bad leaders; it gets no more errors for them until it sends a good message, "
        "or keeps still for 10 s");
 }

@@ -13,12 +13,12 @@ class PortNotices {
   void refused(Time now, const Leader& asked, MessageType type, std::uint8_t subtype,
                std::uint16_t dead_host_status);
   /// It may be idle, rather than absent.
-  void is_wanted_unheard(Time now);
-  void never_spoke(Time now, const PortOptions& options);
+  void addressed_but_never_ready(Time now);
+  void never_sent(Time now, const PortOptions& options);
   void short_of_count(Time now, const Leader& leader, BitView text);
   void dropped_uncontrolled(Time now, HostAddress destination);
   void keeps_flapping(Time now);
-  void keeps_erring(Time now);
+  void keeps_sending_bad_leaders(Time now);
   void took_long_leaders(Time now);
   /// Nothing if the message did not show it.
   void inferred_padding(Time now, std::optional<unsigned> words, unsigned assumed);

@@ -48,10 +48,10 @@ Routes::Graph Routes::build_graph(bool with_withdrawn) const {
   Graph graph;
   graph.first_edges.resize(imps_.size() + 1);
   std::vector<std::uint32_t> degrees(imps_.size());
-  std::vector<std::uint32_t> turns(starts_.size());
+  std::vector<std::uint32_t> exits(starts_.size());
   for (Way way = 0; way < starts_.size(); ++way) {
-    turns[way] = degrees[starts_[way]]++;
-    graph.turn_bits = std::max(graph.turn_bits, 32U - unsigned(std::countl_zero(turns[way])));
+    exits[way] = degrees[starts_[way]]++;
+    graph.exit_bits = std::max(graph.exit_bits, 32U - unsigned(std::countl_zero(exits[way])));
     if (is_kept(way)) ++graph.first_edges[starts_[way] + 1];
   }
   std::partial_sum(graph.first_edges.begin(), graph.first_edges.end(), graph.first_edges.begin());
@@ -61,7 +61,7 @@ Routes::Graph Routes::build_graph(bool with_withdrawn) const {
   for (Way way = 0; way < starts_.size(); ++way) {
     if (!is_kept(way)) continue;
     const std::uint32_t edge = next_edges[starts_[way]]++;
-    graph.edges[edge] = {starts_[way ^ 1], turns[way ^ 1]};
+    graph.edges[edge] = {starts_[way ^ 1], exits[way ^ 1]};
     graph.ways[edge] = way;
   }
   return graph;
@@ -96,16 +96,16 @@ Routes::Table Routes::search(const Graph& graph, Node goal) const {
   }
 
   std::uint32_t width = 1;
-  while ((std::uint64_t{level_ends.size() - 1} << graph.turn_bits) >> (8 * width) != 0) ++width;
+  while ((std::uint64_t{level_ends.size() - 1} << graph.exit_bits) >> (8 * width) != 0) ++width;
   Table table{std::vector<std::uint8_t>(imps_.size() * width), width};
   for (std::uint32_t byte = 0; byte < width; ++byte) {
     std::uint8_t* const bytes = table.bytes.data() + byte;
     for (std::size_t level = 1; level < level_ends.size(); ++level) {
-      const std::uint64_t distance = std::uint64_t{level} << graph.turn_bits;
+      const std::uint64_t distance = std::uint64_t{level} << graph.exit_bits;
       const Edge* const end = reached.data() + level_ends[level];
       for (const Edge* edge = reached.data() + level_ends[level - 1]; edge != end; ++edge) {
         bytes[std::size_t{edge->node} * width] =
-            static_cast<std::uint8_t>((distance | edge->turn_back) >> (8 * byte));
+            static_cast<std::uint8_t>((distance | edge->exit_back) >> (8 * byte));
       }
     }
   }
@@ -132,8 +132,8 @@ const Routes::Table& Routes::usual_table(Node goal) const {
 std::optional<std::size_t> Routes::first_edge(const Table& table, Node node) const noexcept {
   const std::uint64_t entry = table.at(node);
   if (entry == 0) return std::nullopt;
-  const std::uint64_t turn = entry & ((std::uint64_t{1} << whole_.turn_bits) - 1);
-  return whole_.first_edges[node] + static_cast<std::size_t>(turn);
+  const std::uint64_t exit_number = entry & ((std::uint64_t{1} << whole_.exit_bits) - 1);
+  return whole_.first_edges[node] + static_cast<std::size_t>(exit_number);
 }
 
 /// A usual path that has all its lines is what a new search would find. So most destinations need
@@ -181,37 +181,37 @@ std::optional<unsigned> Routes::hops(std::uint16_t from, std::uint16_t to) const
   if (!start || !goal) return std::nullopt;
   const std::uint64_t entry = usual_table(*goal).at(*start);
   if (entry == 0) return std::nullopt;
-  return static_cast<unsigned>(entry >> whole_.turn_bits);
+  return static_cast<unsigned>(entry >> whole_.exit_bits);
 }
 
-std::vector<Routes::Islander> Routes::islanders() const {
+std::vector<Routes::CutOffImp> Routes::cut_off_imps() const {
   const Graph& graph = working_graph();
-  std::vector<Node> islands(imps_.size(), no_node);  // Each is named for its first node.
+  std::vector<Node> groups(imps_.size(), no_node);  // Each is named for its first node.
   std::vector<Node> members;
-  Node mainland = 0;
+  Node largest_group = 0;
   std::size_t most_members = 0;
   for (Node first = 0; first < imps_.size(); ++first) {
-    if (islands[first] != no_node) continue;
-    islands[first] = first;
+    if (groups[first] != no_node) continue;
+    groups[first] = first;
     members.assign(1, first);
     for (std::size_t next = 0; next < members.size(); ++next) {
       const Node member = members[next];
       for (std::uint32_t i = graph.first_edges[member]; i < graph.first_edges[member + 1]; ++i) {
         const Node node = graph.edges[i].node;
-        if (islands[node] != no_node) continue;
-        islands[node] = first;
+        if (groups[node] != no_node) continue;
+        groups[node] = first;
         members.push_back(node);
       }
     }
     if (members.size() > most_members) {
       most_members = members.size();
-      mainland = first;
+      largest_group = first;
     }
   }
-  std::vector<Islander> found;
+  std::vector<CutOffImp> found;
   for (const Node node : nodes_) {
-    if (node == no_node || islands[node] == mainland) continue;
-    found.push_back({imps_[node], imps_[islands[node]]});
+    if (node == no_node || groups[node] == largest_group) continue;
+    found.push_back({imps_[node], imps_[groups[node]]});
   }
   return found;
 }

@@ -16,7 +16,7 @@
 namespace imp::link {
 namespace {
 
-void greet_all(Scenario& scenario) {
+void add_text_for_each_pair(Scenario& scenario) {
   using namespace std::chrono_literals;
   for (std::size_t from = 0; from < scenario.hosts.size(); ++from) {
     for (std::size_t to = 0; to < scenario.hosts.size(); ++to) {
@@ -164,7 +164,7 @@ Scenario december_1969() {
                     {.name = "Utah PDP-10", .address = {0, 4}, .word_size = WordSize(36)}};
   scenario.network = {.imp = {.era = Era::of_1971}, .delay = 5ms, .bits_per_second = 50'000};
   for (HostSpec& host : scenario.hosts) host.marking = true;
-  greet_all(scenario);
+  add_text_for_each_pair(scenario);
   return scenario;
 }
 
@@ -183,7 +183,7 @@ std::optional<Scenario> named_scenario(std::string_view name) {
     scenario.hosts.push_back(
         {to_string(address), address, WordSize(word_sizes[(number - 1) % word_sizes.size()])});
   }
-  greet_all(scenario);
+  add_text_for_each_pair(scenario);
   return scenario;
 }
 

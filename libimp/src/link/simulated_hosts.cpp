@@ -3,7 +3,7 @@
 #include <deque>
 #include <utility>
 
-#include "appointments.hpp"
+#include "host_schedule.hpp"
 #include "imp/link/ncp_host.hpp"
 #include "imp/message/names.hpp"
 
@@ -32,19 +32,19 @@ class SimulatedHosts::Hosts {
     }
     for (std::size_t i = 0; i < scenario.streams.size(); ++i) add_stream(i);
     for (std::size_t index = 0; index < hosts_.size(); ++index) {
-      switch_host(hosts_[index]);
+      toggle_ready_line(hosts_[index]);
       wake(index);
     }
   }
 
   Time next_event() {
-    return std::min(workload_.next_event().value_or(Time::max()), appointments_.next());
+    return std::min(workload_.next_event().value_or(Time::max()), schedule_.next());
   }
 
   void advance(Time now) {
     now_ = now;
     if (workload_.next_event().value_or(Time::max()) <= now) workload_.advance(now);
-    appointments_.keep(now, [this](std::size_t index) { return step(index); });
+    schedule_.run_due(now, [this](std::size_t index) { return step(index); });
   }
 
   [[nodiscard]] bool awaits_replies() const noexcept { return workload_.awaits_replies(); }
@@ -58,7 +58,8 @@ class SimulatedHosts::Hosts {
     for (std::size_t i = 0; i < transfers_.size() && observer_.on_stream; ++i) {
       observer_.on_stream(scenario_.streams[i], transfers_[i].outcome());
     }
-    return workload_.finish(ending, ending == Workload::Ending::complete ? last_of_streams_ : now,
+    return workload_.finish(ending,
+                            ending == Workload::Ending::complete ? last_stream_message_ : now,
                             [this](Time until) { return world_.line_results(until); });
   }
 
@@ -95,11 +96,11 @@ class SimulatedHosts::Hosts {
     receiver.streams.add_receiving(transfer, sender.spec.address);
   }
 
-  void wake(std::size_t index) { appointments_.make(index, world_.wake()); }
+  void wake(std::size_t index) { schedule_.wake_at(index, world_.wake()); }
 
   std::optional<Time> step(std::size_t index) {
     Host& host = hosts_[index];
-    if (host.is_up != workload_.is_host_up(index)) switch_host(host);
+    if (host.is_up != workload_.is_host_up(index)) toggle_ready_line(host);
     std::optional<Time> next;
     do {
       host.interface.set_host_reading(now_ >= host.reads_from);
@@ -112,7 +113,7 @@ class SimulatedHosts::Hosts {
                     earliest(host.interface.next_event(now_), workload_.next_start(now_, index)));
   }
 
-  void switch_host(Host& host) const {
+  void toggle_ready_line(Host& host) const {
     host.is_up = !host.is_up;
     if (host.ncp) return host.ncp->set_ready(now_, host.is_up);
     host.interface.set_host_ready(now_, host.is_up);
@@ -163,7 +164,7 @@ class SimulatedHosts::Hosts {
       take_control(host, leader, taken->bits);
     } else if (leader.link <= host::last_link && host.streams.has_peer(leader.address)) {
       host.ncp->take(now_, taken->bits);
-      last_of_streams_ = now_;
+      last_stream_message_ = now_;
     } else {
       workload_.take(now_, index, taken->bits);
     }
@@ -181,12 +182,12 @@ class SimulatedHosts::Hosts {
   const Scenario& scenario_;
   const Observer& observer_;
   World& world_;
-  Appointments appointments_;
+  HostSchedule schedule_;
   Workload workload_;
   std::deque<Host> hosts_;
   std::deque<Transfer> transfers_;
   Time now_{};
-  Time last_of_streams_{};
+  Time last_stream_message_{};
 };
 
 SimulatedHosts::SimulatedHosts(const Scenario& scenario, const Observer& observer, World& world)

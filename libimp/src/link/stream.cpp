@@ -25,7 +25,7 @@ host::Options ncp_options(const HostSpec& spec, const NetworkOptions& network) {
 Transfer::Transfer(std::uint32_t number, HostAddress receiver, unsigned byte_size,
                    std::uint64_t bytes, std::uint64_t seed) noexcept
     : socket_(2 * number + 101),
-      address_(receiver),
+      receiver_address_(receiver),
       byte_size_(byte_size),
       bit_count_(bytes * byte_size),
       seed_(seed + (std::uint64_t{number} << 48)) {}
@@ -47,7 +47,7 @@ BitString Transfer::data(std::uint64_t start, std::size_t bit_count) const {
 
 void Transfer::send(Time now, host::Host& sender) {
   if (!std::exchange(sender_.has_begun, true)) {
-    sender_.session = sender.connect(now, address_, socket_, byte_size_);
+    sender_.session = sender.connect(now, receiver_address_, socket_, byte_size_);
   }
   if (!sender_.session) return;
   const host::Status status = sender.status(*sender_.session);

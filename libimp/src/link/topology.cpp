@@ -36,17 +36,17 @@ Topology::Topology(std::vector<Line> lines, const std::vector<Outage>& outages)
 }
 
 void Topology::add_outages(const std::vector<Outage>& outages) {
-  std::map<std::uint16_t, std::vector<Stretch>> of_imps;
-  std::map<std::pair<std::uint16_t, std::uint16_t>, std::vector<Stretch>> of_lines;
+  std::map<std::uint16_t, std::vector<Interval>> of_imps;
+  std::map<std::pair<std::uint16_t, std::uint16_t>, std::vector<Interval>> of_lines;
   for (const Outage& outage : outages) {
-    const Stretch stretch{outage.start, outage.end};
-    if (outage.part == Outage::Part::imp) of_imps[outage.imp].push_back(stretch);
+    const Interval interval{outage.start, outage.end};
+    if (outage.part == Outage::Part::imp) of_imps[outage.imp].push_back(interval);
     if (outage.part == Outage::Part::line) {
-      of_lines[ends_of(outage.imp, outage.other_imp)].push_back(stretch);
+      of_lines[ends_of(outage.imp, outage.other_imp)].push_back(interval);
     }
   }
 
-  const auto add_line = [this](std::size_t line, std::vector<Stretch> down, Time period) {
+  const auto add_line = [this](std::size_t line, std::vector<Interval> down, Time period) {
     if (down.empty()) return;
     LineHistory history = follow_hellos(std::move(down), period);
     breaks_[line] = std::move(history.breaks);
@@ -65,10 +65,10 @@ void Topology::add_outages(const std::vector<Outage>& outages) {
   }
   for (std::size_t index = 0; index < lines_.size(); ++index) {
     const Line& line = lines_[index];
-    std::vector<Stretch> down;
-    const auto add = [&down](const auto& stretches, const auto& key) {
-      const auto found = stretches.find(key);
-      if (found == stretches.end()) return;
+    std::vector<Interval> down;
+    const auto add = [&down](const auto& intervals, const auto& key) {
+      const auto found = intervals.find(key);
+      if (found == intervals.end()) return;
       down.insert(down.end(), found->second.begin(), found->second.end());
     };
     add(of_lines, ends_of(line.from, line.to));
@@ -81,20 +81,21 @@ void Topology::add_outages(const std::vector<Outage>& outages) {
 }
 
 void Topology::find_partitions() {
-  std::vector<Routes::Islander> islanders;
+  std::vector<Routes::CutOffImp> cut_off_imps;
   for (std::size_t i = 0; i < route_changes_.size(); ++i) {
     const auto [time, line, is_withdrawn] = route_changes_[i];
     if (lines_.empty()) {
       const auto imp = static_cast<std::uint16_t>(line);
-      const auto place = std::ranges::lower_bound(islanders, imp, {}, &Routes::Islander::imp);
-      is_withdrawn ? islanders.insert(place, {imp, imp}) : islanders.erase(place);
+      const auto place = std::ranges::lower_bound(cut_off_imps, imp, {}, &Routes::CutOffImp::imp);
+      is_withdrawn ? cut_off_imps.insert(place, {imp, imp}) : cut_off_imps.erase(place);
     }
     if (i + 1 < route_changes_.size() && route_changes_[i + 1].time == time) continue;
     if (!lines_.empty()) {
       set_routes_to(time);
-      islanders = routes_.islanders();
+      cut_off_imps = routes_.cut_off_imps();
     }
-    if (islanders != partitions_.back().islanders) partitions_.push_back({time, islanders});
+    if (cut_off_imps != partitions_.back().cut_off_imps)
+      partitions_.push_back({time, cut_off_imps});
   }
 }
 
@@ -111,11 +112,11 @@ void Topology::set_routes_to(Time now) {
 }
 
 bool Topology::Partition::joins(std::uint16_t one, std::uint16_t other) const {
-  const auto island_of = [this](std::uint16_t imp) -> int {
-    const auto found = std::ranges::lower_bound(islanders, imp, {}, &Routes::Islander::imp);
-    return found != islanders.end() && found->imp == imp ? found->island : -1;
+  const auto group_of = [this](std::uint16_t imp) -> int {
+    const auto found = std::ranges::lower_bound(cut_off_imps, imp, {}, &Routes::CutOffImp::imp);
+    return found != cut_off_imps.end() && found->imp == imp ? found->group : -1;
   };
-  return island_of(one) == island_of(other);
+  return group_of(one) == group_of(other);
 }
 
 Topology::Partitions::const_iterator Topology::partition_at(Time time) const {
@@ -153,9 +154,9 @@ std::optional<Time> Topology::dead_at(Time now, std::uint16_t from, std::uint16_
   for (auto one = partition_at(now - time_to_declare_dead);
        one != partitions_.end() && one->start <= limit; ++one) {
     apart_since = one->joins(from, to) ? Time::max() : std::min(apart_since, one->start);
-    const Time death = std::max(now, after(apart_since, time_to_declare_dead));
+    const Time declared_dead = std::max(now, after(apart_since, time_to_declare_dead));
     const Time end = one + 1 == partitions_.end() ? Time::max() : one[1].start;
-    if (death < end && death <= limit) return death;
+    if (declared_dead < end && declared_dead <= limit) return declared_dead;
   }
   return std::nullopt;
 }
@@ -208,8 +209,10 @@ Move Topology::send_direct(Time now, Time delay, LineQueue& queue, const Packet&
 Move Topology::await_route(Time now, std::uint16_t at, const Packet& packet) const {
   const std::uint16_t to = packet.transit.destination.imp;
   if (!hops(at, to)) return {};
-  const Time death = dead_at(now, at, to, after(now, time_to_declare_dead)).value_or(Time::max());
-  for (auto one = partition_at(now) + 1; one != partitions_.end() && one->start <= death; ++one) {
+  const Time declared_dead =
+      dead_at(now, at, to, after(now, time_to_declare_dead)).value_or(Time::max());
+  for (auto one = partition_at(now) + 1; one != partitions_.end() && one->start <= declared_dead;
+       ++one) {
     if (one->joins(at, to)) return hold(now, one->start, at, packet);
   }
   return {};

@@ -87,7 +87,8 @@ class Workload::Hosts {
       return;
     }
     const bool is_rfnm = reply.type == MessageType::rfnm;
-    answer(*queue, *message, reply, is_rfnm || queue->is_recorded || may_outrun(reply, *message));
+    answer(*queue, *message, reply,
+           is_rfnm || queue->is_recorded || may_precede_delivery(reply, *message));
     if (is_rfnm) message->acknowledged = now;
     if (is_rfnm && reply.address.is_fake()) {
       ++outcome.discarded;
@@ -173,7 +174,8 @@ class Workload::Hosts {
   /// Whether a failure reply may come before its message's arrival. What was lost may have been the
   /// RFNM, which a long message gets while it is still arriving. And an outage may cut off the IMP
   /// at which a message waits for its host.
-  [[nodiscard]] bool may_outrun(const Leader& reply, const Outstanding::Message& message) const {
+  [[nodiscard]] bool may_precede_delivery(const Leader& reply,
+                                          const Outstanding::Message& message) const {
     const bool is_lost =
         reply.type == MessageType::incomplete && reply.subtype == reply_subtype::lost_in_subnet;
     const bool is_imp_dead =

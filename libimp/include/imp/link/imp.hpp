@@ -183,13 +183,13 @@ class Imp {
     enum class Stage : std::uint8_t { needs_number, needs_allocation, granted };
     Port* port;
     std::uint16_t far_imp;
-    bool is_long;
+    bool is_multi_packet;
     Stage stage = Stage::needs_number;
   };
 
   struct Allocation {
     std::uint16_t far_imp;
-    Time lapse;
+    Time expiry;
   };
 
   void submit(Time now, Port& port, const Leader& leader, BitView message, Transit transit);
@@ -216,12 +216,12 @@ class Imp {
   // The end-to-end limits.
   bool may_leave(Time now, Port& port, HostAddress destination, std::size_t text_bits);
   [[nodiscard]] bool has_free_number(std::uint16_t far_imp) const;
-  bool pursue(Time now, Claim& claim);
+  bool try_to_grant(Time now, Claim& claim);
   void serve_claims(Time now, std::uint16_t far_imp);
   void end_claim(Time now, const Port& port);
   void free_number(Time now, std::uint16_t far_imp, bool brings_allocation);
   void add_allocation(Time now, std::uint16_t far_imp);
-  void from_far_imp(Time now, const Transit& transit);
+  void take_allocation_message(Time now, const Transit& transit);
 
   std::uint16_t number_;
   Subnet& subnet_;

@@ -98,7 +98,7 @@ class Lane {
 
   std::error_code begin(Time now, std::size_t bit_count, bool last);
   void extend(Time now, bool last);
-  void clock_bits(Time now) noexcept;
+  void start_bits_across(Time now) noexcept;
   void break_message(Time now) noexcept;
   [[nodiscard]] bool has_arrived(Time now) const noexcept;
 

@@ -55,7 +55,7 @@ class NcpHost {
   host::Host ncp_;
   Program program_;
   /// Both ready lines are up, as far as `ncp_` has been told.
-  bool is_joined_ = false;
+  bool are_both_ready_ = false;
   bool has_had_traffic_ = false;
 };
 

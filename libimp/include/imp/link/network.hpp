@@ -74,11 +74,11 @@ class Network final : public Subnet {
     Node(std::uint16_t number, Network& network)
         : imp(number, network, network.options_.imp),
           line(network.options_.bits_per_second),
-          rank(network.imps_.size()) {}
+          index(network.imps_.size()) {}
     Imp imp;
     LineQueue line;
     Joiner joiner;
-    std::size_t rank;             // In `imps_`.
+    std::size_t index;            // In `imps_`.
     Time deadline = Time::max();  // As in `deadlines_`.
   };
   struct Way {
@@ -86,7 +86,7 @@ class Network final : public Subnet {
     Time delay;
     LineQueue queue;
   };
-  struct Flight {
+  struct Hop {
     Time arrival;
     std::uint16_t next_imp;
     std::uint32_t slot = 0;  // In `packets_`, so that the heap has little to move.
@@ -94,7 +94,7 @@ class Network final : public Subnet {
     /// The way that it is likely to take next, to have that in the cache.
     Routes::Way next_way = 0;
   };
-  struct Travelling {
+  struct PacketInTransit {
     Itinerary itinerary;
     Packet packet;
     std::uint64_t number = 0;  // For the resequencer.
@@ -109,10 +109,9 @@ class Network final : public Subnet {
   void change_imp(Time now);
   void launch(Time now, Packet&& packet, bool is_lost);
   /// Its next flight, without the order and the slot. Nothing if it is lost.
-  std::optional<Flight> route(Time now, std::uint16_t at, const Packet& packet,
-                              Itinerary& itinerary);
-  void fly(Flight flight, std::uint32_t slot);
-  void land(Time now);
+  std::optional<Hop> route(Time now, std::uint16_t at, const Packet& packet, Itinerary& itinerary);
+  void start_hop(Hop hop, std::uint32_t slot);
+  void finish_hop(Time now);
   void take(Time now, Packet&& packet);
 
   NetworkOptions options_;
@@ -122,8 +121,8 @@ class Network final : public Subnet {
   std::vector<Imp*> imps_;                            // In the order of their first mention.
   std::set<std::pair<Time, std::size_t>> deadlines_;  // Each with its IMP's rank.
   std::size_t imp_changes_made_ = 0;
-  std::vector<Flight> flights_;  // A heap, earliest first.
-  std::vector<Travelling> packets_;
+  std::vector<Hop> pending_hops_;  // A heap, earliest first.
+  std::vector<PacketInTransit> packets_;
   std::vector<std::uint32_t> free_slots_;
   std::uint64_t next_order_ = 0;
   Resequencer resequencer_;  // Only with outages.

@@ -70,11 +70,11 @@ class Playback {
   }
 
  private:
-  enum class Act : std::uint8_t { send, await_arrival, await_reply };
+  enum class Action : std::uint8_t { send, await_arrival, await_reply };
   struct Step {
     std::uint64_t place;
     std::size_t message;
-    Act act;
+    Action action;
   };
   struct Script {
     std::vector<Step> steps;
@@ -82,11 +82,11 @@ class Playback {
     std::function<void()> wake;
   };
   /// What one host has sent to another, oldest first.
-  struct Way {
+  struct HostPair {
     std::deque<std::size_t> travelling;
     std::deque<std::size_t> unanswered;
     /// RFNMs, less arrivals.
-    std::int64_t acknowledged = 0;
+    std::int64_t awaited_arrivals = 0;
   };
   struct Fate {
     bool has_arrived = false;
@@ -94,12 +94,12 @@ class Playback {
     bool is_answered = false;
   };
 
-  void close_books(Way& way);
+  void give_up_rest_if_settled(HostPair& pair);
   void give_up(std::size_t message);
 
   std::shared_ptr<const Recording> recording_;
   std::map<HostAddress, Script> scripts_;
-  std::map<std::pair<HostAddress, HostAddress>, Way> ways_;
+  std::map<std::pair<HostAddress, HostAddress>, HostPair> pairs_;
   std::vector<Fate> fates_;
   Counts counts_;
 };

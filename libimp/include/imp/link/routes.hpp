@@ -17,11 +17,11 @@ class Routes {
   using Way = std::uint32_t;
 
   /// An IMP, and a number that it shares with those that it reaches.
-  struct Islander {
+  struct CutOffImp {
     std::uint16_t imp;
-    std::uint16_t island;
+    std::uint16_t group;
 
-    friend bool operator==(const Islander&, const Islander&) = default;
+    friend bool operator==(const CutOffImp&, const CutOffImp&) = default;
   };
 
   void add_line(std::uint16_t from, std::uint16_t to);
@@ -35,7 +35,7 @@ class Routes {
   /// The fewest lines between two IMPs, withdrawn or not. Many calls are quickest with one `to`.
   [[nodiscard]] std::optional<unsigned> hops(std::uint16_t from, std::uint16_t to) const;
   /// The IMPs that no path joins to the largest group, in the order of their numbers.
-  [[nodiscard]] std::vector<Islander> islanders() const;
+  [[nodiscard]] std::vector<CutOffImp> cut_off_imps() const;
 
  private:
   using Node = std::uint32_t;
@@ -43,13 +43,13 @@ class Routes {
   /// One of a node's lines is a turn, counted from 0 in the order in which they were added.
   struct Edge {
     Node node;
-    std::uint32_t turn_back;
+    std::uint32_t exit_back;
   };
   struct Graph {
     std::vector<std::uint32_t> first_edges;  // By node, and then the end.
     std::vector<Edge> edges;
     std::vector<Way> ways;  // By edge.
-    unsigned turn_bits = 0;
+    unsigned exit_bits = 0;
   };
   /// For one destination, each node's distance and first turn, in as few bytes as hold both.
   struct Table {

@@ -63,7 +63,7 @@ class Transfer {
   void end(Time now, host::Host& host, End& which, host::Failure failure);
 
   std::uint32_t socket_;
-  HostAddress address_;
+  HostAddress receiver_address_;
   unsigned byte_size_;
   std::uint64_t bit_count_;
   std::uint64_t seed_;

@@ -90,7 +90,7 @@ class Topology {
   /// Who reaches whom, from `start` until the next partition's.
   struct Partition {
     Time start;
-    std::vector<Routes::Islander> islanders;
+    std::vector<Routes::CutOffImp> cut_off_imps;
 
     [[nodiscard]] bool joins(std::uint16_t one, std::uint16_t other) const;
   };

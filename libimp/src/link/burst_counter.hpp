@@ -8,18 +8,18 @@
 
 namespace imp::link {
 
-class Streak {
+class BurstCounter {
  public:
   /// Counts an event, and returns how many there have been since the last calm of ten seconds.
   std::uint64_t count(Time now) noexcept {
-    if (now >= calm_at_) length_ = 0;
-    calm_at_ = now + std::chrono::seconds(10);
+    if (now >= burst_end_) length_ = 0;
+    burst_end_ = now + std::chrono::seconds(10);
     return ++length_;
   }
-  void end() noexcept { length_ = 0; }
+  void reset() noexcept { length_ = 0; }
 
  private:
-  Time calm_at_ = Time::min();
+  Time burst_end_ = Time::min();
   std::uint64_t length_ = 0;
 };
 

@@ -9,10 +9,10 @@
 namespace imp::link {
 
 /// Hosts are numbered from 0. Of two that are due at one time, the lower goes first.
-class Appointments {
+class HostSchedule {
  public:
   /// Of no effect if the host has an earlier one.
-  void make(std::size_t host, Time time) {
+  void wake_at(std::size_t host, Time time) {
     if (host >= times_.size()) times_.resize(host + 1, Time::max());
     if (time >= times_[host]) return;
     times_[host] = time;
@@ -28,22 +28,22 @@ class Appointments {
   /// Calls `step(host)` for all that are due by `now`. That does all that the host can do, and
   /// returns its next time, so a wake of the same host meanwhile needs no appointment.
   template <class Step>
-  void keep(Time now, Step step) {
+  void run_due(Time now, Step step) {
     while (next() <= now) {
       const std::size_t host = heap_.top().second;
       heap_.pop();
       const std::optional<Time> again = step(host);
       times_[host] = Time::max();
-      make(host, again.value_or(Time::max()));
+      wake_at(host, again.value_or(Time::max()));
     }
   }
 
  private:
-  using Appointment = std::pair<Time, std::size_t>;
+  using Entry = std::pair<Time, std::size_t>;
 
   std::vector<Time> times_;
   /// It may hold later ones that no longer count.
-  std::priority_queue<Appointment, std::vector<Appointment>, std::greater<>> heap_;
+  std::priority_queue<Entry, std::vector<Entry>, std::greater<>> heap_;
 };
 
 }  // namespace imp::link
