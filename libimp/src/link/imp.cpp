@@ -282,7 +282,9 @@ void Imp::from_subnet(Time now, Transit transit) {
   if (!transit.is_reply()) return deliver(now, std::move(transit));
   if (transit.type == MessageType::nop) return take_allocation_message(now, transit);
   const auto port = ports_.find(transit.destination.host);
-  if (port != ports_.end()) settle(now, *port->second, transit);
+  if (port == ports_.end()) return;
+  const auto subtype = static_cast<std::uint8_t>(transit.status & 15);
+  settle(now, *port->second, transit.serial, {transit.type, subtype, transit.dead_host_status});
 }
 
 void Imp::deliver(Time now, Transit transit) {
@@ -329,15 +331,15 @@ void Imp::reply(Time now, const Transit& message, MessageType type, std::uint8_t
 }
 
 /// Gives the host its one reply, unless it has had it, and lets a blocked message go.
-void Imp::settle(Time now, Port& port, const Transit& reply) {
+void Imp::settle(Time now, Port& port, std::uint32_t serial, const Reply& reply) {
   const auto asked = std::find_if(port.unanswered.begin(), port.unanswered.end(),
-                                  [&reply](const auto& one) { return one.serial == reply.serial; });
+                                  [serial](const auto& one) { return one.serial == serial; });
   if (asked == port.unanswered.end()) return;
   Leader leader = asked->leader;
   const bool brings_allocation = asked->is_multi_packet && reply.type == MessageType::rfnm;
   port.unanswered.erase(asked);
-  port.queue_reply(now, leader, reply.type, reply.status & 15, reply.dead_host_status);
-  if (reply.type == MessageType::destination_dead && reply.status == reply_subtype::host_dead &&
+  port.queue_reply(now, leader, reply.type, reply.subtype, reply.dead_host_status);
+  if (reply.type == MessageType::destination_dead && reply.subtype == reply_subtype::host_dead &&
       options_.era == Era::of_1974) {
     leader.set_status(reply.dead_host_status);
     port.queue_reply(now, leader, MessageType::dead_host_status, leader.subtype);
@@ -409,15 +411,13 @@ void Imp::drop_deliveries(Time now, Port& port, MessageType type, std::uint8_t s
 }
 
 void Imp::give_up_before(Time now, Port& port, Time deadline) {
-  const auto failure = [&](const Leader& asked, std::uint8_t subtype) -> Transit {
-    if (!is_dead(now, asked.address.imp)) {
-      return {.type = MessageType::incomplete, .status = subtype};
-    }
-    return {.type = MessageType::destination_dead, .status = reply_subtype::imp_dead};
+  const auto failure = [&](const Leader& asked, std::uint8_t subtype) -> Reply {
+    if (!is_dead(now, asked.address.imp)) return {MessageType::incomplete, subtype};
+    return {MessageType::destination_dead, reply_subtype::imp_dead};
   };
   if (port.blocked && deadline >= port.blocked->deadline) {
-    const Transit answer = failure(port.blocked->leader, reply_subtype::no_resources);
-    port.queue_reply(now, port.blocked->leader, answer.type, answer.status & 15);
+    const Reply answer = failure(port.blocked->leader, reply_subtype::no_resources);
+    port.queue_reply(now, port.blocked->leader, answer.type, answer.subtype);
     port.blocked.reset();
     end_claim(now, port);
   }
@@ -428,9 +428,7 @@ void Imp::give_up_before(Time now, Port& port, Time deadline) {
       ++i;
       continue;
     }
-    Transit answer = failure(one.leader, reply_subtype::lost_in_subnet);
-    answer.serial = one.serial;
-    settle(now, port, answer);
+    settle(now, port, one.serial, failure(one.leader, reply_subtype::lost_in_subnet));
   }
 }
 

@@ -50,13 +50,12 @@ class Workload::Hosts {
 
   void take_delivery(Time now, const HostSpec& receiver, const Leader& leader, BitView wire) {
     const ReceivedMessage received = reader_.read(receiver, leader, wire);
-    const HostSpec absent;
     const HostSpec* known = find_host(leader.address);
-    const HostSpec& sender = known != nullptr ? *known : absent;
+    const HostSpec& sender = known != nullptr ? *known : default_host_;
     Outstanding::Queue* queue = outstanding_.find({leader.address, receiver.address, leader.link});
     const bool is_recorded = recorded && (queue == nullptr || queue->is_recorded);
     // A recorded text is as its host sent it, with any marking.
-    const HostSpec& composer = is_recorded ? absent : sender;
+    const HostSpec& composer = is_recorded ? default_host_ : sender;
     Delivery delivery{now, sender, receiver, leader.link, {}, received.body, received.words, false};
     if (auto* message =
             queue != nullptr ? find_delivered(*queue, leader.id, received, composer) : nullptr) {
@@ -131,6 +130,8 @@ class Workload::Hosts {
   HopCount hops_;
   std::function<void(std::size_t)> wake_;
   std::map<HostAddress, const HostSpec*> by_address_;
+  /// Stands in for a sender that the scenario lacks. It marks no text.
+  const HostSpec default_host_{};
   std::optional<Statistics> statistics_;
   MessageReader reader_;
   Outstanding outstanding_{[this](const Outstanding::Path& path, const auto& message) {

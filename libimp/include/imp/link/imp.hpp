@@ -192,6 +192,13 @@ class Imp {
     Time expiry;
   };
 
+  /// What a host is told of one of its messages.
+  struct Reply {
+    MessageType type;
+    std::uint8_t subtype;
+    std::uint16_t dead_host_status = 0;
+  };
+
   void submit(Time now, Port& port, const Leader& leader, BitView message, Transit transit);
   [[nodiscard]] Transit transit_for(Time now, const Port& port, const Leader& leader) const;
   [[nodiscard]] bool can_reach(Time now, HostAddress destination) const;
@@ -205,7 +212,7 @@ class Imp {
   void deliver(Time now, Transit transit);
   void reply(Time now, const Transit& message, MessageType type, std::uint8_t subtype,
              std::uint16_t dead_host_status = 0);
-  void settle(Time now, Port& port, const Transit& reply);
+  void settle(Time now, Port& port, std::uint32_t serial, const Reply& reply);
   void give_up_before(Time now, Port& port, Time deadline);
   void expire(Time now, Port& port);
   void send_reports(Time now);
