@@ -49,7 +49,8 @@ imp_optimize(imp_analysis -O2)
 
 imp_add_module(link
   hellos.cpp resequencer.cpp routes.cpp simulated_hosts.cpp topology.cpp
-  arpanet.cpp end_to_end.cpp host_interface.cpp imp.cpp lane.cpp network.cpp packets.cpp
+  arpanet.cpp end_to_end.cpp host_interface.cpp imp.cpp imp_destination.cpp imp_source.cpp
+  lane.cpp network.cpp packets.cpp
   playback.cpp port.cpp port_notices.cpp reports.cpp stream.cpp
 
   arrivals.cpp histogram.cpp host_message.cpp outstanding.cpp scenario.cpp simulation.cpp statistics.cpp

@@ -15,6 +15,14 @@
 
 namespace imp::link {
 
+/// The limits leave one bit of the last 16-bit word for the padding's 1. Where no interface adds
+/// that, the word is all the host's, which may have padded the message itself.
+inline bool is_too_long(const Transit& message, Padding padding) noexcept {
+  const std::size_t limit =
+      message.type == MessageType::uncontrolled ? max_uncontrolled_text_bits : max_text_bits;
+  return message.text.bit_count() > limit + (padding == Padding::none ? 1 : 0);
+}
+
 struct Imp::Port {
   /// `stop` and `start` are the dropped ready line and the reset of an IMP that has forgotten all.
   enum class Kind { ready_line, nop, reset, stop, start, reply, delivery };
