@@ -1,18 +1,19 @@
-/* A host's words to and from the bits of an ARPANET message, for an emulator's IMP interface.
+/** @file
+ * A host's words to and from the bits of an ARPANET message, for an emulator's IMP interface.
  * C99 or C++, with nothing to link and no allocation. This file is meant to be copied.
  * Copyright (c) 2026 The libimp authors. SPDX-License-Identifier: MIT
  *
  * A message is a string of bits, most significant first. A host sends it in words of its own size.
  * On its way to another host it is rounded up twice:
  *
- *   1. The IMP, the network's packet switch, has 16-bit words. It appends a 1, and then zeros up
- *      to a multiple of 16. That is the padding.
- *   2. The receiving host's interface appends zeros up to a whole word of that host.
+ * 1. The IMP, the network's packet switch, has 16-bit words. It appends a 1, and then zeros up to
+ *    a multiple of 16. That is the padding.
+ * 2. The receiving host's interface appends zeros up to a whole word of that host.
  *
  * So the receiver's last 1 marks the end. Here a host with 36-bit words receives 32 bits (m), with
  * the padding (1 and 0) and its interface's zeros (z):
  *
- *   mmmmmmmmmmmmmmmmmmmmmmmmmmmmmmmm1000 000000000000zzzzzzzzzzzzzzzzzzzzzzzz
+ *     mmmmmmmmmmmmmmmmmmmmmmmmmmmmmmmm1000 000000000000zzzzzzzzzzzzzzzzzzzzzzzz
  *
  * Emulated IMPs differ in whether they pad, so padding is the caller's choice in both directions.
  * It must be added once at most between two hosts.
@@ -22,17 +23,34 @@
  * `word_bits`.
  *
  * The structs hold no pointers, and the message's bytes are passed to each call. To save a device
- * in mid-message, save both. A call that returns false has changed nothing. */
+ * in mid-message, save both. The caller owns all memory, and no pointer may be NULL. A call that
+ * returns false has changed nothing.
+ *
+ * ```c
+ * const uint8_t sent[4] = {0x00, 0x45, 0x07, 0x00};
+ * uint8_t received[9];
+ * imp_words_reader reader;
+ * imp_words_writer writer;
+ * uint64_t word;
+ * uint32_t bits;
+ * imp_words_reader_init(&reader, 36, 32, true);
+ * imp_words_writer_init(&writer, 36, sizeof received);
+ * while (imp_words_read(&reader, sent, 36, &word)) imp_words_write(&writer, received, 36, word);
+ * imp_words_find_padding(&writer, &bits); // Two words have passed, and bits is 32.
+ * ```
+ */
 #ifndef IMP_IMP_WORDS_H
 #define IMP_IMP_WORDS_H
 
 #include <stdbool.h>
 #include <stdint.h>
 
-/* Keeps every position within 32 bits. An IMP's longest message has about a thousand bytes. */
+/** The limit on a message or a buffer, which keeps every position within 32 bits. An IMP's
+ * longest message has about a thousand bytes. */
 #define IMP_WORDS_MAX_BYTES UINT32_C(0x10000000)
 
-/* The length of a message in an IMP's 16-bit words, counted in bits. */
+/** A message's length in bits, rounded up to the IMP's 16-bit words. With `add_padding`, there is
+ * room for the padding's 1 too. */
 static inline uint32_t imp_words_rounded_bits(uint32_t message_bits, bool add_padding) {
   const uint32_t bits = add_padding ? message_bits + 1 : message_bits;
   return (bits + 15) / 16 * 16;
@@ -40,15 +58,17 @@ static inline uint32_t imp_words_rounded_bits(uint32_t message_bits, bool add_pa
 
 /* ---- From a message to words: the interface's input ---- */
 
-/* One that is all zeros has no word to give. */
+/** How far a message has been read. A reader that is all zeros has no word to give. */
 typedef struct imp_words_reader {
-  uint32_t word_bits;
-  uint32_t message_bits;
-  uint32_t end;      /* message_bits, and the padding if the reader adds it */
-  uint32_t position; /* of the next bit; the last word may take it past the end */
+  uint32_t word_bits;    /**< The host's word size. */
+  uint32_t message_bits; /**< The message's length, without padding. */
+  uint32_t end;          /**< That length with the padding, if the reader adds it. */
+  uint32_t position;     /**< The next bit's index. The last word may take it past the end. */
 } imp_words_reader;
 
-/* Starts on a message. False if it is over the limit, or unless word_bits is from 1 to 64. */
+/** Starts to read a message of `message_bits` bits. With `add_padding`, the IMP's 1 and zeros
+ * follow it. Returns false if the message is over IMP_WORDS_MAX_BYTES, or unless `word_bits` is
+ * from 1 to 64. */
 static inline bool imp_words_reader_init(imp_words_reader* reader, unsigned word_bits,
                                          uint32_t message_bits, bool add_padding) {
   if (word_bits < 1 || word_bits > 64 || message_bits > IMP_WORDS_MAX_BYTES * 8) return false;
@@ -59,19 +79,22 @@ static inline bool imp_words_reader_init(imp_words_reader* reader, unsigned word
   return true;
 }
 
-/* True from the moment that the last word has been read: the interface's "last word" flag. */
+/** Whether the last word has been read. This is the interface's "last word" flag. */
 static inline bool imp_words_done(const imp_words_reader* reader) {
   return reader->position >= reader->end;
 }
 
-/* What crosses the interface at a position: the message, then the padding's 1, then only zeros. */
+/** The bit that crosses the interface at a position: one of the message, then any padding's 1,
+ * and then only zeros. imp_words_read() uses it. */
 static inline unsigned imp_words_bit_at(const imp_words_reader* reader, const uint8_t* message,
                                         uint32_t position) {
   if (position < reader->message_bits) return message[position / 8] >> (7 - position % 8) & 1;
   return position == reader->message_bits && position < reader->end ? 1 : 0;
 }
 
-/* Gives the next word. False if none is left, or unless data_bits is from 1 to word_bits. */
+/** Sets `*word` to the message's next `data_bits` bits, at the left of a word and with zeros
+ * after them. Returns false if no word is left, or unless `data_bits` is from 1 to the word
+ * size. */
 static inline bool imp_words_read(imp_words_reader* reader, const uint8_t* message,
                                   unsigned data_bits, uint64_t* word) {
   uint64_t data = 0;
@@ -86,16 +109,17 @@ static inline bool imp_words_read(imp_words_reader* reader, const uint8_t* messa
 
 /* ---- From words to a message: the interface's output ---- */
 
+/** How much of a message has been written, and where its last 1 is. */
 typedef struct imp_words_writer {
-  uint32_t word_bits;
-  uint32_t capacity_bits;
-  uint32_t message_bits;  /* how many have been written */
-  uint32_t last_data_end; /* message_bits as it was just after last_data */
-  uint64_t last_data;     /* the data of the last word that had a 1 in it; 0 if none had */
+  uint32_t word_bits;     /**< The host's word size. */
+  uint32_t capacity_bits; /**< The size of the caller's buffer. */
+  uint32_t message_bits;  /**< How many bits have been written. */
+  uint32_t last_data_end; /**< What `message_bits` was just after `last_data` was written. */
+  uint64_t last_data;     /**< The data bits of the last word that had a 1; 0 if none had. */
 } imp_words_writer;
 
-/* Starts an empty message, in a buffer that need not be cleared. False unless word_bits is from 1
- * to 64 and the capacity is within the limit. */
+/** Starts an empty message, in a buffer of `byte_capacity` bytes that need not be cleared.
+ * Returns false if that is over IMP_WORDS_MAX_BYTES, or unless `word_bits` is from 1 to 64. */
 static inline bool imp_words_writer_init(imp_words_writer* writer, unsigned word_bits,
                                          uint32_t byte_capacity) {
   if (word_bits < 1 || word_bits > 64 || byte_capacity > IMP_WORDS_MAX_BYTES) return false;
@@ -107,14 +131,16 @@ static inline bool imp_words_writer_init(imp_words_writer* writer, unsigned word
   return true;
 }
 
-/* Stores a bit, and zeros in the rest of its byte, so nothing of an earlier message stays there. */
+/** Stores a bit, and zeros in the rest of its byte, so that nothing of an earlier message stays
+ * there. imp_words_write() and imp_words_finish() use it. */
 static inline void imp_words_store_bit(uint8_t* message, uint32_t position, unsigned bit) {
   const unsigned before = position % 8 == 0 ? 0 : message[position / 8] & 0xff00 >> position % 8;
   message[position / 8] = (before | bit << (7 - position % 8)) & 0xff;
 }
 
-/* Appends a word; bits above word_bits are ignored. False if the buffer has no room for it, or
- * unless data_bits is from 1 to word_bits. */
+/** Appends the leftmost `data_bits` bits of a word to `message`. Bits above the word size are
+ * ignored. Returns false if the buffer has no room, or unless `data_bits` is from 1 to the word
+ * size. */
 static inline bool imp_words_write(imp_words_writer* writer, uint8_t* message, unsigned data_bits,
                                    uint64_t word) {
   const uint32_t start = writer->message_bits;
@@ -133,8 +159,9 @@ static inline bool imp_words_write(imp_words_writer* writer, uint8_t* message, u
   return true;
 }
 
-/* Brings the message to whole 16-bit words, with the padding or with zeros alone, and gives the
- * number of bytes to send. False if the buffer has no room for them. */
+/** Brings the message to whole 16-bit words, with the padding or with zeros alone, and sets
+ * `*byte_count` to the number of bytes to send. Returns false if the buffer has no room for
+ * them. */
 static inline bool imp_words_finish(const imp_words_writer* writer, uint8_t* message,
                                     bool add_padding, uint32_t* byte_count) {
   const uint32_t end = imp_words_rounded_bits(writer->message_bits, add_padding);
@@ -148,7 +175,7 @@ static inline bool imp_words_finish(const imp_words_writer* writer, uint8_t* mes
 
 /* ---- Finding the padding: the receiving program's part ---- */
 
-/* How many zeros follow the lowest 1 of a word that is not zero, by the method of RFC 70.
+/** How many zeros follow the lowest 1 of a word that is not zero, by the method of RFC 70.
  * `word & -word` keeps only that 1, which is a power of two. The 64 powers all leave different
  * remainders when divided by 67, so a table leads from the remainder back to the power. */
 static inline unsigned imp_words_trailing_zeros(uint64_t word) {
@@ -159,8 +186,9 @@ static inline unsigned imp_words_trailing_zeros(uint64_t word) {
   return power_with_remainder[(word & (~word + 1)) % 67];
 }
 
-/* After a host's received words have been written: the length of what precedes their last 1, which
- * is the message as it was sent. False if they have no 1. */
+/** Finds the length of a padded message, once all the words that a host received have been
+ * written. It sets `*message_bits` to the number of bits before their last 1, which are the
+ * message as it was sent. Returns false if the words have no 1. */
 static inline bool imp_words_find_padding(const imp_words_writer* writer, uint32_t* message_bits) {
   if (writer->last_data == 0) return false;
   *message_bits = writer->last_data_end - imp_words_trailing_zeros(writer->last_data) - 1;

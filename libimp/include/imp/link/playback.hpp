@@ -1,5 +1,5 @@
-// A recording as traffic: which message each host sends next, and whether it arrived as it was.
-// No I/O and no clock, so that any simulator can drive it.
+/// @file
+/// Recorded messages as the traffic of a simulation.
 #pragma once
 
 #include <cstddef>
@@ -16,53 +16,85 @@
 
 namespace imp::link {
 
+/// A regular message that one host sent to another in a recording.
 struct RecordedMessage {
-  HostAddress from{};
-  HostAddress to{};
-  std::uint8_t link = 0;
-  std::uint8_t id = 0;
-  BitString text{};
-  /// Since the recording began.
+  HostAddress from{};     ///< The sender.
+  HostAddress to{};       ///< The destination.
+  std::uint8_t link = 0;  ///< The link number in its leader.
+  std::uint8_t id = 0;    ///< The four bits that follow the link in its leader.
+  BitString text{};  ///< The bits after the leader, with any fill or marking that the sender added.
+  /// When it was sent, counted from the start of the recording.
   Time time{};
-  /// Places in the recording's order of events: where it was sent, where its receiver had it, and
-  /// where its sender had the reply. What a host had before it sent a message may have caused it.
+  /// The place of its sending in the recording's order of events. It is a position, not a time.
   std::uint64_t sent_at = 0;
+  /// The place in the order of events at which its receiver had it, if that was recorded.
   std::optional<std::uint64_t> arrived_at{};
+  /// The place in the order of events at which its sender had the IMP's reply, if that was
+  /// recorded.
   std::optional<std::uint64_t> replied_at{};
 };
 
+/// The hosts and the messages of a capture, ready to be sent again. imp/replay/recording.hpp makes
+/// one from a capture.
 struct Recording {
-  /// All that send or receive. One that was only ever dead is left out, and so is dead again.
+  /// The hosts that send or receive. One that was only ever reported dead is left out, so that it
+  /// is dead again.
   std::vector<HostSpec> hosts{};
-  /// IMPs that answered for such a host, or for a fake one.
+  /// The numbers of the IMPs that answered for a dead host or a fake one. They must exist, though
+  /// they may have no host.
   std::vector<std::uint16_t> imps{};
-  /// In the order of `sent_at`.
+  /// The messages, in the order of `RecordedMessage::sent_at`.
   std::vector<RecordedMessage> messages{};
 };
 
+/// Tells each host which recorded message to send next, and checks that each arrives as it was
+/// sent. All that a host had received before it sent a message may have caused that message, so the
+/// host waits for the same arrivals and replies again.
+///
+/// It does no I/O and has no clock, so any simulator can drive it. `with_recording` does that for
+/// `simulate`.
+///
+/// ```cpp
+/// Playback playback(std::make_shared<const Recording>(recording));
+/// // Whenever a host can send:
+/// const RecordedMessage* due = playback.next(address);
+/// if (due != nullptr && due->time <= now) {
+///   transmit(build_message(leader_of(*due, LeaderFormat::short_form), due->text));
+///   playback.sent(address);
+/// }
+/// // Whenever it has received something:
+/// if (leader.type == MessageType::regular) playback.arrived(address, leader, text);
+/// if (is_final_reply(leader.type)) playback.replied(address, leader);
+/// ```
 class Playback {
  public:
-  /// A playback has no clock, so its `duration` stays 0.
+  /// The type of `counts`. A playback has no clock, so `Outcome::duration` stays 0.
   using Counts = Outcome;
 
+  /// Starts at the beginning of the recording, which must not be null.
   explicit Playback(std::shared_ptr<const Recording> recording);
 
-  /// `wake` is called when another host's fortune may let this one go on. It must not call back.
+  /// Has `wake` called when a message for this host proves to be lost, so that `next` may have
+  /// stopped waiting for it. It must not call the playback.
   void set_wake(HostAddress host, std::function<void()> wake) {
     scripts_[host].wake = std::move(wake);
   }
 
-  /// The host's next message, to be sent no earlier than its time. Null while the host waits for
-  /// what came before it in the recording, and at the end.
+  /// The host's next message, which is to be sent no earlier than its time. Null while the host
+  /// waits for what came before that message in the recording, and once it has sent all. The
+  /// pointer is into the recording.
   const RecordedMessage* next(HostAddress host);
-  /// Tells that the message from `next` has gone.
+  /// Tells that the host has sent the message that `next` returned.
   void sent(HostAddress host);
-  /// The message that has arrived; null, and counted as wrong, unless one with just this text was
-  /// on its way.
+  /// Tells that `host` has received a regular message, whose `text` is without the padding. Returns
+  /// the recorded message. If none with this link, id and text was on its way, it returns null and
+  /// counts a wrong one.
   const RecordedMessage* arrived(HostAddress host, const Leader& leader, BitView text);
-  /// Takes an RFNM or an error. False if it answers none of the recording's messages.
+  /// Tells that `host` has got an RFNM or a failure reply. Returns false if that answers none of
+  /// the recording's messages.
   bool replied(HostAddress host, const Leader& reply);
 
+  /// What has become of the messages so far.
   [[nodiscard]] const Counts& counts() const noexcept { return counts_; }
   /// Whether every message has been sent and answered.
   [[nodiscard]] bool is_over() const noexcept {
@@ -71,23 +103,26 @@ class Playback {
 
  private:
   enum class Action : std::uint8_t { send, await_arrival, await_reply };
+  /// One thing that a host does or waits for, at its place in the recording's order of events.
   struct Step {
     std::uint64_t place;
     std::size_t message;
     Action action;
   };
+  /// One host's steps, in order.
   struct Script {
     std::vector<Step> steps;
     std::size_t next = 0;
     std::function<void()> wake;
   };
-  /// What one host has sent to another, oldest first.
+  /// The messages that one host has sent to another, as indices into the recording, oldest first.
   struct HostPair {
     std::deque<std::size_t> travelling;
     std::deque<std::size_t> unanswered;
-    /// RFNMs, less arrivals.
+    /// The number of RFNMs less the number of arrivals.
     std::int64_t awaited_arrivals = 0;
   };
+  /// What has become of one message. It `is_gone` if it will never arrive.
   struct Fate {
     bool has_arrived = false;
     bool is_gone = false;
@@ -104,7 +139,7 @@ class Playback {
   Counts counts_;
 };
 
-/// Its leader, for a host with this format.
+/// The leader with which a host of this format sends a recorded message.
 constexpr Leader leader_of(const RecordedMessage& message, LeaderFormat format) noexcept {
   return {.format = format, .address = message.to, .link = message.link, .id = message.id};
 }

@@ -1,4 +1,4 @@
-// Keeps the packets from one IMP to another in order across a change of route.
+// Plumbing, not API: keeps packets in order across a change of route, for Network and ns-3.
 #pragma once
 
 #include <compare>
@@ -11,16 +11,18 @@
 
 namespace imp::link {
 
-/// A packet that has overtaken others waits at its destination until they have come, or are lost.
-/// Each packet that was `sent` must come to `arrived` or `lost`, with the same number.
+/// Keeps the packets from one IMP to another in order. A packet that has overtaken others waits at
+/// its destination until they have arrived or are lost. Each packet that was given to `sent` must
+/// later be given to `arrived` or `lost`, with the same number.
 class Resequencer {
  public:
-  /// A later packet has a higher number.
+  /// Notes a packet that has left its source. A later packet must have a higher number.
   void sent(std::uint64_t number, const Packet& packet);
-  /// Both return what the destination may now take, in order.
+  /// Takes a packet at its destination. Returns those that the destination may now have, in order.
   [[nodiscard]] std::vector<Packet> arrived(std::uint64_t number, Packet packet);
+  /// Stops waiting for a packet. Returns those that its destination may now have, in order.
   [[nodiscard]] std::vector<Packet> lost(std::uint64_t number, const Packet& packet);
-  /// Drops what waits at an IMP that has stopped.
+  /// Drops the packets that wait at an IMP, because it has stopped.
   void forget(std::uint16_t imp);
 
  private:
@@ -35,7 +37,7 @@ class Resequencer {
   static Key key_of(std::uint64_t number, const Packet& packet) noexcept;
   std::vector<Packet> release(Key pair);
 
-  /// Nothing for one that is on its way.
+  /// The value is empty while the packet is on its way.
   std::map<Key, std::optional<Packet>> packets_;
 };
 

@@ -1,4 +1,5 @@
-// An NCP transfer between two simulated hosts, whose every bit is checked.
+/// @file
+/// Transfers by NCP between simulated hosts, in which every bit is checked.
 #pragma once
 
 #include <cstdint>
@@ -12,45 +13,63 @@
 
 namespace imp::link {
 
+/// The most streams that one scenario may have.
 inline constexpr std::size_t max_streams = 1024;
-/// Each needs up to two of the 70 links that lead from one host to another.
+/// The most streams between two hosts, in both directions together. Each needs up to two of the 70
+/// links that NCP has from one host to another.
 inline constexpr std::size_t max_streams_per_pair = 32;
 
+/// How far a transfer has come, and whether its data was right.
 struct StreamOutcome {
+  /// How much data the receiver has read.
   std::uint64_t received_bits = 0;
-  /// The first bit that is not the one that was sent.
+  /// The position, from 0, of the first bit that differs from what was sent. Nothing if all were
+  /// right.
   std::optional<std::uint64_t> wrong_bit{};
-  /// All came, and then the sender's CLS.
+  /// Whether all the data has come, and the sender has then closed its connection properly.
   bool is_whole = false;
+  /// The first failure that either end met, if any.
   host::Failure failure = host::Failure::none;
-  /// When the sender's session opened, and when the last data came. If another process runs the
-  /// sender, the first is when the receiver's opened.
+  /// When the sender's session opened. If another process runs the sender, it is when the
+  /// receiver's opened.
   Time opened{};
+  /// When the last data came.
   Time ended{};
 
+  /// The rate of the data from `opened` to `ended`, or 0 if no time lies between them.
   [[nodiscard]] double bits_per_second() const noexcept {
     const std::chrono::duration<double> taken = ended - opened;
     return taken.count() > 0 ? static_cast<double>(received_bits) / taken.count() : 0;
   }
 };
 
-/// For a simulated host: it sends the longest messages, and waits as long as lost ones take.
+/// The NCP options of a simulated host. It sends messages as long as an IMP takes, and waits a day
+/// for an answer, so that neither a busy network nor lost messages make it give up.
 host::Options ncp_options(const HostSpec& spec);
-/// The same for a host on this network, whose outages may lose an RFNM or leave a peer dead.
+/// The NCP options of a simulated host on a given network. If that has outages, a message that is
+/// reported lost is not sent again, since only its RFNM may have been lost; and a peer that is
+/// silent for a minute is asked whether it is still there.
 host::Options ncp_options(const HostSpec& spec, const NetworkOptions& network);
 
-/// Both ends' programs. Call each after anything has happened to its host.
+/// The programs at both ends of one transfer. The sender connects, writes pseudo-random data and
+/// closes, and the receiver compares each bit with what it should be. `Streams` runs them for a
+/// host, and has an example.
 class Transfer {
  public:
-  /// The receiver listens at socket 2 * `number` + 101. The data is made from `seed`.
+  /// Prepares a transfer of `bytes` bytes, of `byte_size` bits each, whose data is made from
+  /// `seed`. The receiver listens at socket `2 * number + 101`, so each transfer to one host needs
+  /// its own `number`.
   Transfer(std::uint32_t number, HostAddress receiver, unsigned byte_size, std::uint64_t bytes,
            std::uint64_t seed) noexcept;
 
-  /// The first call connects.
+  /// Runs the sender's program, which connects at the first call. Call it after anything has
+  /// happened to the sending host.
   void send(Time now, host::Host& sender);
-  /// The first call listens.
+  /// Runs the receiver's program, which starts to listen at the first call. Call it after anything
+  /// has happened to the receiving host.
   void receive(Time now, host::Host& receiver);
 
+  /// How the transfer has gone so far.
   [[nodiscard]] const StreamOutcome& outcome() const noexcept { return outcome_; }
 
  private:
@@ -73,17 +92,35 @@ class Transfer {
   StreamOutcome outcome_;
 };
 
-/// One host's ends of many transfers. It runs only those that can go on, so their number costs
-/// nothing. It takes the host's `next_changed` for itself.
+/// Runs one host's ends of many transfers. It calls only those whose peer has a session that has
+/// changed, so idle ones cost nothing. For that it uses `host::Host::next_changed`, which no other
+/// program of the host may then call.
+///
+/// ```cpp
+/// // sender and receiver are the NcpHost objects of hosts {0, 1} and {0, 2}.
+/// Transfer transfer(0, {0, 2}, 36, 1000, 1);  // 1,000 bytes of 36 bits.
+/// Streams out;
+/// Streams in;
+/// out.add_sending(transfer, {0, 2});
+/// in.add_receiving(transfer, {0, 1});
+/// sender.set_program([&](Time time, host::Host& ncp) { return out.work(time, ncp); });
+/// receiver.set_program([&](Time time, host::Host& ncp) { return in.work(time, ncp); });
+/// // Run the simulation, and then look at transfer.outcome().
+/// ```
 class Streams {
  public:
-  /// The transfers must outlive it.
+  /// Makes this host the sender of a transfer, which connects at `start`. The transfer must outlive
+  /// this object.
   void add_sending(Transfer& transfer, HostAddress receiver, Time start = {});
+  /// Makes this host the receiver of a transfer, which listens from the next `work` on. The
+  /// transfer must outlive this object.
   void add_receiving(Transfer& transfer, HostAddress sender);
 
+  /// Whether any transfer that was added is to or from that host.
   [[nodiscard]] bool has_peer(HostAddress peer) const { return by_peer_.contains(peer); }
 
-  /// Call it after anything has happened to the host. Returns when the next transfer starts.
+  /// Runs the transfers that can go on, and returns when the next one starts, if any is still to
+  /// start. Call it after anything has happened to the host.
   std::optional<Time> work(Time now, host::Host& host);
 
  private:
@@ -97,7 +134,7 @@ class Streams {
   static void run(const End& end, Time now, host::Host& host);
 
   std::multimap<Time, End> to_start_;
-  /// Those that have started.
+  /// The ends that have started, by the host at the other end. Every peer has an entry.
   std::map<HostAddress, std::vector<End>> by_peer_;
 };
 

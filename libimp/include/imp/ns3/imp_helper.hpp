@@ -1,4 +1,5 @@
-// Builds a network of IMPs, lines and hosts.
+/// @file
+/// Builds a network of IMPs, lines and hosts in ns-3.
 #pragma once
 
 #include <ns3/data-rate.h>
@@ -23,51 +24,78 @@
 
 namespace ns3 {
 
+/// Builds an ARPANET in ns-3, and is where a program starts. Each IMP is a node with an
+/// `ImpRouter`, and its hosts are `ImpHost` applications on that node. An IMP is made when its
+/// number is first mentioned.
+///
+/// ```cpp
+/// ns3::ImpHelper arpanet;
+/// arpanet.Connect(1, 2);
+/// arpanet.PopulateRoutes();
+/// const auto sigma7 = arpanet.AddHost({.host = 0, .imp = 1}, 32);
+/// const auto sds940 = arpanet.AddHost({.host = 0, .imp = 2}, 24);
+/// const auto transfer = arpanet.AddStream(sigma7, sds940, 8, 10000);
+/// ns3::Simulator::Run();
+/// std::cout << transfer->outcome().bits_per_second() << " bit/s\n";
+/// ns3::Simulator::Destroy();
+/// ```
 class ImpHelper {
  public:
   ImpHelper();
 
-  /// Makes `node` IMP `number`. Only a node with its own system id, its MPI rank, needs this.
+  /// Makes a node of your own the IMP with this number, and returns its router. It aborts the
+  /// program if that IMP exists already. It is needed only for a node that has its own system id,
+  /// which is the MPI process, or rank, that runs it.
   Ptr<ImpRouter> Install(Ptr<Node> node, std::uint16_t number);
-  /// The node of an IMP, which exists from its first mention.
+  /// The node of the IMP with this number, which is made if it does not exist yet.
   Ptr<Node> GetNode(std::uint16_t number);
 
-  /// Joins two IMPs with a line of `SimpleNetDevice`s, and returns those. Between two ranks
-  /// they are `PointToPointNetDevice`s.
+  /// Joins two IMPs with a line, and returns its two devices. They are of type `SimpleNetDevice`,
+  /// or between two MPI ranks `PointToPointNetDevice`.
   NetDeviceContainer Connect(std::uint16_t one, std::uint16_t other,
                              DataRate rate = DataRate(50000), const Time& delay = Time(0));
-  /// The same for each of a network's lines, such as those of `imp::link::arpanet_lines`.
+  /// Makes each line of a list, such as `imp::link::arpanet_lines` returns.
   void Connect(const std::vector<imp::link::Line>& lines);
-  /// Takes two devices of any kind, on two IMPs' nodes, as a line.
+  /// Takes two joined devices of your own, of any kind, as a line, and lifts the limit of their
+  /// queues. It aborts the program unless there are two, each on an IMP's node, or if a scenario
+  /// has been added.
   void AddLine(const NetDeviceContainer& devices);
 
-  /// For the hosts added after it.
+  /// Sets an attribute of `ImpHost` for the hosts that are added from now on.
   void SetHostAttribute(const std::string& name, const AttributeValue& value);
+  /// Adds a host with words of 1 to 64 bits to the node of the address's IMP.
   Ptr<ImpHost> AddHost(imp::HostAddress address, std::uint32_t wordBits);
 
-  /// Gives each recorded host an `ImpReplay`, on the host that was added at its address or else on
-  /// a new one like it. The result counts what was sent, and what arrived bit for bit.
-  /// Throws `imp::Error` on several ranks.
+  /// Has a recording's messages sent again. Each recorded host gets an `ImpReplay`, on the host
+  /// that was added at its address, or else on a new one like the recorded one. The result counts
+  /// what is sent, and what arrives bit for bit. Throws `imp::Error` on several MPI ranks.
   std::shared_ptr<const imp::link::Playback> AddRecording(imp::link::Recording recording);
 
-  /// The host's NCP, which is made at the first call. It ends a peer's sessions where the IMP
-  /// reports a message lost, since a lossy device may have lost the RFNM instead.
+  /// The host's NCP, which is made at the first call. If the IMP reports a message to a peer lost,
+  /// the NCP ends its sessions with that peer. It does not send the message again, since a lossy
+  /// device may have lost only the RFNM.
   Ptr<ImpNcp> AddNcp(Ptr<ImpHost> host);
-  /// Sends that many bytes by NCP, and checks every bit. The result has the outcome, on the rank
-  /// where `to` is local. The two NCPs' `next_changed` is then not for other programs.
+  /// Sends so many bytes of `byteSize` bits by NCP, and checks every bit. The result has the
+  /// outcome; under MPI, read it on the rank where `to` is local. Other programs on the two hosts
+  /// must not call `imp::host::Host::next_changed`.
   std::shared_ptr<const imp::link::Transfer> AddStream(Ptr<ImpHost> from, Ptr<ImpHost> to,
                                                        unsigned byteSize, std::uint64_t bytes);
 
-  /// Builds a scenario's whole network, with its routes and outages, and runs its hosts on it from
-  /// time 0. The helper must have no line, and can get no more. Throws `imp::Error` for an
-  /// impossible scenario, for one without lines, and on several ranks.
+  /// Builds a scenario's whole network, with its routes and outages, and runs its hosts on it.
+  /// `imp::link::Observer::before` is never called.
+  ///
+  /// Call it at time 0, on a helper that has no line, and add no line afterwards; otherwise the
+  /// program aborts. Throws `imp::Error` for an impossible scenario, for one without lines, and on
+  /// several MPI ranks.
   std::shared_ptr<ImpScenario> AddScenario(imp::link::Scenario scenario,
                                            imp::link::Observer observer = {});
 
-  /// Gives every IMP the paths of fewest hops. Call it once the lines are in place.
+  /// Gives every IMP the paths of fewest hops. Call it once the lines are in place. It has no
+  /// effect after `AddScenario`.
   void PopulateRoutes() const;
 
  private:
+  /// One host's ends of the streams. It keeps their transfers alive.
   struct StreamEnds {
     imp::link::Streams streams;
     std::vector<std::shared_ptr<imp::link::Transfer>> transfers;
@@ -82,7 +110,7 @@ class ImpHelper {
   std::map<imp::HostAddress, Ptr<ImpNcp>> m_ncps;
   std::uint32_t m_streamCount = 0;
   std::map<imp::HostAddress, std::shared_ptr<StreamEnds>> m_streamEnds;
-  std::vector<imp::link::Line> m_lines;   // Only their ends count.
+  std::vector<imp::link::Line> m_lines;   // Their rates and delays are the devices'.
   std::vector<Ptr<NetDevice>> m_devices;  // By `Routes::Way`.
   ObjectFactory m_hostFactory;
   bool m_hasScenario = false;

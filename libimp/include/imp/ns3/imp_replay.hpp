@@ -1,4 +1,5 @@
-// One host's part in a recording.
+/// @file
+/// One host's part of a recording, played in ns-3.
 #pragma once
 
 #include <ns3/application.h>
@@ -11,17 +12,27 @@
 
 namespace ns3 {
 
-/// Sends a host's recorded messages through an `ImpHost`, each once its causes have come and no
-/// earlier than its time after the application's start. `ImpHelper::AddRecording` makes these.
+/// An application that sends one host's recorded messages through an `ImpHost`. Each waits for what
+/// that host had received before it in the recording, and for its own time, which counts from the
+/// application's start. `ImpHelper::AddRecording` makes one for each recorded host.
+///
+/// ```cpp
+/// const auto playback = arpanet.AddRecording(recording);
+/// ns3::Simulator::Run();
+/// std::cout << playback->counts().delivered << " delivered\n";
+/// ```
 class ImpReplay : public Application {
  public:
+  /// Registers the class with ns-3.
   static TypeId GetTypeId();
 
-  /// All hosts of a recording share one playback, which has the counts. It takes every regular
-  /// message that reaches `host` for one of the recording's.
+  /// Names the playback and the host, and must be called before the application starts. All hosts
+  /// of a recording share one playback, which has the counts. Any regular message that reaches
+  /// `host` and is not the recording's counts as wrong. Throws `imp::Error` on several MPI ranks.
   void Setup(std::shared_ptr<imp::link::Playback> playback, Ptr<ImpHost> host);
 
  protected:
+  /// Cancels the application's timer and releases its host, when ns-3 disposes of it.
   void DoDispose() override;
 
  private:
@@ -36,7 +47,8 @@ class ImpReplay : public Application {
   std::shared_ptr<imp::link::Playback> m_playback;
   Ptr<ImpHost> m_host;
   imp::HostAddress m_address;
-  std::optional<imp::Time> m_origin;  // While it runs.
+  /// When the application started. It is set only while it runs.
+  std::optional<imp::Time> m_origin;
   ImpAlarm m_step{[this] { Step(); }};
 };
 

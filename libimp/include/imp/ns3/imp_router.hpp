@@ -1,4 +1,5 @@
-// An IMP on an ns-3 node.
+/// @file
+/// An IMP on an ns-3 node.
 #pragma once
 
 #include <ns3/net-device.h>
@@ -22,6 +23,8 @@ namespace ns3 {
 
 class ImpRouter;
 
+/// @cond PLUMBING
+
 /// What the routers of one network share. `ImpHelper` makes it.
 struct ImpSubnet {
   explicit ImpSubnet(std::vector<imp::link::Line> lines = {},
@@ -29,49 +32,83 @@ struct ImpSubnet {
       : topology(std::move(lines), outages) {}
 
   imp::link::Topology topology;
-  /// By `Routes::Way`.
+  /// The device that sends on each direction of each line, indexed by `Routes::Way`.
   std::vector<Ptr<NetDevice>> devices;
   std::map<std::uint16_t, Ptr<ImpRouter>> routers;
-  /// Only with outages. A packet's number is its uid.
+  /// Used only if there are outages. A packet's number in it is its ns-3 uid.
   imp::link::Resequencer resequencer;
-  /// As for `Network::set_loss`.
+  /// If it is set and returns true, that message or reply is lost on its way.
   std::function<bool(const imp::link::Transit&)> loses;
 };
 
-/// Runs `imp::link::Imp` on the simulator's clock, and carries its traffic hop by hop in packets.
-/// Aggregate it to a node, as `ImpHelper` does.
+/// @endcond
+
+/// The IMP of an ns-3 node. It runs an `imp::link::Imp` on the simulator's clock, and carries its
+/// messages hop by hop, as ns-3 packets. `ImpHelper` makes one for each IMP, and aggregates it to
+/// the node.
 ///
-/// Attributes: Number, Protocol. Trace source: PacketTx.
+/// ```cpp
+/// // Sends all from IMP 1 to IMP 2 by way of IMP 3.
+/// arpanet.Connect(1, 2);
+/// arpanet.Connect(3, 2);
+/// const ns3::NetDeviceContainer detour = arpanet.Connect(1, 3);
+/// arpanet.PopulateRoutes();
+/// arpanet.GetNode(1)->GetObject<ns3::ImpRouter>()->SetRoute(2, detour.Get(0));
+/// ```
+///
+/// Its attributes and its trace source:
+///
+/// - `Number`: the IMP's number.
+/// - `Protocol`: the EtherType of its packets; by default 0x88b5. ns-3's point-to-point lines carry
+///   only IP, so there it is IPv4's, unless it is set to IPv6's.
+/// - `PacketTx`: traces each packet when it is queued for a line.
 class ImpRouter : public Object, private imp::link::Subnet {
  public:
+  /// Registers the class, its attributes and its trace source with ns-3.
   static TypeId GetTypeId();
 
+  /// The IMP's number, which is the attribute `Number`.
   [[nodiscard]] std::uint16_t GetNumber() const { return m_number; }
-  /// Listens on a device of this node that leads to one other IMP. Its queue loses its limit.
+  /// Takes the packets that arrive on a device of this node, which must lead to one other IMP. The
+  /// limit of the device's queue is lifted, since the IMP limits what waits. `ImpHelper::AddLine`
+  /// calls this for both ends.
   void AddLine(Ptr<NetDevice> device);
-  /// In place of the subnet's route, if that has one.
+  /// Sends the packets for one destination IMP on this device, in place of the path of fewest hops.
+  /// A later `ImpHelper::PopulateRoutes` undoes it, if that finds a path.
   void SetRoute(std::uint16_t destination, Ptr<NetDevice> device);
-  /// Takes its routes, in place of those that were set to the same IMPs, and its outages.
+
+  /// @cond PLUMBING
+  /// Joins the network whose routes and outages it is to follow. That undoes `SetRoute` for each
+  /// IMP to which the network has a path.
   void SetSubnet(std::shared_ptr<ImpSubnet> subnet);
-  /// The queue of one of this IMP's ways in the subnet.
+  /// The queue for one direction of a line that leads away from this IMP.
   imp::link::LineQueue& GetQueue(imp::link::Routes::Way way);
+  /// @endcond
 
-  /// For hosts. The options count only at the first call.
+  /// The IMP itself, which is made at the first call. Only that call's options count, so to choose
+  /// them, call it before any host starts.
   imp::link::Imp& GetImp(const imp::link::ImpOptions& options = {});
-  /// The router calls this by itself whenever the IMP's deadline changes.
-  void ScheduleDeadline();
-  /// Tells it that a device has lost this packet, so that later ones do not wait for it.
-  void Drop(Ptr<const Packet> bits);
-  /// As the subnet's outages say.
-  void SetRunning(bool isRunning);
 
-  /// The simulator's time, as the state machines take it.
+  /// @cond PLUMBING
+  /// Sets the timer for the IMP's deadline. The router calls this itself whenever that changes.
+  void ScheduleDeadline();
+  /// Tells that a device has lost this packet, so that later ones do not wait for it.
+  void Drop(Ptr<const Packet> bits);
+  /// Stops the IMP or starts it again, at the beginning or the end of an outage.
+  void SetRunning(bool isRunning);
+  /// @endcond
+
+  /// The simulator's present time, as libimp's classes take it.
   static imp::Time GetTime();
-  /// Rounded up to the simulator's resolution, so that the time has come when the event runs.
+  /// The delay to give `Simulator::Schedule` for an event at this time, or 0 if the time has
+  /// passed. It is rounded up to the simulator's resolution, so that the event never runs early.
   static Time GetDelayUntil(imp::Time time);
 
  protected:
+  /// Checks, when the run starts, that the node and its lines suit the MPI ranks. Throws
+  /// `imp::Error` if they do not.
   void DoInitialize() override;
+  /// Cancels the router's timers and releases its lines, when ns-3 disposes of it.
   void DoDispose() override;
 
  private:
@@ -82,7 +119,7 @@ class ImpRouter : public Object, private imp::link::Subnet {
   bool send_ahead(imp::Time now, const imp::link::Packet& packet) override;
   [[nodiscard]] bool has_end_to_end_limits() const override { return true; }
   void Launch(const imp::link::Packet& packet, bool isLost);
-  /// With the device for a packet that is sent.
+  /// Decides whether a packet is sent, held or lost. For one that is sent, it gives the device too.
   std::pair<imp::link::Move, Ptr<NetDevice>> Route(const imp::link::Packet& packet);
   void Carry(const imp::link::Move& move, Ptr<NetDevice> device, Ptr<Packet> bits);
   void Arrive(Ptr<const Packet> bits, std::uint32_t deviceIndex);
@@ -103,7 +140,8 @@ class ImpRouter : public Object, private imp::link::Subnet {
   std::map<std::uint16_t, Ptr<NetDevice>> m_routes;  // Only those of `SetRoute`.
   std::map<Ptr<NetDevice>, imp::link::LineQueue> m_queues;
   imp::link::Joiner m_joiner;
-  /// This instant's packets, by when each was last routed and then by its device's index.
+  /// The packets that have arrived at this instant, ordered by when each was last routed, and then
+  /// by its device's index.
   std::multimap<std::pair<imp::Time, std::uint32_t>, Ptr<const Packet>> m_arrivals;
   ImpAlarm m_arrival{[this] { TakeArrivals(); }, ImpAlarm::Turn::packets};
   ImpAlarm m_deadline{[this] { Expire(); }, ImpAlarm::Turn::deadlines};

@@ -1,4 +1,5 @@
-// A scenario's hosts, on ns-3's IMPs.
+/// @file
+/// A scenario's hosts, run on IMPs in ns-3.
 #pragma once
 
 #include <memory>
@@ -9,17 +10,29 @@
 
 namespace ns3 {
 
-/// Runs the hosts of `imp::link::simulate`, with their traffic, checks and statistics.
-/// `ImpHelper::AddScenario` makes one.
+/// A scenario that is running in ns-3, with the hosts, traffic, checks and statistics of
+/// `imp::link::simulate`. `ImpHelper::AddScenario` makes one.
+///
+/// ```cpp
+/// ns3::ImpHelper arpanet;
+/// const auto run = arpanet.AddScenario(imp::link::named_scenario("may-1973").value());
+/// ns3::Simulator::Run();
+/// std::cout << run->Finish().totals.delivered << " delivered\n";
+/// ns3::Simulator::Destroy();
+/// ```
 class ImpScenario : private imp::link::SimulatedHosts::World {
  public:
-  /// `subnet` has the scenario's lines and outages, and a router for each of its IMPs.
+  /// @cond PLUMBING
+  /// Attaches the hosts. `subnet` must have the scenario's lines and outages, and a router for each
+  /// of its IMPs.
   ImpScenario(imp::link::Scenario scenario, imp::link::Observer observer,
               std::shared_ptr<ImpSubnet> subnet);
+  /// @endcond
 
-  /// Ends the run. Call it once, after `Simulator::Run` and before `Simulator::Destroy`.
+  /// Ends the run, and returns its statistics. After a `Simulator::Stop` they are those so far.
+  /// Call it once, after `Simulator::Run` and before `Simulator::Destroy`.
   imp::link::Results Finish();
-  /// After `Finish`: what `imp::link::simulate` returns.
+  /// The counts that `imp::link::simulate` would return. They are 0 until `Finish`.
   [[nodiscard]] const imp::link::Outcome& GetOutcome() const { return m_outcome; }
 
  private:
