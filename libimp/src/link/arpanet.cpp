@@ -1,3 +1,4 @@
+// The real network's sites and lines, and the delays that follow from their distances.
 #include "imp/link/arpanet.hpp"
 
 #include <algorithm>
@@ -37,7 +38,8 @@ constexpr auto sites = std::to_array<Site>({
 constexpr std::uint16_t hawaii = 36;
 constexpr Time satellite_delay = std::chrono::milliseconds(270);
 
-/// By the great circle. Whole miles, so that no machine's rounding shows in a run.
+/// The distance by the great circle. It is in whole miles, so that no machine's rounding shows in a
+/// run.
 long miles_between(std::uint16_t from, std::uint16_t to) {
   constexpr double earth_radius = 3959;
   constexpr double radians = std::numbers::pi / 180;

@@ -1,3 +1,4 @@
+// Draws the times, the pairs of hosts and the lengths of the messages that arrive by themselves.
 #include "arrivals.hpp"
 
 #include <cmath>
@@ -5,7 +6,7 @@
 namespace imp::link {
 namespace {
 
-/// Far enough from the end of `Time` that no delay can overflow it.
+/// No message arrives later. It is far enough from the end of `Time` that no delay can overflow.
 constexpr Time last_arrival = std::chrono::hours(24 * 365 * 100);
 
 }  // namespace
@@ -37,6 +38,8 @@ Arrivals::Arrivals(const Scenario& scenario, const HopCount& hops, Offer offer)
   }
 }
 
+/// Pairs are usually drawn until one has the entry's number of hops. If a trial shows that this
+/// would take too many draws, all such pairs are listed instead.
 void Arrivals::list_rare_pairs(Entry& entry) {
   constexpr unsigned trials = 4096;
   constexpr unsigned enough_hits = 16;
@@ -103,7 +106,8 @@ void Arrivals::advance(Time now) {
       entry.held = {from, {time, to, entry.index, length}};
     }
     entry.held->second.time = time;
-    // With no time between them they are a batch to get through, and no load to be lost.
+    // Messages with no time between them are a batch to get through, and not a load that can be
+    // too high. So they wait for room in the queue, where others would be dropped.
     const bool can_wait = traffic.per_second == 0 && traffic.interval == Time();
     if (!offer_(entry.held->first, entry.held->second, can_wait)) {
       holding_.push_back(index);

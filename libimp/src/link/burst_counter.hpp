@@ -8,9 +8,10 @@
 
 namespace imp::link {
 
+/// Counts the events of a burst, which ends when ten seconds pass without one.
 class BurstCounter {
  public:
-  /// Counts an event, and returns how many there have been since the last calm of ten seconds.
+  /// Counts an event, and returns how many the burst has had, with this one.
   std::uint64_t count(Time now) noexcept {
     if (now >= burst_end_) length_ = 0;
     burst_end_ = now + std::chrono::seconds(10);

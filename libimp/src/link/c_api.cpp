@@ -13,11 +13,12 @@ namespace {
 
 using Kind = Target::Kind;
 
-/// No time-out can overflow from here.
+/// The latest time that a caller may give. No timeout can overflow from here.
 constexpr Time last_time = std::chrono::hours(24 * 365 * 100);
 
 thread_local std::array<char, 256> last_cause{};
 
+/// Keeps the cause for `imp_last_cause`, and returns the code.
 int record_error(int code, const char* cause) noexcept {
   static_cast<void>(std::snprintf(last_cause.data(), last_cause.size(), "%s", cause));
   return code;
@@ -27,7 +28,8 @@ int record_error(Errc code) noexcept {
   return record_error(static_cast<int>(code), error_text(static_cast<int>(code)));
 }
 
-/// `action` returns a code, or nothing for success.
+/// Runs `action`, and turns what it throws into a code. It returns a code itself, or nothing for
+/// success.
 template <class Action>
 int guarded(Action action) noexcept {
   try {
@@ -95,7 +97,7 @@ Simulator::Port& plain_port(imp_port handle) {
   return port;
 }
 
-/// A port with an NCP, or one of its sessions.
+/// What a handle stands for, where that must be a port with an NCP, or one of its sessions.
 struct NcpTarget : Target {
   NcpTarget(std::uint64_t handle, Kind own_kind) : Target(find_handle(handle, own_kind)) {
     if (!port->host) refuse("this port has no NCP");
@@ -121,7 +123,8 @@ int broken(const host::Status& status) {
   return record_error(IMP_ERROR_BROKEN, cause.c_str());
 }
 
-/// Of `count` units, as many as fit. `give(count)` makes their bits.
+/// Writes as many of `count` units as fit. A unit is a bit, or one of the session's bytes.
+/// `give(n)` returns the bits of the first n.
 template <class Give>
 int write_units(const NcpTarget& target, std::size_t count, unsigned unit_bits, std::size_t& taken,
                 Give give) {
@@ -136,7 +139,8 @@ int write_units(const NcpTarget& target, std::size_t count, unsigned unit_bits, 
   return IMP_OK;
 }
 
-/// `keep(bits)` stores up to `capacity` units.
+/// Reads up to `capacity` units, and has `keep(bits)` store them. A unit is a bit, or one of the
+/// session's bytes.
 template <class Keep>
 int read_units(const NcpTarget& target, std::size_t capacity, unsigned unit_bits,
                std::size_t& count, Keep keep) {

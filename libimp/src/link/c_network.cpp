@@ -1,3 +1,4 @@
+// The event loop behind the C API's networks, and the table of its handles.
 #include "c_network.hpp"
 
 #include <array>
@@ -12,7 +13,7 @@ namespace {
 struct Handles {
   std::mutex mutex;
   std::unordered_map<std::uint64_t, Target> targets;
-  /// Far from 0, so that a small number is no handle by accident.
+  /// The latest handle. They start far from 0, so that a small number is no handle by accident.
   std::uint64_t last = std::uint64_t{1822} << 32;
 };
 

@@ -10,18 +10,21 @@
 
 namespace imp::link::c_api {
 
+/// One network of the C API, with its hosts and its present time.
 class Simulator {
  public:
+  /// A host and its interface.
   struct Port {
     Port(Simulator& own_simulator, std::size_t own_index, const HostSpec& spec, Intake intake);
 
-    /// It has been used, so that its next event may be another.
+    /// Has the port stepped at the present time. Call it after any use, which may have changed its
+    /// next event.
     void wake() const { simulator.schedule_.wake_at(index, simulator.now_); }
 
     Simulator& simulator;
     const std::size_t index;
     HostInterface interface;
-    /// Without it, the caller moves the words.
+    /// The host's NCP. On a port that has none, the caller moves the words.
     std::optional<NcpHost> host;
   };
 
@@ -31,11 +34,11 @@ class Simulator {
 
   Port& add_port(const HostSpec& spec, bool has_ncp);
   [[nodiscard]] Time now() const noexcept { return now_; }
-  /// `Time::max()` if there is none.
+  /// When there is next something to do, or `Time::max()` if never.
   Time next_event();
   void advance(Time until);
 
-  /// Its ports' and sessions'. They end with it.
+  /// The handles of its ports and sessions, which end when the network is freed.
   std::set<std::uint64_t> handles;
 
  private:

@@ -5,8 +5,9 @@
 
 namespace imp::link {
 
-/// "Back at an unknown time", because the ready line is down, or because the host was tardy.
+/// The host's ready line is down, and nobody knows when it will be back.
 inline constexpr std::uint16_t ready_line_down_status = 0xffe1;
+/// The host was too slow to take its messages, and nobody knows when it will be back.
 inline constexpr std::uint16_t tardy_status = 0xffe2;
 
 }  // namespace imp::link

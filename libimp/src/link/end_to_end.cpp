@@ -1,5 +1,6 @@
-// What a message needs before it leaves for another IMP (RFC 619): one of the four numbers of that
-// pair of IMPs, and then, if it has several packets, an allocation of buffers at the far end.
+// What a message needs before it leaves for another IMP (RFC 619). It needs one of the four message
+// numbers of that pair of IMPs, and then, if it has several packets, an allocation of buffers at
+// the far end. A `Claim` records how much of that it has.
 #include <algorithm>
 #include <utility>
 
@@ -12,7 +13,7 @@ namespace {
 constexpr std::size_t numbers_per_pair = 4;
 constexpr Time allocation_lifetime = std::chrono::milliseconds(125);
 
-/// The `status` of a `Transit` of type `nop`.
+/// The two values of `Transit::status` in a `nop` between IMPs.
 constexpr std::uint16_t asks_allocation = 0;
 constexpr std::uint16_t gives_allocation = 1;
 
@@ -27,7 +28,7 @@ bool Imp::may_leave(Time now, Port& port, HostAddress destination, std::size_t t
   if (destination.imp == number_ || !subnet_.has_end_to_end_limits()) return true;
   const auto own = std::ranges::find(claims_, &port, &Claim::port);
   if (own != claims_.end()) return own->stage == Claim::Stage::granted;
-  // What is free now is of no use to the earlier claims, or they would have it.
+  // A new claim overtakes nobody: if the earlier ones could use what is free, they would have it.
   return try_to_grant(
       now, claims_.emplace_back(Claim{&port, destination.imp, packet_count(text_bits) > 1}));
 }
@@ -64,12 +65,13 @@ bool Imp::try_to_grant(Time now, Claim& claim) {
   return true;
 }
 
+/// Gives what has become free to the claims that wait for this IMP, oldest first.
 void Imp::serve_claims(Time now, std::uint16_t far_imp) {
   std::vector<Port*> served;
   for (Claim& claim : claims_) {
     if (claim.far_imp != far_imp || claim.stage == Claim::Stage::granted) continue;
     if (try_to_grant(now, claim)) served.push_back(claim.port);
-    if (claim.stage == Claim::Stage::needs_number) break;  // Then so do all later ones.
+    if (claim.stage == Claim::Stage::needs_number) break;  // No later claim gets one either.
   }
   for (Port* port : served) {
     unblock(now, *port);
@@ -85,6 +87,8 @@ void Imp::end_claim(Time now, const Port& port) {
   serve_claims(now, far_imp);
 }
 
+/// A message to this IMP has been settled. The RFNM for one of several packets brings an
+/// allocation.
 void Imp::free_number(Time now, std::uint16_t far_imp, bool brings_allocation) {
   if (far_imp == number_ || !subnet_.has_end_to_end_limits()) return;
   if (brings_allocation) add_allocation(now, far_imp);

@@ -1,3 +1,4 @@
+// Works out, from a line's outages, when its IMPs stop using it and when they start again.
 #include "hellos.hpp"
 
 #include <algorithm>
@@ -5,7 +6,7 @@
 namespace imp::link {
 namespace {
 
-// The IMP program of 1973.
+// How many hellos in a row change a line's state, in the IMP program of 1973.
 constexpr Time::rep misses_to_withdraw = 3;
 constexpr Time::rep misses_to_declare_dead = 5;
 constexpr Time::rep hellos_to_restore = 12;
@@ -31,8 +32,8 @@ LineHistory follow_hellos(std::vector<Interval> down, Time period) {
   };
 
   LineHistory history;
-  Time::rep first_missed = 0;     // Of the latest run of missed hellos.
-  Time::rep first_heard = 0;      // After that run.
+  Time::rep first_missed = 0;     // The first hello of the latest run of missed ones.
+  Time::rep first_heard = 0;      // The first hello after that run.
   Time dead_until = Time::min();  // A line that was declared dead stays so until then.
   for (const auto& [start, end] : merged(std::move(down))) {
     Time retry = end;

@@ -1,3 +1,4 @@
+// The buckets of a histogram of times, and the percentiles that they give.
 #include "histogram.hpp"
 
 #include <algorithm>
@@ -12,7 +13,7 @@ constexpr unsigned count_bits = 48;
 constexpr std::uint64_t count_mask = (std::uint64_t{1} << count_bits) - 1;
 constexpr std::uint64_t buckets_per_doubling = 64;
 
-/// As in floating point: the first seven bits of the value, and how many follow them.
+/// Numbers a value as floating point does: by its first seven bits, and how many follow them.
 std::uint64_t bucket_number(std::uint64_t value) noexcept {
   const auto dropped = static_cast<unsigned>(std::bit_width(value >> 7));
   return dropped * buckets_per_doubling + (value >> dropped);
@@ -56,7 +57,7 @@ void Histogram::add_to_bucket(Bucket bucket) {
   }
 }
 
-/// The least time that so many in a hundred do not exceed.
+/// The least time that this percentage of the times do not exceed.
 Time Histogram::percentile(unsigned percent) const noexcept {
   const std::uint64_t rank = (count_ * percent + 99) / 100;
   std::uint64_t passed = 0;

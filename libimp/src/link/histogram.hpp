@@ -1,4 +1,4 @@
-// Times, kept well enough for percentiles, in a size that their number does not change.
+// A histogram of times, for percentiles, whose size does not grow with the number of times.
 #pragma once
 
 #include <vector>

@@ -1,3 +1,4 @@
+// Moves messages between an interface's two lanes and the IMP's port.
 #include "imp/link/host_interface.hpp"
 
 #include <utility>
@@ -61,6 +62,7 @@ HostInterface::Progress HostInterface::progress_of(const Lane& lane, Time now) c
   return progress;
 }
 
+/// Tells the IMP of each packet that has crossed, in messages that have not yet crossed whole.
 void HostInterface::pump_packets(Time now) {
   if (has_packets(to_imp_)) {
     imp_.from_host_in_part(now, host_, to_imp_.under_way().first(progress_of(to_imp_, now).bits));

@@ -1,3 +1,4 @@
+// Makes a simulated host's messages, and finds the texts in those that it receives.
 #include "host_message.hpp"
 
 #include "imp/codec/marking.hpp"

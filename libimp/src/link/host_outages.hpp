@@ -10,7 +10,8 @@ namespace imp::link {
 
 /// An outage begins or ends for one host.
 struct HostChange {
-  /// In this order at one time, so that a host stays down between two outages that touch.
+  /// Changes at one instant are made in this order, so that a host stays down between two outages
+  /// that touch.
   enum class Kind : std::uint8_t { host_down, imp_down, host_up, imp_up };
 
   Time time;
@@ -18,7 +19,7 @@ struct HostChange {
   std::size_t host;
 };
 
-/// The last first.
+/// Every change of the scenario, the latest first, so that the next can be popped from the back.
 inline std::vector<HostChange> changes_of(const Scenario& scenario) {
   using enum HostChange::Kind;
   std::vector<HostChange> changes;

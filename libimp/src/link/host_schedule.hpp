@@ -8,10 +8,11 @@
 
 namespace imp::link {
 
-/// Hosts are numbered from 0. Of two that are due at one time, the lower goes first.
+/// Keeps one time for each host, and runs the hosts in the order of those times. Hosts are numbered
+/// from 0, and of two that are due at one time, the lower goes first.
 class HostSchedule {
  public:
-  /// Of no effect if the host has an earlier one.
+  /// Makes the host due at this time, unless it is due earlier already.
   void wake_at(std::size_t host, Time time) {
     if (host >= times_.size()) times_.resize(host + 1, Time::max());
     if (time >= times_[host]) return;
@@ -19,14 +20,14 @@ class HostSchedule {
     heap_.emplace(time, host);
   }
 
-  /// `Time::max()` if there is none.
+  /// When the first host is due, or `Time::max()` if none is.
   Time next() {
     while (!heap_.empty() && heap_.top().first != times_[heap_.top().second]) heap_.pop();
     return heap_.empty() ? Time::max() : heap_.top().first;
   }
 
-  /// Calls `step(host)` for all that are due by `now`. That does all that the host can do, and
-  /// returns its next time, so a wake of the same host meanwhile needs no appointment.
+  /// Calls `step(host)` for each host that is due by `now`. That must do all that the host can do,
+  /// and return its next time. So a `wake_at` for the same host during its step is ignored.
   template <class Step>
   void run_due(Time now, Step step) {
     while (next() <= now) {
@@ -41,8 +42,9 @@ class HostSchedule {
  private:
   using Entry = std::pair<Time, std::size_t>;
 
+  /// When each host is due.
   std::vector<Time> times_;
-  /// It may hold later ones that no longer count.
+  /// An entry whose time is not the one in `times_` has been replaced, and is skipped.
   std::priority_queue<Entry, std::vector<Entry>, std::greater<>> heap_;
 };
 

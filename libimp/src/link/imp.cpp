@@ -44,7 +44,8 @@ void Imp::set_host_ready(Time now, std::uint8_t host, bool ready) {
   Port& port = *ports_.at(host);
   const bool was_ready = std::exchange(port.ready, ready);
   if (ready) {
-    // One that was only taken to be up may have started since, and not know that the IMP is.
+    // A host that was only assumed to be up is greeted too. It may have started since, and not
+    // know that the IMP is up.
     if (std::exchange(port.was_ever_ready, true) && was_ready) return;
     port.is_dead_until_it_sends = false;
     port.down_status = ready_line_down_status;
@@ -73,7 +74,8 @@ bool Imp::owes(std::uint8_t host) const {
 
 void Imp::give_up(Time now) {
   for (const auto& [host, port] : ports_) give_up_before(now, *port, Time::max());
-  // Second, or a reply to a host on this IMP would let its blocked message go.
+  // Deliveries are dropped only now. Any earlier, the reply to a host on this IMP would let that
+  // host's blocked message leave.
   for (const auto& [host, port] : ports_) {
     drop_deliveries(now, *port, MessageType::incomplete, reply_subtype::lost_in_subnet);
   }
@@ -116,6 +118,7 @@ void Imp::from_subnet(Time now, Transit transit) {
   settle(now, *port->second, transit.serial, {transit.type, subtype, transit.dead_host_status});
 }
 
+/// Acts on each of the port's timeouts that has passed.
 void Imp::expire(Time now, Port& port) {
   if (now >= port.tardy_at().value_or(Time::max())) {
     port.is_dead_until_it_sends = true;

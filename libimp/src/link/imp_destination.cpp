@@ -9,14 +9,15 @@
 namespace imp::link {
 namespace {
 
-/// An emulated host answers well within this.
+/// How long after its first delivery a host may still have sent nothing, before the reporter is
+/// told. An emulated host answers well within this.
 constexpr Time time_to_answer = std::chrono::seconds(2);
 
 }  // namespace
 
 void Imp::deliver(Time now, Transit transit) {
   if (now >= transit.expiry) return;
-  // The teletype, DDT and the rest take what they are sent, and act on none of it.
+  // The fake hosts, such as the IMP's teletype and debugger, take a message and ignore it.
   if (transit.destination.is_fake()) return reply(now, transit, MessageType::rfnm, 0);
   const auto found = ports_.find(transit.destination.host);
   if (found == ports_.end()) {
@@ -35,8 +36,9 @@ void Imp::deliver(Time now, Transit transit) {
   } else if (port.deliveries >= options_.max_queued) {
     reply(now, transit, MessageType::incomplete, reply_subtype::no_resources);
   } else {
-    // Never later than its source gives it up, or it would arrive after being reported lost.
-    // But it is no fault of the host's if the source gives up early, on being cut off.
+    // The host must take the message before its source gives it up, or it would arrive after being
+    // reported lost. But if the source gives up early because an outage has cut it off, that must
+    // not make this host tardy.
     if (subnet_.dead_at(now, number_, transit.source.imp, transit.expiry)) {
       transit.expiry = Time::max();
     }
@@ -80,7 +82,7 @@ void Imp::confirm_output(Time now, std::uint8_t host, std::uint64_t ticket) {
   const auto delivery = port.pop(ticket);
   if (!delivery) return;
   port.count_received(*delivery);
-  // The IMPs' reports ask for no answer.
+  // A host need not answer a fake host's message, such as an IMP's report.
   if (!port.has_ever_sent && !port.never_sent_notice_at && port.notices.reporter &&
       !delivery->message.source.is_fake()) {
     port.never_sent_notice_at = now + time_to_answer;

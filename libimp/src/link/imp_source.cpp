@@ -42,14 +42,15 @@ bool Imp::from_host(Time now, std::uint8_t host, BitView message, Padding paddin
              leader->type != MessageType::data_error) {
     port.queue_reply(now, *leader, MessageType::leader_error, reply_subtype::illegal_type);
   }
-  if (!port.blocked) end_claim(now, port);  // It may have been refused.
+  if (!port.blocked) end_claim(now, port);  // A refused message may still hold one.
   return true;
 }
 
 void Imp::from_host_in_part(Time now, std::uint8_t host, BitView start) {
   Port& port = *ports_.at(host);
   const auto leader = parse_leader(start);
-  // Only a message that `submit` would launch, and whose text starts where the port now has it.
+  // Packets go early only if `submit` will send the message, and the port's leader format and
+  // leader padding are certain, so that it is known where the text starts.
   if (!leader || leader->type != MessageType::regular || leader->is_uncontrolled(options_.era) ||
       leader->format != port.options.leader_format || port.options.known != Known::all ||
       !port.ready || !can_accept(host) || leader->address.imp == number_ ||
@@ -117,7 +118,7 @@ void Imp::submit(Time now, Port& port, const Leader& leader, BitView message, Tr
     return port.queue_reply(now, leader, MessageType::leader_error, reply_subtype::too_short);
   }
   const BitView text = message.after_bytes(text_start / 8);
-  // Only padding lets 16-bit words carry another length.
+  // A length that is not whole 16-bit words can be delivered only with padding.
   if (port.options.padding == Padding::hardware || text.bit_count() % 16 != 0) {
     transit.padding = Padding::hardware;
   }

@@ -1,3 +1,4 @@
+// Moves a message's bits across a lane, as fast as its rate and its receiver allow.
 #include "imp/link/lane.hpp"
 
 #include <algorithm>
@@ -35,6 +36,7 @@ bool Lane::can_put(Time now) const noexcept {
          (state_ == State::idle || (state_ == State::open && crossed_ == sent_ && now >= due_));
 }
 
+/// Checks that the sender may give so many bits now, and starts a new message if none is open.
 std::error_code Lane::begin(Time now, std::size_t bit_count, bool last) {
   if (discarding_ || !sender_ready_ || !receiver_ready_) {
     discarding_ &= !last;

@@ -1,3 +1,4 @@
+// Moves messages and the state of the ready lines between a host's NCP and its interface.
 #include "imp/link/ncp_host.hpp"
 
 #include <utility>
@@ -59,8 +60,9 @@ void NcpHost::take(Time now, BitView message) {
   const auto leader = parse_leader(message);
   if (!leader) return;
   has_had_traffic_ |= names_a_host(*leader);
-  // The reset that greets a host has lost nothing here. A real IMP may miss what is sent while it
-  // starts, so `host::Host` would greet it again, and repeat what has no reply in two seconds.
+  // The reset in the IMP's greeting is kept from the NCP. A real IMP may miss what is sent while it
+  // starts, so after a reset `host::Host` greets it again, and repeats whatever has no reply within
+  // two seconds. A simulated IMP has missed nothing.
   if (leader->type == MessageType::interface_reset && !has_had_traffic_) return;
   const InterfaceOptions& options = interface_.options();
   if (options.port.padding == Padding::none) return ncp_.take(now, {.bits = BitString(message)});

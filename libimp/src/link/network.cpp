@@ -1,3 +1,4 @@
+// Moves packets from IMP to IMP, a hop at a time, and runs the IMPs' deadlines and outages.
 #include "imp/link/network.hpp"
 
 #include <algorithm>
@@ -12,7 +13,8 @@ constexpr auto arrives_later = [](const auto& one, const auto& other) {
   return std::tie(one.arrival, one.order) > std::tie(other.arrival, other.order);
 };
 
-/// A large network outgrows the cache, and a hop then mostly waits for memory.
+/// Starts to load an object into the cache. A large network outgrows that, and a hop would
+/// otherwise mostly wait for memory.
 template <class Object>
 void prefetch(const Object& object) noexcept {
   constexpr std::size_t cache_line = 64;
@@ -220,7 +222,6 @@ std::optional<Time> Network::next_event() const noexcept {
   return next;
 }
 
-/// At one instant, IMPs stop and start first, then packets arrive, and then deadlines pass.
 void Network::advance(Time now) {
   for (;;) {
     const Time change = next_imp_change();

@@ -1,3 +1,4 @@
+// Keeps each sent message until nothing more can happen to it.
 #include "outstanding.hpp"
 
 namespace imp::link {
@@ -33,7 +34,8 @@ BitView Outstanding::add(Time now, Queue& queue, SentMessage sent, std::uint8_t 
 }
 
 void Outstanding::settle(Queue& queue) {
-  // A host takes one message at a time, so no more than these can be answered and still to come.
+  // An answered message is given up once this many more have been sent. A host takes one message
+  // at a time, so it cannot still be on its way.
   constexpr std::uint64_t most_behind = 256;
   std::erase_if(queue.messages, [&](const Message& message) {
     if (message.reply == Message::Reply::awaited) return false;

@@ -10,6 +10,7 @@
 
 namespace imp::link {
 
+/// A queue of unsettled messages for each sender, destination and link.
 class Outstanding {
  public:
   /// One link from one host to another.
@@ -19,17 +20,21 @@ class Outstanding {
     std::uint8_t link;
   };
 
+  /// A sent message, and what has happened to it so far.
   struct Message {
+    /// Whether it has had its reply, and what that says of its delivery.
     enum class Reply : std::uint8_t {
       awaited,
-      may_arrive,  ///< An RFNM, or none for good. A long message has its RFNM before it arrives.
+      /// It got an RFNM, which a long message gets before it has arrived. Or it got a failure that
+      /// does not rule out a delivery, or will get no reply at all.
+      may_arrive,
       will_not_arrive,
     };
 
     SentMessage sent;
-    std::uint64_t number;
+    std::uint64_t number;  ///< Its place among the queue's messages, from 0.
     std::uint8_t id;
-    Time arrival;
+    Time arrival;  ///< When it came into its sender's queue.
     Time sent_at;
     Reply reply = Reply::awaited;
     std::optional<Time> acknowledged{};
@@ -37,13 +42,14 @@ class Outstanding {
     std::size_t padding_bits = 0;
   };
 
+  /// The unsettled messages of one path.
   struct Queue {
     /// A leader's id has four bits.
     static constexpr unsigned id_count = 16;
 
     Path path;
     bool is_recorded = false;
-    /// It stays when it is empty, so that its ids go on counting.
+    /// Whether the queue is kept when it is empty, so that its ids go on counting.
     bool is_permanent = false;
     std::vector<Message> messages{};  // Oldest first.
     std::uint64_t sent = 0;
@@ -64,10 +70,12 @@ class Outstanding {
   Queue& open(const Path& path);
   Queue* find(const Path& path);
   static BitView add(Time now, Queue& queue, SentMessage sent, std::uint8_t id, Time arrival);
-  /// Call it after a delivery or a reply. The queue may be gone afterwards.
+  /// Removes the queue's settled messages. Call it after a delivery or a reply. The queue itself
+  /// may be gone afterwards.
   void settle(Queue& queue);
 
-  /// Those that have messages, in an order that is the same with every library.
+  /// The queues that have messages and whose path `is_meant`, in an order that is the same with
+  /// every standard library.
   std::vector<Queue*> queues(const std::function<bool(const Path&)>& is_meant);
 
  private:

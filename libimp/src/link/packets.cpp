@@ -1,3 +1,4 @@
+// A packet's length and its turn on a line, and the joining of packets into messages.
 #include "imp/link/packets.hpp"
 
 #include <algorithm>
@@ -56,7 +57,7 @@ LineQueue::LineQueue(std::uint64_t bits_per_second, std::span<const Break> break
 /// Gives the line to each routing message that is due before a packet that comes now.
 Time LineQueue::send_routing(Time now) noexcept {
   for (; next_routing_ <= std::max(now, free_); next_routing_ += routing_period_) {
-    // Those that came and went on an idle line are passed over.
+    // On an idle line, skip to the latest routing message. The earlier ones delay nothing.
     if (free_ <= next_routing_) {
       next_routing_ = std::max(next_routing_, now - now % routing_period_);
     }
@@ -114,7 +115,7 @@ LineResult LineQueue::result(Time until) const {
   };
   Time::rep routing_messages = due_before(Time::max());
   for (const Break& one : breaks_) routing_messages -= due_before(one.end) - due_before(one.start);
-  // What is still to be sent follows `until` without a gap.
+  // The line is busy without a gap from `until` to `free_`, and that part is past the run's end.
   const Time busy =
       packet_time_ + routing_messages * routing_time_ - (std::max(ended.free_, until) - until);
   result.utilisation =

@@ -1,3 +1,4 @@
+// Orders each host's part of a recording, and matches arrivals and replies to its messages.
 #include "imp/link/playback.hpp"
 
 #include <algorithm>
@@ -60,7 +61,7 @@ const RecordedMessage* Playback::arrived(HostAddress host, const Leader& leader,
     give_up_rest_if_settled(pair);
     return nullptr;
   }
-  // Order holds, so what was sent before it will not come.
+  // Messages between two hosts keep their order, so those sent before this one are lost.
   const std::size_t index = *found;
   std::for_each(travelling.begin(), found, [this](std::size_t overtaken) { give_up(overtaken); });
   travelling.erase(travelling.begin(), std::next(found));
@@ -76,7 +77,8 @@ bool Playback::replied(HostAddress host, const Leader& reply) {
     return recording_->messages[index].link == reply.link &&
            recording_->messages[index].id == reply.id;
   };
-  // A reply does not say which of several on one link it is for, but their fates may.
+  // Several unanswered messages may have this link and id. Prefer one whose fate and length so far
+  // agree with the reply.
   const bool is_too_long =
       reply.type == MessageType::incomplete && reply.subtype == reply_subtype::too_long;
   auto found = std::ranges::find_if(pair.unanswered, [&](std::size_t index) {
@@ -96,7 +98,8 @@ bool Playback::replied(HostAddress host, const Leader& reply) {
   return true;
 }
 
-/// A reply may have been laid to the wrong message, but their number is right.
+/// Once every message between two hosts is answered, and as many have arrived as got an RFNM, the
+/// rest are lost. That holds even if a reply was matched to the wrong message.
 void Playback::give_up_rest_if_settled(HostPair& pair) {
   if (!pair.unanswered.empty() || pair.awaited_arrivals > 0) return;
   for (const std::size_t message : std::exchange(pair.travelling, {})) give_up(message);

@@ -1,3 +1,4 @@
+// Queues an IMP's greetings, replies and deliveries for one host, and learns that host's format.
 #include "port.hpp"
 
 #include <algorithm>
@@ -34,7 +35,7 @@ bool Imp::Port::is_owed_reply() const noexcept {
 }
 
 void Imp::Port::push_nops() {
-  // Real hosts complain of a leader in the other format.
+  // The NOPs wait until the host's format is known, since real hosts complain of the other one.
   is_owed_nops_ = options.known == Known::nothing;
   if (is_owed_nops_) return;
   Leader nop = blank_leader(options.leader_format, MessageType::nop);
@@ -59,7 +60,8 @@ void Imp::Port::greet_again(Time now) {
   if (has_queued(Kind::nop)) return;
   const std::uint64_t count = ready_line_rises_.count(now);
   if (count <= max_greetings_in_a_row) greet();
-  // A short program that is run again and again does that too, and has something to say each time.
+  // A short program that is run again and again also raises the ready line each time. But it sends
+  // a text in between, and is not reported.
   if (!std::exchange(has_sent_text_, false) && count == max_greetings_in_a_row + 1) {
     notices.keeps_flapping(now);
   }
@@ -95,7 +97,8 @@ void Imp::Port::start() {
 }
 
 void Imp::Port::withdraw_reset() {
-  // Only the ready line and NOPs come before it. One that is in front is on its way.
+  // Only the ready line and NOPs come before a reset. If it is at the front of the queue, the host
+  // is already taking it, and it stays.
   const auto first = std::ranges::find_if(queue, [](const Queued& item) {
     return item.kind != Kind::ready_line && item.kind != Kind::nop;
   });
@@ -164,7 +167,8 @@ std::optional<Imp::Port::Queued> Imp::Port::pop(std::uint64_t ticket) {
 std::optional<Time> Imp::Port::tardy_at() const noexcept {
   std::optional<Time> first;
   for (const Queued& item : queue) {
-    // Nothing cuts off a message that has its RFNM, while its host goes on taking it.
+    // A message that has its RFNM must not be dropped while the host goes on taking it, so the
+    // deadlines of those behind it do not count yet.
     if (item.is_answered) return item.message.expiry;
     if (item.kind == Kind::delivery) first = earliest(first, item.message.expiry);
   }

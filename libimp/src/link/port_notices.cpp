@@ -1,3 +1,4 @@
+// The wording of the IMP's notices about its hosts, and the limit on their rate.
 #include "port_notices.hpp"
 
 #include <utility>
@@ -11,7 +12,8 @@ namespace {
 constexpr unsigned max_per_period = 3;
 constexpr Time period_length = std::chrono::seconds(10);
 
-/// After the kinds that are a reply's type and subtype.
+/// The kinds of notice, each of which is limited apart. The numbers under 256 are for refusals, as
+/// 16 times the reply's type, plus its subtype.
 enum : unsigned {
   uncontrolled_kind = 256,
   long_kind,

@@ -8,19 +8,24 @@
 
 namespace imp::link {
 
+/// The notices about one host. Each call words one, and gives it to the reporter unless there have
+/// been too many of its kind.
 class PortNotices {
  public:
+  /// The host's message, whose leader was `asked`, has got this reply. An RFNM is passed over.
   void refused(Time now, const Leader& asked, MessageType type, std::uint8_t subtype,
                std::uint16_t dead_host_status);
-  /// It may be idle, rather than absent.
+  /// A message came for a host that has never raised its ready line. It may be idle, and not
+  /// absent.
   void addressed_but_never_ready(Time now);
   void never_sent(Time now, const PortOptions& options);
+  /// Reports a text that is shorter than its NCP header says, and passes over any other.
   void short_of_count(Time now, const Leader& leader, BitView text);
   void dropped_uncontrolled(Time now, HostAddress destination);
   void keeps_flapping(Time now);
   void keeps_sending_bad_leaders(Time now);
   void took_long_leaders(Time now);
-  /// Nothing if the message did not show it.
+  /// `words` is the leader padding that a message showed, or nothing if it did not show any.
   void inferred_padding(Time now, std::optional<unsigned> words, unsigned assumed);
 
   Reporter reporter;

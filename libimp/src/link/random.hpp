@@ -7,14 +7,15 @@
 
 namespace imp::link {
 
+/// A seeded source of random numbers.
 class Random {
  public:
   explicit Random(std::uint64_t seed) : engine_(seed) {}
 
   std::uint64_t bits() noexcept { return engine_(); }
-  /// From 0 to `count - 1`.
+  /// A whole number from 0 to `count - 1`.
   std::size_t below(std::size_t count) noexcept { return static_cast<std::size_t>(bits() % count); }
-  /// From 0 to just under 1.
+  /// A number from 0 to just under 1.
   double fraction() noexcept { return as_fraction(bits()); }
 
   /// Exponential with a mean of 1, by von Neumann's method, which only compares. A run of falling

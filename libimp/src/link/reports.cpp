@@ -59,7 +59,8 @@ void Imp::send_reports(Time now) {
   for (std::size_t line = 0; line < std::min(neighbours_.size(), report::line_count); ++line) {
     const std::uint16_t neighbour = neighbours_[line];
     status.lines[line].is_up = neighbour != 0;
-    // A report has no room for a higher number, and its last six bits would name another IMP.
+    // A report has six bits for the neighbour. A higher number is left out, since its low bits
+    // would name another IMP.
     if (neighbour < report::imp_count) {
       status.lines[line].neighbour = static_cast<std::uint8_t>(neighbour);
     }

@@ -1,3 +1,4 @@
+// Holds back each packet that has overtaken another between the same two IMPs.
 #include "imp/link/resequencer.hpp"
 
 #include <utility>

@@ -1,3 +1,4 @@
+// Finds paths by a breadth-first search from each destination, and keeps the results in tables.
 #include "imp/link/routes.hpp"
 
 #include <algorithm>
@@ -42,7 +43,8 @@ void Routes::set_withdrawn(std::size_t line, bool is_withdrawn) {
   detours_.clear();
 }
 
-/// Turns keep their numbers in a graph without the withdrawn lines.
+/// Lists each node's edges. An exit has the same number with the withdrawn lines as without them,
+/// so that `whole_` can decode any table.
 Routes::Graph Routes::build_graph(bool with_withdrawn) const {
   const auto is_kept = [&](Way way) { return with_withdrawn || !is_withdrawn_[way / 2]; };
   Graph graph;
@@ -72,8 +74,9 @@ const Routes::Graph& Routes::working_graph() const {
   return working_;
 }
 
-/// Breadth first, outward from the destination. An entry is the distance above the turn, and 0 for
-/// the destination and for what does not reach it.
+/// Searches breadth first, outward from the destination. A node's entry has its exit in the low
+/// `exit_bits`, and its distance above those. It is 0 for the destination, and for a node that does
+/// not reach it.
 Routes::Table Routes::search(const Graph& graph, Node goal) const {
   std::vector<std::uint16_t> is_new(imps_.size(), 1);
   std::vector<Edge> reached(imps_.size() + 1);
@@ -136,8 +139,9 @@ std::optional<std::size_t> Routes::first_edge(const Table& table, Node node) con
   return whole_.first_edges[node] + static_cast<std::size_t>(exit_number);
 }
 
-/// A usual path that has all its lines is what a new search would find. So most destinations need
-/// none after an outage, until checking their paths has cost as much as one.
+/// The table to follow from `start` while some lines are withdrawn. If the usual path has all its
+/// lines, a new search would find the same one. So a destination gets a table of detours only when
+/// a path needs it, or when checking its paths has cost as much as a search.
 const Routes::Table& Routes::table_for(Node start, Node goal) const {
   const Table& usual = usual_table(goal);
   if (withdrawn_count_ == 0) return usual;

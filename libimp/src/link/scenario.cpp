@@ -1,3 +1,4 @@
+// The ready-made scenarios, the adding of a recording, and the checks of a scenario's entries.
 #include "imp/link/scenario.hpp"
 
 #include <algorithm>
@@ -43,6 +44,7 @@ void check_link(const Scenario& scenario, HostAddress from, HostAddress to, std:
          " takes links 0 to 71, so other traffic cannot have link " + std::to_string(link));
 }
 
+/// The hosts that one end of a traffic entry can be.
 std::span<const HostSpec> hosts_at(const Scenario& scenario, std::size_t end) {
   return end == any_host ? scenario.hosts : std::span(scenario.hosts).subspan(end, 1);
 }
@@ -126,7 +128,7 @@ void check_arrivals(const Scenario& scenario, const Traffic& traffic) {
   }
 }
 
-/// The recorded addresses that the scenario's hosts are named for, and those hosts' own.
+/// For each host whose name is an address: that address, and the host's own.
 std::map<HostAddress, HostAddress> find_stand_ins(const Scenario& scenario) {
   std::map<HostAddress, HostAddress> stand_ins;
   for (const HostSpec& host : scenario.hosts) {

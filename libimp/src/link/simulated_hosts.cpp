@@ -1,3 +1,5 @@
+// Steps each of a scenario's hosts: it moves messages between the host's interface and its
+// programs, which are the workload and, for a host with streams, an NCP.
 #include "imp/link/simulated_hosts.hpp"
 
 #include <deque>
@@ -14,6 +16,7 @@ constexpr unsigned greeting_nops = 3;
 
 }  // namespace
 
+/// The implementation of `SimulatedHosts`.
 class SimulatedHosts::Hosts {
  public:
   Hosts(const Scenario& scenario, const Observer& observer, World& world)
@@ -64,6 +67,7 @@ class SimulatedHosts::Hosts {
   }
 
  private:
+  /// One host, with its interface and its programs.
   struct Host {
     Host(const HostSpec& own_spec, Imp& imp, std::function<void()> wake)
         : spec(own_spec),
@@ -71,12 +75,13 @@ class SimulatedHosts::Hosts {
 
     const HostSpec& spec;
     HostInterface interface;
-    /// For a host with streams. It then greets the IMP, too.
+    /// Only a host with streams has an NCP. That sends the host's NOPs too.
     std::optional<NcpHost> ncp;
     Streams streams;
     unsigned nops_left = 0;
     bool is_up = false;
     bool was_reset = false;
+    /// When its pause after a regular message ends.
     Time reads_from{};
   };
 
@@ -133,6 +138,7 @@ class SimulatedHosts::Hosts {
     return sent.has_value();
   }
 
+  /// Sends a message that is not the NCP's: a NOP, or the workload's next.
   std::optional<MessageType> send_other(std::size_t index) {
     Host& host = hosts_[index];
     const auto put = [&](BitView message, MessageType type) {
@@ -173,7 +179,8 @@ class SimulatedHosts::Hosts {
 
   void take_control(Host& host, const Leader& leader, BitView message) const {
     if (host.ncp) return host.ncp->take(now_, message);
-    // After being tardy, it is dead until it sends. The first reset is only the IMP's greeting.
+    // The first reset is only the IMP's greeting. After a later one the host may count as dead
+    // until it sends something, as when it was tardy, so it sends its NOPs again.
     if (leader.type == MessageType::interface_reset && std::exchange(host.was_reset, true)) {
       host.nops_left = greeting_nops;
     }

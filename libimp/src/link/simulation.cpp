@@ -6,6 +6,7 @@
 namespace imp::link {
 namespace {
 
+/// One run of `simulate`.
 class Simulation : private SimulatedHosts::World {
  public:
   Simulation(const Scenario& scenario, const Observer& observer)
@@ -63,7 +64,8 @@ class Simulation : private SimulatedHosts::World {
   const Observer& observer_;
   Network network_;
   Time now_{};
-  /// Kept here, since most events are hops, which no host sees.
+  /// When the hosts are next due. It is kept here, and not asked for at each event, since most
+  /// events are hops, which no host sees.
   Time for_hosts_{};
 };
 

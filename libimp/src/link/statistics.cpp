@@ -1,3 +1,4 @@
+// Sums up the fates of messages by pair of hosts, by distance, by word size and by period.
 #include "imp/link/statistics.hpp"
 
 #include <algorithm>
@@ -29,7 +30,7 @@ class Sums {
     text_bits_ += fate.text_bits;
     fill_bits_ += fate.fill_bits;
     padding_bits_ += fate.padding_bits;
-    // An IMP's own hosts show nothing of when they get a message.
+    // A fake host shows nothing of when it got a message.
     if (!fate.to.is_fake()) transit_.add(*fate.delivered - *fate.sent);
   }
 
@@ -61,7 +62,7 @@ class Sums {
   Histogram round_trip_;
 };
 
-/// Periods that double in length whenever the run outgrows them.
+/// The run's periods. Their length doubles whenever the run would need too many.
 class Timeline {
  public:
   void add(const MessageFate& fate) {
@@ -95,6 +96,7 @@ class Timeline {
 
   static constexpr Time::rep most_periods = 256;
 
+  /// Makes sure that there is a period for this time.
   void reach(Time time) {
     for (; time / length_ >= most_periods; length_ *= 2) {
       std::vector<Slot> wider((slots_.size() + 1) / 2);
@@ -119,6 +121,7 @@ class Timeline {
 using detail::Sums;
 using detail::Timeline;
 
+/// All the sums. Each message counts in its flow, its group and its period.
 struct Statistics::Tables {
   struct Flow {
     HostAddress from;
@@ -134,7 +137,8 @@ struct Statistics::Tables {
 
   std::unordered_map<std::uint64_t, Flow> flows;
   std::optional<Sums> other_flows;
-  /// By hops and the two word sizes. All results but the flows' are unions of these.
+  /// The sums for each combination of hops, sender's word size and receiver's. The totals, and the
+  /// results by hops and by word size, are made by adding these up.
   std::map<std::tuple<std::optional<unsigned>, unsigned, unsigned>, Sums> groups;
   Timeline timeline;
 };

@@ -1,3 +1,4 @@
+// The programs at the two ends of a checked NCP transfer.
 #include "imp/link/stream.hpp"
 
 namespace imp::link {
@@ -30,7 +31,8 @@ Transfer::Transfer(std::uint32_t number, HostAddress receiver, unsigned byte_siz
       bit_count_(bytes * byte_size),
       seed_(seed + (std::uint64_t{number} << 48)) {}
 
-/// Each 64 bits are a hash of their place (SplitMix64), so neither end keeps what it has had.
+/// The transfer's data from bit `start` on. Each 64 bits are a hash of their position (SplitMix64),
+/// so neither end has to store any.
 BitString Transfer::data(std::uint64_t start, std::size_t bit_count) const {
   BitString words;
   for (std::uint64_t index = start / 64; index * 64 < start + bit_count; ++index) {
@@ -118,7 +120,7 @@ std::optional<Time> Streams::work(Time now, host::Host& host) {
   }
   while (const auto session = host.next_changed()) {
     if (!host.has(*session)) continue;
-    // Two hosts have few streams between them.
+    // All the streams with that peer are run, since two hosts have few between them.
     for (const End& end : by_peer_[host.status(*session).peer]) run(end, now, host);
   }
   return to_start_.empty() ? std::nullopt : std::optional(to_start_.begin()->first);

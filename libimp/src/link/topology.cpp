@@ -1,5 +1,5 @@
-// Outages are known from the start, so all that the IMPs will notice is worked out once, and the
-// rest is looked up.
+// What outages mean for routes and packets. They are known from the start, so all that the IMPs
+// will notice is worked out once, and the rest is looked up.
 #include "imp/link/topology.hpp"
 
 #include <algorithm>
@@ -99,7 +99,8 @@ void Topology::find_partitions() {
   }
 }
 
-/// Also backward, since a caller that is late moves old packets after it has sent new ones.
+/// Brings `routes_` to its state at this time. That may be an earlier one, since a caller that is
+/// late moves old packets after it has sent new ones.
 void Topology::set_routes_to(Time now) {
   while (changes_made_ < route_changes_.size() && route_changes_[changes_made_].time <= now) {
     const RouteChange& change = route_changes_[changes_made_++];
@@ -219,7 +220,8 @@ Move Topology::await_route(Time now, std::uint16_t at, const Packet& packet) con
 }
 
 Move Topology::hold(Time now, Time until, std::uint16_t at, const Packet& packet) const {
-  // A time that has passed is of a dead line, which only a route that was set by hand takes.
+  // `until` has passed if the line is already declared dead. Only a route that was set by hand
+  // leads onto such a line.
   if (until <= now || !can_wait(packet, now, until) || is_down(at, now, until)) return {};
   return {Move::Kind::held, {now, until}};
 }

@@ -1,3 +1,4 @@
+// Chooses and makes each host's next message, from the traffic entries or from the recording.
 #include "traffic_sources.hpp"
 
 namespace imp::link {
@@ -57,7 +58,8 @@ std::uint64_t GeneratedTraffic::finish() {
   return left;
 }
 
-/// A reply names its message by link and id, so an id is not used again before it has come.
+/// Whether a path may have another message. A reply names its message by link and id, so an id is
+/// not used again before its reply has come.
 bool GeneratedTraffic::has_room(Outstanding::Queue* queue) const noexcept {
   return queue == nullptr || (queue->unanswered < scenario_.network.imp.window &&
                               queue->awaiting_reply(queue->next_id()) == nullptr);

@@ -8,16 +8,17 @@
 
 namespace imp::link {
 
-/// The scenario's traffic entries. A host gives each entry between two given hosts a turn, and one
-/// to its queue of messages that have arrived by themselves.
+/// Makes the messages of the scenario's traffic entries. A host serves its sources in turn: each
+/// entry between two given hosts, and its one queue of messages that have arrived by themselves.
 class GeneratedTraffic {
  public:
+  /// `wake` says that a host has a message to send, and `drop` that one will never be sent.
   struct Callbacks {
     std::function<void(std::size_t host)> wake;
     std::function<void(std::size_t from, const Arrival&)> drop;
   };
 
-  /// All must outlive it. `random` gives the texts.
+  /// What the references name must outlive this object. `random` gives the texts.
   GeneratedTraffic(const Scenario& scenario, const HopCount& hops, Outstanding& outstanding,
                    Random& random, Callbacks callbacks);
   GeneratedTraffic(const GeneratedTraffic&) = delete;
@@ -63,8 +64,8 @@ class GeneratedTraffic {
   Arrivals arrivals_;
 };
 
-/// The scenario's recording. Its texts are sent as they are, with the fill that their hosts gave
-/// them.
+/// Sends the messages of the scenario's recording. Their texts go as they are, with the fill that
+/// their hosts gave them.
 class RecordedTraffic {
  public:
   RecordedTraffic(const Scenario& scenario, Outstanding& outstanding,

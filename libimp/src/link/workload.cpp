@@ -1,3 +1,4 @@
+// Matches each delivery and each reply to the message that was sent, checks it, and counts it.
 #include "imp/link/workload.hpp"
 
 #include <map>
@@ -21,6 +22,7 @@ const Scenario& checked(const Scenario& scenario) {
 
 }  // namespace
 
+/// The implementation of `Workload`.
 class Workload::Hosts {
  public:
   Hosts(const Scenario& own_scenario, const Observer& observer, HopCount hops,
@@ -148,7 +150,7 @@ class Workload::Hosts {
       {wake_, [this](std::size_t from, const Arrival& arrival) { drop(from, arrival); }}};
   std::optional<RecordedTraffic> recorded;
   std::vector<HostChange> changes = changes_of(scenario);
-  /// By host: how many of its own are going on.
+  /// For each host, how many of its own outages are going on.
   std::vector<int> outages = std::vector<int>(scenario.hosts.size());
   Outcome outcome;
 
@@ -158,8 +160,9 @@ class Workload::Hosts {
     return found == by_address_.end() ? nullptr : found->second;
   }
 
-  /// The oldest that has this id and just these bits, and has not come before. One that has been
-  /// overtaken was probably lost, so it is taken only if no later one is like it.
+  /// The sent message that this delivery is, or null. It is the oldest that has this id and just
+  /// these bits, and has not arrived before. One that has been overtaken was probably lost, so it
+  /// is chosen only if no later one matches.
   static Outstanding::Message* find_delivered(Outstanding::Queue& queue, std::uint8_t id,
                                               const ReceivedMessage& received,
                                               const HostSpec& composer) {

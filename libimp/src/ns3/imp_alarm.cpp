@@ -1,3 +1,4 @@
+// A timer on ns-3's event queue, with an order among those of one instant.
 #include "imp/ns3/imp_alarm.hpp"
 
 #include <ns3/simulator.h>
@@ -13,7 +14,8 @@ void ImpAlarm::Set(imp::Time time) {
   m_event = Simulator::Schedule(delay, &ImpAlarm::RingAfter, this, static_cast<unsigned>(m_turn));
 }
 
-/// An event that was only cancelled would stay in the queue, and move the clock when its time came.
+/// Removes the event. One that was only cancelled would stay in the queue, and move the clock when
+/// its time came.
 void ImpAlarm::Cancel() { Simulator::Remove(m_event); }
 
 void ImpAlarm::RingAfter(unsigned turns) {

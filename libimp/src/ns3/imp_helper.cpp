@@ -1,3 +1,4 @@
+// Makes the nodes, devices and applications of an ARPANET in ns-3.
 #include "imp/ns3/imp_helper.hpp"
 
 #include <ns3/boolean.h>
@@ -140,7 +141,8 @@ std::shared_ptr<const imp::link::Transfer> ImpHelper::AddStream(Ptr<ImpHost> fro
   return transfer;
 }
 
-/// Also wakes the host's NCP, for the stream that is about to be added.
+/// The host's ends of the streams, which are made at the first call. It also wakes the host's NCP,
+/// for the stream that is about to be added.
 ImpHelper::StreamEnds& ImpHelper::GetStreamEnds(Ptr<ImpHost> host) {
   std::shared_ptr<StreamEnds>& ends = m_streamEnds[host->GetAddress()];
   if (!ends) {
@@ -170,7 +172,7 @@ std::shared_ptr<ImpScenario> ImpHelper::AddScenario(imp::link::Scenario scenario
 
   const auto subnet = ShareSubnet(network.lines, network.outages);
   auto running = std::make_shared<ImpScenario>(std::move(scenario), std::move(observer), subnet);
-  // The IMPs call its hosts, whether or not the caller keeps it.
+  // This keeps the scenario alive, since the IMPs call its hosts even if the caller drops it.
   Simulator::ScheduleDestroy([running] {});
   for (const Ptr<NetDevice>& device : m_devices) {
     device->TraceConnectWithoutContext(

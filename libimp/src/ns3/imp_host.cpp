@@ -1,3 +1,4 @@
+// Runs a host's interface on ns-3's clock, and shares it between the host's queue and its NCP.
 #include "imp/ns3/imp_host.hpp"
 
 #include <ns3/abort.h>
@@ -101,7 +102,7 @@ void ImpHost::StartApplication() {
   m_interface->set_tap([this](const imp::Record& record) { m_record(record); });
   m_interface->set_host_reading(true);
   if (m_longLeader) {
-    // Tells whoever reads a capture what the port was set to.
+    // The IMP knows the format already. This NOP shows it to whoever reads a capture.
     m_queue.push_front(imp::build_message(
         {.format = GetLeaderFormat(), .type = imp::MessageType::nop, .subtype = m_leaderPadding}));
   }

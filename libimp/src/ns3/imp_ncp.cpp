@@ -1,3 +1,4 @@
+// Starts and stops a host's NCP with its application, and calls its programs.
 #include "imp/ns3/imp_ncp.hpp"
 
 #include <ns3/abort.h>

@@ -1,3 +1,4 @@
+// Sends a host's recorded messages as they come due, and shows the playback what arrives.
 #include "imp/ns3/imp_replay.hpp"
 
 #include <ns3/abort.h>

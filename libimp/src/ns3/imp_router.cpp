@@ -1,3 +1,4 @@
+// Carries an IMP's packets over ns-3's devices, and runs its deadlines on ns-3's clock.
 #include "imp/ns3/imp_router.hpp"
 
 #include <ns3/data-rate.h>
@@ -28,7 +29,7 @@ static_assert(ppp_header_bytes <= framing_bytes);
 
 bool IsPpp(Ptr<NetDevice> device) { return DynamicCast<PointToPointNetDevice>(device) != nullptr; }
 
-/// 0 for a device that does not tell; it then queues packets by itself.
+/// The device's rate. It is 0 for a device that does not tell, which then queues packets by itself.
 std::uint64_t GetBitRate(const NetDevice& device) {
   DataRateValue rate;
   return device.GetAttributeFailSafe("DataRate", rate) ? rate.Get().GetBitRate() : 0;
@@ -87,7 +88,7 @@ void ImpRouter::AddLine(Ptr<NetDevice> device) {
   }
 }
 
-/// ns-3's PPP carries nothing but IP.
+/// The protocol number of the packets on this device. ns-3's PPP carries nothing but IP.
 std::uint16_t ImpRouter::GetProtocol(Ptr<NetDevice> device) const {
   return IsPpp(device) && m_protocol != ipv6_protocol ? ipv4_protocol : m_protocol;
 }
@@ -203,7 +204,7 @@ void ImpRouter::Drop(Ptr<const Packet> bits) {
 
 void ImpRouter::Transmit(Ptr<NetDevice> device, Ptr<Packet> bits) const {
   if (IsPpp(device)) {
-    // Its header is part of the framing, so the packet takes the same time as on any other line.
+    // PPP's header replaces two bytes of framing, so the packet takes as long as on any other line.
     bits = bits->Copy();
     bits->RemoveAtEnd(ppp_header_bytes);
   }

@@ -1,3 +1,4 @@
+// Gives a scenario's hosts ns-3's clock, and the IMPs of its routers.
 #include "imp/ns3/imp_scenario.hpp"
 
 #include <utility>
@@ -13,7 +14,7 @@ ImpScenario::ImpScenario(imp::link::Scenario scenario, imp::link::Observer obser
     m_results = results;
     if (tell) tell(results);
   };
-  // No event is scheduled until nothing can throw.
+  // This keeps `wake` from scheduling an event, which would outlive the object if this threw.
   m_isStepping = true;
   m_hosts = std::make_unique<imp::link::SimulatedHosts>(m_scenario, m_observer,
                                                         static_cast<World&>(*this));

@@ -1,3 +1,4 @@
+// Writes an IMP's packet into the bytes of an ns-3 packet, and reads it back.
 #include "line_packet.hpp"
 
 #include <ns3/tag.h>
@@ -9,7 +10,7 @@ namespace {
 
 constexpr std::uint32_t field_bytes = imp::link::packet_overhead_bits / 8 - framing_bytes;
 
-/// What the simulation knows of a packet, and costs it no time on a line.
+/// A packet's expiry, and when it was last routed. As a tag, they cost no time on a line.
 class ImpTimesTag : public Tag {
  public:
   static TypeId GetTypeId() {
@@ -45,7 +46,7 @@ ImpTimesTag GetTimes(const Packet& packet) {
   return tag;
 }
 
-/// Shows `visit(member, bit_count)` each field, for reading and writing alike.
+/// Calls `visit(member, bit_count)` for each field in order, for reading and writing alike.
 template <class AnyPacket, class Visit>
 void ForEachField(AnyPacket& packet, Visit visit) {
   auto& transit = packet.transit;

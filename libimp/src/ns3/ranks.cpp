@@ -1,3 +1,4 @@
+// Asks MPI which process this is, and checks that a network can be split as its nodes say.
 #include "ranks.hpp"
 
 #include <ns3/channel.h>
