@@ -28,7 +28,7 @@ int record_error(Errc code) noexcept {
   return record_error(static_cast<int>(code), error_text(static_cast<int>(code)));
 }
 
-/// Runs `action`, and turns what it throws into a code. It returns a code itself, or nothing for
+/// Runs `action`, and turns what it throws into a code. `action` returns a code, or nothing for
 /// success.
 template <class Action>
 int guarded(Action action) noexcept {

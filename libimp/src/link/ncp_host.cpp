@@ -33,8 +33,9 @@ void NcpHost::set_ready(Time now, bool ready) {
 
 void NcpHost::follow_ready_lines(Time now) {
   const bool are_both_ready = interface_.host_ready() && interface_.imp_ready();
-  if (std::exchange(are_both_ready_, are_both_ready) != are_both_ready)
+  if (std::exchange(are_both_ready_, are_both_ready) != are_both_ready) {
     ncp_.take(now, {.ready = are_both_ready});
+  }
 }
 
 std::optional<Time> NcpHost::step(Time now) {

@@ -111,8 +111,9 @@ void Imp::Port::queue_reply(Time now, const Leader& asked, MessageType type, std
                             std::uint16_t dead_host_status) {
   Leader leader = blank_leader(options.leader_format, type);
   if (type == MessageType::leader_error) {
-    if (leader_errors_.count(now) > imp_.max_leader_errors)
+    if (leader_errors_.count(now) > imp_.max_leader_errors) {
       return notices.keeps_sending_bad_leaders(now);
+    }
   } else {
     leader_errors_.reset();
     // The host may have changed to short leaders since it asked.

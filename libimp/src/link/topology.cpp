@@ -94,8 +94,9 @@ void Topology::find_partitions() {
       set_routes_to(time);
       cut_off_imps = routes_.cut_off_imps();
     }
-    if (cut_off_imps != partitions_.back().cut_off_imps)
+    if (cut_off_imps != partitions_.back().cut_off_imps) {
       partitions_.push_back({time, cut_off_imps});
+    }
   }
 }
 
