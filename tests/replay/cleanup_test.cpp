@@ -81,6 +81,27 @@ BOOST_AUTO_TEST_CASE(the_peer_gets_its_rfnms_and_answers_once_its_own_check_is_o
   BOOST_TEST(first_ms(outcome.sent_in_cleanup, "RFNM") == 1000 + 600);
 }
 
+BOOST_AUTO_TEST_CASE(each_rfnm_has_the_id_of_its_message) {
+  Peer peer;
+  peer.send_at(start, {.bits = testing::hex("00030a10 0000")});
+  peer.send_at(start, {.bits = testing::hex("00030a20 0000")});
+  const Outcome outcome = play(Recorder(as_imp).we_send(data(11, "a")).records, {}, peer);
+  BOOST_REQUIRE_EQUAL(outcome.sent_in_cleanup.size(), 2U);
+  BOOST_TEST(to_hex(outcome.sent_in_cleanup[0].record.bits) == "05030a10");
+  BOOST_TEST(to_hex(outcome.sent_in_cleanup[1].record.bits) == "05030a20");
+}
+
+BOOST_AUTO_TEST_CASE(an_rfnm_left_from_an_earlier_run_does_not_pass_for_ours) {
+  Recorder made(as_host);
+  made.add(as_host, reply(0, MessageType::nop)).pause(10ms).we_send(control(rts(2, 3, 4)));
+  Peer peer;
+  peer.send_at(start + 1ms, reply(0));
+  peer.send_at(start + 900ms, reply(0));
+  const Outcome outcome =
+      play(made.records, {.direction = as_host, .adapt = true}, peer, start + 100ms);
+  BOOST_TEST(first_ms(outcome.sent_in_cleanup, "CLS 2 3") == 900);
+}
+
 BOOST_AUTO_TEST_CASE(a_recorded_rfnm_that_went_before_its_message_is_not_sent_again) {
   Recorder made(as_imp);
   made.peer_sends(data(10, "a")).pause(1s).we_send(data(11, "b"));

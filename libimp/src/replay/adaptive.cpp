@@ -1,5 +1,7 @@
 // Goes through a script in its order where the live peer allows it, and past a step that the peer
 // leaves for later.
+#include <set>
+
 #include "live_ncp.hpp"
 
 namespace imp::replay {

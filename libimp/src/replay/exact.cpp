@@ -11,8 +11,6 @@
 namespace imp::replay {
 namespace {
 
-constexpr std::size_t max_unchecked = 4096;
-
 /// Equal bits, or equal but for padding that only one is known to have.
 bool agree(const Record& one, const Record& other) noexcept {
   const auto is_padded_form = [](const Record& padded, const Record& plain) {
@@ -116,7 +114,7 @@ class ExactDirector final : public Director {
     ++peer.unmatched;
     peer.has_sent_data = peer.has_sent_data || is_data(decode_live(link, message));
     if (options_.check) peer.heard.push_back(std::move(message));
-    is_overrun_ = peer.heard.size() > max_unchecked;
+    is_overrun_ = peer.heard.size() > max_backlog;
   }
 
  private:
@@ -131,9 +129,7 @@ class ExactDirector final : public Director {
   };
 
   Decoded decode_live(std::size_t link, Record& message) {
-    message.channel = production_.channels[link];
-    message.direction =
-        options_.direction == Direction::to_host ? Direction::to_imp : Direction::to_host;
+    set_origin(message, production_, host::From::peer, link);
     return live_decoder_.decode(message);
   }
 

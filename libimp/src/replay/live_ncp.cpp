@@ -8,9 +8,6 @@ namespace {
 using host::From;
 using ncp::Opcode;
 
-/// Of the things that a peer can make us hold.
-constexpr std::size_t max_held = 4096;
-
 /// Only an ERP's data is ours to choose, and so to compare.
 std::uint32_t echo_of(const ncp::Command& command) noexcept {
   return command.op == Opcode::erp ? command.data : 0;
@@ -21,8 +18,7 @@ std::uint32_t echo_of(const ncp::Command& command) noexcept {
 LiveNcp::LiveNcp(const Production& production, const Script& script)
     : production_(production),
       script_(script),
-      is_imp_(production.options.direction == Direction::to_host),
-      decoder_({.era = production.options.decode.era}),
+      state_(production, {.era = production.options.decode.era}),
       pipes_(script.pipes.size()) {
   for (std::size_t i = 0; i < script.pipes.size(); ++i) {
     const Pipe& recorded = script.pipes[i];
@@ -37,13 +33,12 @@ LiveNcp::LiveNcp(const Production& production, const Script& script)
 }
 
 void LiveNcp::hear(std::size_t link, Record message) {
-  if (replies_.size() + answers_.size() + text_count_ + commands_.size() + stray_requests_ >
-      max_held) {
+  if (state_.unreplied().size() + state_.answers().size() + text_count_ + commands_.size() +
+          stray_requests_ >
+      max_backlog) {
     return fail("the peer is 4096 messages ahead of the recording");
   }
-  message.channel = production_.channels[link];
-  message.direction = is_imp_ ? Direction::to_imp : Direction::to_host;
-  const Decoded decoded = decoder_.decode(message);
+  const Decoded decoded = state_.decode(From::peer, link, message);
   if (message.damage != Damage::none) {
     return fail("a message of the peer's came damaged: " + std::string(describe(message.damage)));
   }
@@ -52,19 +47,21 @@ void LiveNcp::hear(std::size_t link, Record message) {
   }
   const Leader& leader = *decoded.leader;
   const Party party{link, leader.address};
+  const bool was_awaited = state_.note_leader(From::peer, party, leader);
   if (leader.type != MessageType::regular) {
-    if (!is_imp_) hear_reply(party, leader);
+    const bool is_failure =
+        was_awaited ? leader.type != MessageType::rfnm : leader.type == MessageType::leader_error;
+    if (is_failure && !state_.we_are_imp()) fail_by_reply(leader);
     return;
   }
-  if (is_imp_) answer_as_imp(party, leader);
-  if (leader.address.is_fake() || (is_imp_ && script_.refusals.contains(party))) return;
+  if (leader.address.is_fake() || (state_.we_are_imp() && script_.refusals.contains(party))) return;
   if (decoded.has_commands()) {
     ncp::CommandReader reader(decoded.ncp->data);
     while (const auto command = reader.next()) hear_command(party, *command);
     if (reader.error()) {
       production_.differ("the peer sent a faulty command: " + shown(decoded.text));
     }
-  } else if (decoded.ncp && (boards_[party].on_link(host::Side::receiver, leader.link) ||
+  } else if (decoded.ncp && (state_.connections(party).on_link(host::Side::receiver, leader.link) ||
                              ncp::is_usual_byte_size(decoded.ncp->byte_size))) {
     hear_data(party, decoded);
   } else {
@@ -73,38 +70,28 @@ void LiveNcp::hear(std::size_t link, Record message) {
   }
 }
 
-void LiveNcp::hear_reply(const Party& party, const Leader& reply) {
-  if (!is_final_reply(reply.type) && reply.type != MessageType::leader_error) return;
-  const auto asked = unanswered_.find({party, reply.link});
-  const bool is_awaited = asked != unanswered_.end();
-  if (is_awaited) unanswered_.erase(asked);
-  if (reply.type == MessageType::rfnm || (!is_awaited && reply.type != MessageType::leader_error)) {
-    return;
-  }
+void LiveNcp::fail_by_reply(const Leader& reply) {
   const Era era = production_.options.decode.era;
   const std::string_view reason = subtype_name(reply, Direction::to_host, era);
   fail("the IMP answered " +
-       (names_a_host(reply) ? "a message to " + to_string(party.address) : "us") + " with " +
+       (names_a_host(reply) ? "a message to " + to_string(reply.address) : "us") + " with " +
        std::string(type_name(reply, Direction::to_host, era)) +
        (reason.empty() ? "" : " (" + std::string(reason) + ")"));
 }
 
-void LiveNcp::answer_as_imp(const Party& party, const Leader& leader) {
-  if (leader.is_uncontrolled(production_.options.decode.era)) return;
-  Leader reply = rfnm_for(leader);
+Cue LiveNcp::send_reply(LiveState::Unreplied message) {
+  const Party& party = message.party;
+  Leader reply = rfnm_for(message.leader);
+  state_.note_leader(From::us, party, reply);
   if (const auto refusal = script_.refusals.find(party); refusal != script_.refusals.end()) {
     reply.type = refusal->second->type;
     reply.subtype = refusal->second->subtype;
   }
-  replies_.push_back({party.link, {.bits = build_message(reply)}});
+  return {party.link, {.bits = build_message(reply)}};
 }
 
 void LiveNcp::hear_command(const Party& party, const ncp::Command& command) {
-  const auto [circuit, verdict, answer] = boards_[party].take(From::peer, command);
-  if (answer) {
-    boards_[party].take(From::us, *answer);
-    answers_.emplace_back(party, *answer);
-  }
+  const auto [circuit, verdict, answer] = state_.note_command(From::peer, party, command);
   switch (command.op) {
     case Opcode::rts:
     case Opcode::str:
@@ -163,8 +150,9 @@ void LiveNcp::hear_data(const Party& party, const Decoded& decoded) {
   BitString data(decoded.ncp_data());
   data.resize(data.bit_count() + decoded.missing_bits);
   const std::uint8_t link = decoded.leader->link;
-  const auto circuit =
-      boards_[party].take_data(From::peer, link, decoded.ncp->byte_size, data.bit_count()).circuit;
+  const auto circuit = state_.connections(party)
+                           .take_data(From::peer, link, decoded.ncp->byte_size, data.bit_count())
+                           .circuit;
   if (!circuit || !circuit->owner) {
     return production_.differ("the peer sent data on link " + std::to_string(link) +
                               ", where no connection is open");
@@ -181,16 +169,13 @@ void LiveNcp::hear_data(const Party& party, const Decoded& decoded) {
 }
 
 std::optional<Cue> LiveNcp::take_answer() {
-  if (!replies_.empty()) {
-    Cue reply = std::move(replies_.front());
-    replies_.pop_front();
-    return reply;
+  if (state_.we_are_imp() && !state_.unreplied().empty()) {
+    return send_reply(state_.unreplied().front());
   }
-  if (answers_.empty() || is_blocked(answers_.front().first, ncp::control_link)) {
-    return std::nullopt;
-  }
-  const auto [party, command] = answers_.front();
-  answers_.pop_front();
+  if (state_.answers().empty()) return std::nullopt;
+  const auto [party, command] = state_.answers().front();
+  if (is_blocked(party, ncp::control_link)) return std::nullopt;
+  state_.drop_answer(party, command.op);
   return compose(party, ncp::control_link, ncp::build_control_text({&command, 1}));
 }
 
@@ -243,7 +228,7 @@ Cue LiveNcp::send_command(const Party& party, std::optional<std::size_t> pipe,
       default: command.link = *live.circuit->rules.link();
     }
   }
-  auto circuit = boards_[party].take(From::us, command).circuit;
+  auto circuit = state_.note_command(From::us, party, command).circuit;
   if (pipe && circuit && !pipes_[*pipe].circuit) adopt(*pipe, std::move(circuit));
   return compose(party, ncp::control_link, ncp::build_control_text({&command, 1}));
 }
@@ -262,11 +247,7 @@ Cue LiveNcp::send_data(std::size_t pipe, std::size_t extent) {
 }
 
 Cue LiveNcp::send_record(const Party& party, const Record& record) {
-  const auto leader = parse_leader(record.bits);
-  if (!is_imp_ && leader && leader->type == MessageType::regular &&
-      !leader->is_uncontrolled(production_.options.decode.era)) {
-    unanswered_.emplace(party, leader->link);
-  }
+  if (const auto leader = parse_leader(record.bits)) state_.note_leader(From::us, party, *leader);
   return {party.link, record};
 }
 

@@ -3,10 +3,10 @@
 
 #include <deque>
 #include <map>
-#include <set>
 #include <tuple>
 
 #include "data_check.hpp"
+#include "live_state.hpp"
 #include "script.hpp"
 
 namespace imp::replay {
@@ -47,9 +47,11 @@ class LiveNcp {
   [[nodiscard]] std::optional<std::uint32_t> peer_socket(std::size_t pipe) const;
   /// As a host, we await the RFNM before we use a link again.
   [[nodiscard]] bool is_blocked(const Party& party, std::uint8_t link) const {
-    return unanswered_.contains({party, link});
+    return state_.is_blocked(party, link);
   }
-  [[nodiscard]] bool awaits_replies() const noexcept { return !unanswered_.empty(); }
+  [[nodiscard]] bool awaits_replies() const noexcept {
+    return !state_.we_are_imp() && !state_.unreplied().empty();
+  }
   /// Takes a command of the peer's that concerns no pipe, if one like it has come.
   bool take_command(const Party& party, const ncp::Command& like);
   std::optional<BitString> take_text(const Party& party);
@@ -70,8 +72,8 @@ class LiveNcp {
  private:
   using SocketKey = std::pair<Party, std::uint32_t>;
 
-  void hear_reply(const Party& party, const Leader& reply);
-  void answer_as_imp(const Party& party, const Leader& leader);
+  void fail_by_reply(const Leader& reply);
+  Cue send_reply(LiveState::Unreplied message);
   void hear_command(const Party& party, const ncp::Command& command);
   void hear_request(const Party& party, const host::Switchboard::Handle& circuit,
                     const ncp::Command& command);
@@ -82,17 +84,12 @@ class LiveNcp {
 
   const Production& production_;
   const Script& script_;
-  bool is_imp_;
-  Decoder decoder_;
+  LiveState state_;
   std::vector<LivePipe> pipes_;
   /// By our socket: the pipes that still await the peer's request, in the recorded order.
   std::map<SocketKey, std::deque<std::size_t>> unrequested_;
-  std::map<Party, host::Switchboard> boards_;
-  std::multiset<std::pair<Party, std::uint8_t>> unanswered_;
   std::map<std::tuple<Party, ncp::Opcode, std::uint32_t>, std::uint64_t> commands_;
   std::map<Party, std::deque<BitString>> texts_;
-  std::deque<Cue> replies_;
-  std::deque<std::pair<Party, ncp::Command>> answers_;
   std::size_t text_count_ = 0;
   std::size_t stray_requests_ = 0;
   std::uint64_t advances_ = 0;

@@ -1,8 +1,8 @@
-// A real host waits a minute for a missing RFNM, and for ever for a missing CLS.
-#include <map>
-
+// Leaves the peers ready for another replay: sends the replies and answers that they still await,
+// and closes the connections that are open. A real host waits a minute for a missing RFNM, and for
+// ever for a missing CLS.
 #include "imp/host/host.hpp"
-#include "wire.hpp"
+#include "live_state.hpp"
 
 namespace imp::replay {
 namespace {
@@ -15,8 +15,7 @@ class Usher final : public Parting {
  public:
   explicit Usher(const Production& production)
       : production_(production),
-        is_imp_(production.options.direction == Direction::to_host),
-        decoder_(production.options.decode),
+        state_(production, production.options.decode),
         styles_(production.channels.size()) {}
 
   void note_sent(std::size_t link, Record message) override { note(From::us, link, message); }
@@ -28,122 +27,121 @@ class Usher final : public Parting {
   void played(Time /*now*/) override {}
 
   void begin(Time now, bool went_well) override {
-    // A peer that checks us against the same recording is still listening for what it lacks.
-    start_ = now + (went_well && !production_.options.adapt ? 3 * patience : Time());
+    // A peer that checks us against the same recording listens for `patience` after its end, and
+    // would take our messages for differences.
+    start_ = after(now, went_well && !production_.options.adapt ? 3 * patience : Time());
     went_well_ = went_well;
   }
 
   Step step(Time now) override {
-    bool is_done = true;
-    for (auto& [party, dealings] : parties_) {
-      auto record = next_for(party, dealings, is_done);
-      if (!record || now >= start_ + longest_parting) continue;
+    const Time limit = after(start_, longest_parting);
+    if (now >= limit) return End{};
+    if (auto cue = next_message()) {
       if (now < start_) return Wait{start_};
       has_spoken_ = true;
-      return Cue{party.link, std::move(*record)};
+      return std::move(*cue);
     }
-    // An RFNM may let a host send its next message.
-    const Time end = std::min(start_ + longest_parting, !is_done ? Time::max()
-                                                        : is_imp_ && (has_spoken_ || !went_well_)
-                                                            ? last_heard_ + patience
-                                                            : now);
-    if (now < end) return Wait{end};
-    return End{};
+    if (is_unfinished()) return Wait{limit};
+    // An RFNM of ours may let a host send its next message, which needs one too.
+    const bool listens = state_.we_are_imp() && (has_spoken_ || !went_well_);
+    const Time end = std::min(limit, after(last_heard_, patience));
+    return listens && now < end ? Step(Wait{end}) : End{};
   }
 
  private:
-  struct Debt {
-    /// Messages less replies. A recorded reply may go before its message has come.
-    std::int64_t count = 0;
-    Leader last{};
-  };
-
-  struct Dealings {
-    host::Switchboard board;
-    std::map<std::uint8_t, Debt> debts;
-    std::vector<ncp::Command> answers;
-  };
-
-  /// False for a message that is of no concern here.
+  /// False for a message that is neither a regular one nor a reply to one.
   bool note(From from, std::size_t link, Record& message) {
-    message.channel = production_.channels[link];
-    const bool is_to_imp = is_imp_ == (from == From::peer);
-    message.direction = is_to_imp ? Direction::to_imp : Direction::to_host;
-    const Decoded decoded = decoder_.decode(message);
+    const Decoded decoded = state_.decode(from, link, message);
     const auto& leader = decoded.leader;
     const Era era = production_.options.decode.era;
     if (!leader || message.damage != Damage::none || leader->is_uncontrolled(era)) return false;
-    const bool is_text = leader->type == MessageType::regular;
+    const bool is_regular = leader->type == MessageType::regular;
+    const bool is_reply = message.direction == Direction::to_host && is_final_reply(leader->type);
     const Party party{link, leader->address};
-    if ((!is_text && (is_to_imp || !is_final_reply(leader->type))) ||
-        (parties_.size() == host::max_peers && !parties_.contains(party))) {
+    const auto& known = state_.all_connections();
+    if ((!is_regular && !is_reply) || (known.size() == host::max_peers && !known.contains(party))) {
       return false;
     }
-    Dealings& dealings = parties_[party];
-    if (is_to_imp || !is_text) {
-      Debt& debt = dealings.debts[leader->link];
-      debt.count += is_text ? 1 : -1;
-      if (is_text) debt.last = *leader;
-    }
-    if (leader->type == MessageType::destination_dead) dealings.board.abandon_all();
-    if (is_text && !leader->address.is_fake() && (from == From::us || !styles_[link])) {
+    state_.note_leader(from, party, *leader);
+    host::Switchboard& board = state_.connections(party);
+    if (leader->type == MessageType::destination_dead) board.abandon_all();
+    if (!is_regular || leader->address.is_fake()) return true;
+    if (from == From::us || !styles_[link]) {
       styles_[link] = Style::of(decoded);
       styles_[link]->is_padded &= from == From::us;
     }
-    if (decoded.has_commands() && !leader->address.is_fake()) {
-      note_commands(from, dealings, decoded.ncp->data);
+    if (!decoded.has_commands()) return true;
+    ncp::CommandReader reader(decoded.ncp->data);
+    while (const auto command = reader.next()) {
+      if (board.circuits().size() == host::max_circuits) board.abandon_all();
+      state_.note_command(from, party, *command);
     }
     return true;
   }
 
-  static void note_commands(From from, Dealings& dealings, BitView data) {
-    ncp::CommandReader reader(data);
-    while (const auto command = reader.next()) {
-      if (dealings.board.circuits().size() == host::max_circuits) dealings.board.abandon_all();
-      const auto answer = dealings.board.take(from, *command).answer;
-      if (answer && !host::side_of(*answer) &&
-          dealings.answers.size() < host::max_queued_commands) {
-        dealings.answers.push_back(*answer);
-      }
-      const auto given = std::ranges::find(dealings.answers, command->op, &ncp::Command::op);
-      if (from == From::us && given != dealings.answers.end()) dealings.answers.erase(given);
+  /// The RFNMs come first, then the answers, then the CLSs. Nothing if none can go yet.
+  [[nodiscard]] std::optional<Cue> next_message() const {
+    if (state_.we_are_imp() && !state_.unreplied().empty()) {
+      const auto& [party, leader] = state_.unreplied().front();
+      return Cue{party.link, {.bits = build_message(rfnm_for(leader))}};
     }
+    for (const auto& [party, command] : state_.answers()) {
+      if (is_worth_sending(command) && !state_.is_blocked(party, ncp::control_link)) {
+        return compose(party, command);
+      }
+    }
+    for (const auto& [party, board] : state_.all_connections()) {
+      for (const auto& [key, circuit] : board.circuits()) {
+        if (must_close(*circuit) && can_close(party, board, circuit)) {
+          return compose(party, circuit->closing());
+        }
+      }
+    }
+    return std::nullopt;
   }
 
-  /// Clears `is_done` if anything is owed either way.
-  std::optional<Record> next_for(const Party& party, Dealings& dealings, bool& is_done) const {
-    for (const auto& [link, debt] : dealings.debts) {
-      if (debt.count > 0 && is_imp_) return Record{.bits = build_message(rfnm_for(debt.last))};
-    }
-    const auto awaits_reply = [&](std::uint8_t link) {
-      return !is_imp_ && dealings.debts[link].count > 0;
-    };
-    std::optional<ncp::Command> command;
-    if (!dealings.answers.empty()) command = dealings.answers.front();
-    for (const auto& [key, circuit] : dealings.board.circuits()) {
-      // What a recording opens with no peer's help is its own business.
-      if (went_well_ && !circuit->rules.has_asked(other(circuit->side))) continue;
-      is_done = false;
-      const bool is_sending =
-          circuit->side == host::Side::sender && awaits_reply(circuit->rules.link().value_or(0));
-      // No CLS names a connection whose sockets are of the wrong gender.
-      const bool can_close = fault_in(circuit->closing()).empty() &&
-                             dealings.board.find(From::us, circuit->closing()) == circuit;
-      if (!command && !circuit->we_closed() && !is_sending && can_close) {
-        command = circuit->closing();
+  /// Whether a connection is still to be closed, or a command of ours awaits its turn or its RFNM.
+  [[nodiscard]] bool is_unfinished() const {
+    for (const auto& [party, board] : state_.all_connections()) {
+      if (has_spoken_ && state_.is_blocked(party, ncp::control_link)) return true;
+      for (const auto& [key, circuit] : board.circuits()) {
+        if (must_close(*circuit)) return true;
       }
     }
-    is_done &= !command && !(has_spoken_ && awaits_reply(ncp::control_link));
-    if (!command || awaits_reply(ncp::control_link)) return std::nullopt;
-    return styles_[party.link]->compose(party.address, ncp::control_link,
-                                        ncp::build_control_text({&*command, 1}));
+    return std::ranges::any_of(state_.answers(), is_worth_sending, &LiveState::Answer::command);
+  }
+
+  /// An answer that concerns a connection is not, since the connection is about to be closed.
+  static bool is_worth_sending(const ncp::Command& answer) { return !host::side_of(answer); }
+
+  /// After a replay that went well, a request of ours that the peer never answered is left: the
+  /// recording left it so too.
+  [[nodiscard]] bool must_close(const host::Circuit& circuit) const {
+    return !went_well_ || circuit.rules.has_asked(other(circuit.side));
+  }
+
+  [[nodiscard]] bool can_close(const Party& party, const host::Switchboard& board,
+                               const host::Switchboard::Handle& circuit) const {
+    // A CLS must not overtake our last data.
+    const bool is_sending = circuit->side == host::Side::sender &&
+                            state_.is_blocked(party, circuit->rules.link().value_or(0));
+    // No CLS names a connection whose sockets are of the wrong gender.
+    const bool has_name =
+        fault_in(circuit->closing()).empty() && board.find(From::us, circuit->closing()) == circuit;
+    return has_name && !circuit->we_closed() && !is_sending &&
+           !state_.is_blocked(party, ncp::control_link);
+  }
+
+  [[nodiscard]] Cue compose(const Party& party, const ncp::Command& command) const {
+    return {party.link, styles_[party.link]->compose(party.address, ncp::control_link,
+                                                     ncp::build_control_text({&command, 1}))};
   }
 
   const Production& production_;
-  bool is_imp_;
-  Decoder decoder_;
+  LiveState state_;
+  /// For each host link: that of our latest regular message, or else of the peer's first.
   std::vector<std::optional<Style>> styles_;
-  std::map<Party, Dealings> parties_;
+  /// Nothing is sent before this.
   Time start_{};
   Time last_heard_{};
   bool went_well_ = false;

@@ -18,6 +18,13 @@ Record Style::compose(HostAddress address, std::uint8_t link, BitView text) cons
   return record;
 }
 
+void set_origin(Record& message, const Production& production, host::From from, std::size_t link) {
+  const bool we_are_imp = production.options.direction == Direction::to_host;
+  message.channel = production.channels[link];
+  message.direction =
+      we_are_imp == (from == host::From::us) ? Direction::to_host : Direction::to_imp;
+}
+
 Leader rfnm_for(const Leader& message) {
   Leader reply{.format = message.format,
                .type = MessageType::rfnm,

@@ -9,6 +9,9 @@ namespace imp::replay {
 
 using link::after;
 
+/// The most messages and commands of a peer's that may wait to be dealt with.
+inline constexpr std::size_t max_backlog = 4096;
+
 /// The NCP at the other end: which of our links leads to it, and the host that leaders there name.
 struct Party {
   std::size_t link;
@@ -28,6 +31,9 @@ struct Style {
   }
   [[nodiscard]] Record compose(HostAddress address, std::uint8_t link, BitView text) const;
 };
+
+/// Gives a live message the channel and the direction that a `Decoder` goes by.
+void set_origin(Record& message, const Production& production, host::From from, std::size_t link);
 
 /// What an IMP would answer.
 Leader rfnm_for(const Leader& message);
