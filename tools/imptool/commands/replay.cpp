@@ -12,6 +12,7 @@
 
 #include "cli/options.hpp"
 #include "imp/host/icp.hpp"
+#include "imp/replay/director.hpp"
 #include "imp/replay/recording.hpp"
 #include "inputs/reading.hpp"
 #include "live/recorder.hpp"
@@ -121,6 +122,7 @@ class Replay final : public Command {
     if (!options_.check && (options_.keep_going || options_.ignores)) {
       throw UsageError("--ignore and --keep-going need --check");
     }
+    options_.decode = read_.decode;
     console.begin_input(input_name(path_));
     std::unique_ptr<Recording> recording;
     try {
@@ -150,7 +152,6 @@ class Replay final : public Command {
       is_interrupted = !cancelled;
       if (is_interrupted) links.front().cancel();
     });
-    options_.decode = read_.decode;
     imp::Input input = recording->open();
     imp::capture::Reader reader = Reading(read_).open(input, console.reporter());
     const auto feed = [&](imp::Record& record) { return read_next(reader, record, console); };
@@ -169,10 +170,18 @@ class Replay final : public Command {
   }
 
  private:
+  /// Reads the next record of a host link that is played. False at the end.
+  bool read_attached(imp::capture::Reader& reader, imp::Record& record) const {
+    while (reader.next(record)) {
+      if (std::ranges::count(attached_, record.channel, &Attached::channel) != 0) return true;
+    }
+    return false;
+  }
+
+  /// The replay's feed. It tells the user of a fault in the capture, and ends there.
   bool read_next(imp::capture::Reader& reader, imp::Record& record, Console& console) {
     try {
-      while (reader.next(record)) {
-        if (std::ranges::count(attached_, record.channel, &Attached::channel) == 0) continue;
+      if (read_attached(reader, record)) {
         if (record.direction == imp::Direction::unknown && !options_.adapt &&
             !std::exchange(has_unknown_direction_, true)) {
           console.warn(std::string("the capture does not show who sent what, so all is played") +
@@ -201,38 +210,22 @@ class Replay final : public Command {
 
   void tell_of_first_call(const Recording& recording, Console& console) const {
     imp::Input input = recording.open();
-    imp::Decoder decoder(read_.decode);
+    std::optional<imp::replay::PeerCall> call;
     try {
-      for (const imp::Record& record :
-           Reading(read_).open(input, [](const imp::Diagnostic& /*fault*/) {})) {
-        const imp::Decoded decoded = decoder.decode(record);
-        if (!decoded.has_commands() ||
-            std::ranges::count(attached_, record.channel, &Attached::channel) == 0) {
-          continue;
-        }
-        imp::ncp::CommandReader reader(decoded.ncp->data);
-        while (const auto command = reader.next()) {
-          if (command->op != imp::ncp::Opcode::rts && command->op != imp::ncp::Opcode::str) {
-            continue;
-          }
-          if (record.direction == options_.direction ||
-              record.direction == imp::Direction::unknown) {
-            return;
-          }
-          const std::uint32_t socket =
-              command->op == imp::ncp::Opcode::rts ? command->send_socket : command->receive_socket;
-          const std::string_view service = imp::host::service_name(socket);
-          const std::string host = to_string(decoded.leader->address);
-          return console.say(fmt::format(
-              "note: the peer must call first: in the recording, {} socket {}{}; see --timeout",
-              record.direction == imp::Direction::to_imp ? "it calls host " + host + " at"
-                                                         : "host " + host + " calls our",
-              socket, service.empty() ? "" : fmt::format(" ({})", service)));
-        }
-      }
+      auto reader = Reading(read_).open(input, [](const imp::Diagnostic& /*fault*/) {});
+      const auto feed = [&](imp::Record& record) { return read_attached(reader, record); };
+      call = find_first_call(feed, options_);
     } catch (const imp::Error&) {
       return;  // It is told when the replay reaches it.
     }
+    if (!call) return;
+    const std::string_view service = imp::host::service_name(call->socket);
+    const std::string host = to_string(call->host);
+    console.say(fmt::format(
+        "note: the peer must call first: in the recording, {} socket {}{}; see --timeout",
+        options_.direction == imp::Direction::to_host ? "it calls host " + host + " at"
+                                                      : "host " + host + " calls our",
+        call->socket, service.empty() ? "" : fmt::format(" ({})", service)));
   }
 
   void tell_outcome(ErrorCode error, const imp::replay::ReplayReport& report,

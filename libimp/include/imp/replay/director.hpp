@@ -53,6 +53,11 @@ class Parting : public Director {
   virtual void begin(Time now, bool went_well) = 0;
 };
 
+/// Whether the replay sends this record, rather than expects it of the peer.
+inline bool is_ours(const Record& record, const ReplayOptions& options) noexcept {
+  return record.direction == options.direction || record.direction == Direction::unknown;
+}
+
 /// What every director is given. It all outlives the director.
 struct Production {
   /// The next record of any of the links, and which link that is; nothing at the end.
@@ -62,7 +67,7 @@ struct Production {
   ReplayReport& report;
 
   [[nodiscard]] bool is_ours(const Record& record) const noexcept {
-    return record.direction == options.direction || record.direction == Direction::unknown;
+    return replay::is_ours(record, options);
   }
   [[nodiscard]] bool has_failed() const noexcept {
     return report.differences.size() >= (options.keep_going ? max_differences : 1);
@@ -90,6 +95,18 @@ std::unique_ptr<Director> direct_exactly(const Production& production);
 /// Reads the whole feed. Throws `Error` for a recording that cannot be adapted.
 std::unique_ptr<Director> direct_adaptively(const Production& production);
 std::unique_ptr<Parting> watch_for_parting(const Production& production);
+
+/// A request for a connection (an RTS or an STR) that the peer makes in the recording.
+struct PeerCall {
+  /// As the leader has it: the host that is called if we play the IMP, and otherwise the caller.
+  HostAddress host;
+  /// The socket that is called.
+  std::uint32_t socket;
+};
+
+/// The recording's first request for a connection, if it is the peer's: the replay then gets
+/// nowhere until the live peer makes it too. Reads the feed no further than that request.
+std::optional<PeerCall> find_first_call(const RecordFeed& feed, const ReplayOptions& options);
 
 inline bool is_start_up(const Record& record) noexcept {
   const auto leader = parse_leader(record.bits);
