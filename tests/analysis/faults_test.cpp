@@ -2,7 +2,7 @@
 #include <cstring>
 #include <fstream>
 
-#include "study.hpp"
+#include "checked_analysis.hpp"
 
 namespace faults_test {
 
@@ -18,7 +18,7 @@ struct Case {
   Party from;
   /// The user sends on pipe 0, which is open, with room for 10 messages and 800 bits.
   void (*write)(Script&);
-  bool needs_both_links = false;
+  bool needs_both_host_links = false;
 };
 
 int second(Script& script, unsigned link, std::uint32_t send = 9003) {
@@ -101,26 +101,26 @@ void try_case(const Case& one, std::uint64_t seed) {
   traffic.add_sessions(traffic.below(traffic.addresses.size()), 2);
   traffic.add_script(0, 1, script);
   traffic.run();
-  Sight sight{{0, 1}};
-  if (!one.needs_both_links && traffic.below(2) == 0) {
-    sight.hosts.erase(static_cast<int>(traffic.below(2)));
+  Coverage coverage{{0, 1}};
+  if (!one.needs_both_host_links && traffic.below(2) == 0) {
+    coverage.hosts.erase(static_cast<int>(traffic.below(2)));
   }
   for (int host = 2, share = static_cast<int>(traffic.below(3)); host < traffic.host_count();
        ++host) {
-    if (static_cast<int>(traffic.below(2)) < share) sight.hosts.insert(host);
+    if (static_cast<int>(traffic.below(2)) < share) coverage.hosts.insert(host);
   }
-  sight.states_addresses = traffic.below(4) == 0;
-  Study study(traffic, sight);
+  coverage.states_addresses = traffic.below(4) == 0;
+  CheckedAnalysis checked(traffic, coverage);
   BOOST_TEST_CONTEXT("seed " << seed << ", " << one.name) {
     std::size_t found = 0;
-    for (const auto& alarm : study.alarms) {
+    for (const auto& alarm : checked.alarms) {
       const bool is_expected =
-          alarm.kind == one.kind && study.true_address(alarm.from) == traffic.addresses[one.from];
+          alarm.kind == one.kind && checked.true_address(alarm.from) == traffic.addresses[one.from];
       BOOST_TEST(is_expected, alarm.advice.cause);
       found += is_expected ? alarm.count : 0;
     }
     BOOST_TEST(found == (one.kind ? 1U : 0U));
-    BOOST_TEST(study.listings_with_data_on(60) <=
+    BOOST_TEST(checked.listings_with_data_on(60) <=
                (std::string_view(one.name).ends_with("NXR") ? 2U : 1U));
   }
 }

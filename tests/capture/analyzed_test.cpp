@@ -1,6 +1,6 @@
 // From a reader into the analyzer: seeded traffic that is cut between any two packets, and the
 // faults that only the reader sees.
-#include "analysis/study.hpp"
+#include "analysis/checked_analysis.hpp"
 #include "imp/capture/reader.hpp"
 #include "imp/message/datagram.hpp"
 
@@ -38,13 +38,13 @@ std::string frame(const Traffic::Event& event, std::span<const std::uint8_t> dat
          std::string(datagram.begin(), datagram.end());
 }
 
-std::vector<Packet> packets_of(Traffic& traffic, const Sight& sight) {
+std::vector<Packet> packets_of(Traffic& traffic, const Coverage& coverage) {
   using imp::simh::Framing;
   const Framing imps = traffic.below(2) == 0 ? Framing::h316 : Framing::pieces;
   std::map<std::pair<int, imp::Direction>, imp::simh::Encoder> encoders;
   std::vector<Packet> packets;
   for (const Traffic::Event& event : traffic.events) {
-    if (!sight.hosts.contains(event.host)) continue;
+    if (!coverage.hosts.contains(event.host)) continue;
     const imp::Direction direction = event.record.direction;
     const Framing framing = direction == imp::Direction::to_host ? imps : Framing::pieces;
     bool is_first = true;
@@ -68,7 +68,8 @@ std::size_t choose_cut(Traffic& traffic, std::span<const Packet> packets) {
 }
 
 /// Returns how many messages were at an edge.
-std::size_t try_cut(const Traffic& traffic, const Sight& sight, std::span<const Packet> packets) {
+std::size_t try_cut(const Traffic& traffic, const Coverage& coverage,
+                    std::span<const Packet> packets) {
   std::string file = big_endian({0xa1b23c4d, 0x00020004, 0, 0, 262144, 101});
   std::deque<const Traffic::Event*> whole;
   bool has_start = false;
@@ -99,12 +100,12 @@ std::size_t try_cut(const Traffic& traffic, const Sight& sight, std::span<const 
     whole.pop_front();
   }
   BOOST_TEST(whole.empty());
-  Study study(traffic, sight, events);
-  for (const auto& alarm : study.alarms) BOOST_ERROR(alarm.advice.cause);
+  CheckedAnalysis checked(traffic, coverage, events);
+  for (const auto& alarm : checked.alarms) BOOST_ERROR(alarm.advice.cause);
   // A few packets may not show which end is the IMP, and so who sent what.
   if (!has_directions) return edges;
-  study.judge(false);
-  if (!study.faults.empty()) BOOST_ERROR(study.faults.front());
+  checked.judge(false);
+  if (!checked.faults.empty()) BOOST_ERROR(checked.faults.front());
   return edges;
 }
 
@@ -118,16 +119,16 @@ BOOST_AUTO_TEST_CASE(a_capture_that_is_cut_between_two_packets_is_healthy) {
     traffic.add_sessions(2 + traffic.below(8));
     traffic.run();
     const auto& hosts = traffic.sessions.front().hosts;
-    Sight sight{{hosts[0], hosts[traffic.below(2)]}};
-    sight.states_addresses = traffic.below(4) == 0;
-    const std::vector<Packet> all = packets_of(traffic, sight);
+    Coverage coverage{{hosts[0], hosts[traffic.below(2)]}};
+    coverage.states_addresses = traffic.below(4) == 0;
+    const std::vector<Packet> all = packets_of(traffic, coverage);
     for (int turn = 0; turn < 4; ++turn, ++cuts) {
       const std::size_t begin = choose_cut(traffic, all);
       const auto rest = std::span(all).subspan(begin);
       const auto reach = turn == 0 ? rest.first(std::min<std::size_t>(rest.size(), 12)) : rest;
       const std::size_t count = std::max<std::size_t>(choose_cut(traffic, reach), 1);
       BOOST_TEST_CONTEXT("seed " << seed << ", " << count << " packets from " << begin) {
-        edges += try_cut(traffic, sight, rest.first(count));
+        edges += try_cut(traffic, coverage, rest.first(count));
       }
     }
   }

@@ -4,7 +4,7 @@
 
 #include "across_host_links/passage_checks.hpp"
 #include "across_host_links/window.hpp"
-#include "each_host_link/link_checks.hpp"
+#include "each_host_link/host_link_checks.hpp"
 #include "each_host_link/reader_faults.hpp"
 #include "each_host_link/reports.hpp"
 #include "each_host_link/tracker.hpp"
@@ -40,14 +40,14 @@ struct Analyzer::State {
   State(Observer own_observer, Era own_era) : observer(std::move(own_observer)), era(own_era) {}
 
   void add_message(HostId host, const Sighting& now, const Record& record, const Decoded& decoded) {
-    using Outcome = detail::LinkChecks::Outcome;
-    const Outcome outcome = link_checks.check(host, now, record, decoded);
+    using Outcome = detail::HostLinkChecks::Outcome;
+    const Outcome outcome = host_link_checks.check(host, now, record, decoded);
     if (record.damage == Damage::none) report_checks.check(now, record, decoded);
     // An IMP has acted on what a host sent it, swapped or not; words from elsewhere would only
     // mislead.
     if (outcome == Outcome::swapped && record.direction != Direction::to_imp) return;
     window.add(host, now, record, decoded);
-    if (outcome == Outcome::restarted) window.links().add_restart(host, now);
+    if (outcome == Outcome::restarted) window.host_links().add_restart(host, now);
   }
 
   /// The capture is read as if it had been cut just clear of this message.
@@ -56,7 +56,7 @@ struct Analyzer::State {
       unfinished[{host, record.direction}] = {now, record, decoded.leader_padding};
       return;
     }
-    tell_edge(now, record);
+    report_edge(now, record);
     // What may be a reply counts as one, if a message awaits it.
     if (record.damage == Damage::none && record.direction == Direction::to_host && decoded.leader &&
         decoded.leader->is_reply(era)) {
@@ -64,18 +64,18 @@ struct Analyzer::State {
     }
   }
 
-  void tell_edge(const Sighting& where, const Record& record) {
-    detail::tell(findings,
-                 detail::about(Kind::capture_edge, nobody, nobody,
-                               static_cast<std::uint32_t>(record.damage)),
-                 where,
-                 {"this message on ", excerpt(record.channel), " ", describe_edge(record),
-                  ", so it is not checked, and is in no connection's data"},
-                 "none, unless it matters: then start the capture earlier, or end it later");
+  void report_edge(const Sighting& where, const Record& record) {
+    detail::add_finding(findings,
+                        detail::about(Kind::capture_edge, nobody, nobody,
+                                      static_cast<std::uint32_t>(record.damage)),
+                        where,
+                        {"this message on ", excerpt(record.channel), " ", describe_edge(record),
+                         ", so it is not checked, and is in no connection's data"},
+                        "none, unless it matters: then start the capture earlier, or end it later");
   }
 
   /// Where a further file goes on with the link, what seemed to be the capture's end was not.
-  void take_up_unfinished(HostId host, Direction direction) {
+  void resume_unfinished(HostId host, Direction direction) {
     auto entry = unfinished.extract({host, direction});
     if (entry.empty()) return;
     auto& [where, record, leader_padding] = entry.mapped();
@@ -86,17 +86,17 @@ struct Analyzer::State {
 
   void take(const Passage& passage) {
     count(passage, summary);
-    passage_checks.check(passage, window.links());
+    passage_checks.check(passage, window.host_links());
     if (observer.on_passage) observer.on_passage(passage);
   }
 
-  void track(const detail::Seen& seen) {
-    tracker.add(seen);
+  void track(const detail::HeldRecord& record) {
+    tracker.add(record);
     summary.connections = ledger.count();
   }
 
   void withdraw(HostId host, HostAddress address, const Sighting& contradiction) {
-    detail::tell(
+    detail::add_finding(
         findings, detail::about(Kind::address_withdrawn, host), contradiction,
         {"the host on ", excerpt(hosts.channel(host)), " was taken for ", to_string(address),
          ", until this message and the next did not fit; connections may be listed twice"},
@@ -116,7 +116,7 @@ struct Analyzer::State {
     unsigned leader_padding = 0;
   };
   std::map<std::pair<HostId, Direction>, Unfinished> unfinished;
-  detail::LinkChecks link_checks{hosts, era, findings};
+  detail::HostLinkChecks host_link_checks{hosts, era, findings};
   detail::PassageChecks passage_checks{hosts, era, findings};
   detail::ReportChecks report_checks{summary, findings};
   detail::Ledger ledger{hosts, era, findings, observer};
@@ -125,8 +125,8 @@ struct Analyzer::State {
                         era,
                         {{[this](const Passage& passage) { take(passage); },
                           [this](const StrayReply& reply) { passage_checks.check(reply); }},
-                         [this](const detail::Seen& seen) { track(seen); },
-                         [this](auto... fall) { withdraw(fall...); }}};
+                         [this](const detail::HeldRecord& record) { track(record); },
+                         [this](auto... arguments) { withdraw(arguments...); }}};
 };
 
 Analyzer::Analyzer(Observer observer, Era era)
@@ -140,7 +140,7 @@ void Analyzer::add(std::uint64_t number, const Record& record, const Decoded& de
   if (record.time) state.last.time = record.time;
   if (!record.is_message()) {
     if (const auto host = state.hosts.find(record.channel)) {
-      state.link_checks.take_ready_change(*host, record);
+      state.host_link_checks.take_ready_change(*host, record);
     }
     return;
   }
@@ -148,7 +148,7 @@ void Analyzer::add(std::uint64_t number, const Record& record, const Decoded& de
   ++state.summary.messages;
   const Sighting now{number, record.time};
   const HostId host = record.line ? nobody : state.hosts.on_link(record.channel);
-  if (!state.unfinished.empty()) state.take_up_unfinished(host, record.direction);
+  if (!state.unfinished.empty()) state.resume_unfinished(host, record.direction);
   if (record.is_at_edge) return state.add_edge(host, now, record, decoded);
   state.add_message(host, now, record, decoded);
 }
@@ -160,17 +160,17 @@ void Analyzer::add(const Diagnostic& diagnostic) {
 
 void Analyzer::add_gap(const std::string& channel) {
   const auto host = state_->hosts.find(channel);
-  detail::Links& links = state_->window.links();
-  if (host && links.has_shown(*host)) links.link(*host).last_gap = state_->last;
+  detail::HostLinks& host_links = state_->window.host_links();
+  if (host && host_links.has_shown(*host)) host_links.of(*host).last_gap = state_->last;
 }
 
 void Analyzer::finish() {
   State& state = *state_;
-  for (const auto& [link, one] : state.unfinished) state.tell_edge(one.where, one.record);
+  for (const auto& [key, one] : state.unfinished) state.report_edge(one.where, one.record);
   state.window.finish();
   state.tracker.finish();
   state.passage_checks.finish();
-  state.link_checks.finish(state.last);
+  state.host_link_checks.finish(state.last);
   state.report_checks.finish(state.last);
 }
 

@@ -43,11 +43,11 @@ std::optional<HostId> Hosts::find(const std::string& channel) const {
 
 HostId Hosts::on_link(const std::string& channel) {
   if (const auto known = find(channel)) return *known;
-  if (links_.size() == max_channels) {
+  if (host_links_.size() == max_channels) {
     throw Error(Errc::too_long, "there are more than 4096 host links");
   }
-  const auto host = static_cast<HostId>(links_.size());
-  links_.push_back({channel, {}});
+  const auto host = static_cast<HostId>(host_links_.size());
+  host_links_.push_back({channel, {}});
   by_channel_[channel] = host;
   ++without_address_;
   if (const auto address = address_in_name(channel)) set_address(host, *address);
@@ -60,9 +60,9 @@ HostId Hosts::on_link(const std::string& channel) {
 HostId Hosts::called(const std::string& name) const {
   std::vector<HostId> named;
   std::string all;
-  for (const Link& link : links_) {
-    if (is_called(link.channel, name)) named.push_back(by_channel_.at(link.channel));
-    all += (all.empty() ? "" : ", ") + link.channel;
+  for (const HostLink& host_link : host_links_) {
+    if (is_called(host_link.channel, name)) named.push_back(by_channel_.at(host_link.channel));
+    all += (all.empty() ? "" : ", ") + host_link.channel;
   }
   if (named.size() != 1) {
     refuse(excerpt(name) + " is not the name of one link; the links are " + all);
@@ -77,21 +77,24 @@ HostId Hosts::at(HostAddress address) const noexcept {
 
 void Hosts::set_address(HostId host_on_link, HostAddress address) {
   infer_address(host_on_link, address);
-  links_[link_index(host_on_link)].is_inferred = false;
+  host_links_[link_index(host_on_link)].is_inferred = false;
 }
 
 void Hosts::infer_address(HostId host_on_link, std::optional<HostAddress> address) {
-  Link& link = links_.at(link_index(host_on_link));
-  if (link.address && at(*link.address) == host_on_link) by_address_.erase(*link.address);
-  without_address_ = without_address_ + (link.address ? 1 : 0) - (address ? 1 : 0);
-  link.address = address;
-  link.is_inferred = address.has_value();
+  HostLink& host_link = host_links_.at(link_index(host_on_link));
+  if (host_link.address && at(*host_link.address) == host_on_link) {
+    by_address_.erase(*host_link.address);
+  }
+  without_address_ = without_address_ + (host_link.address ? 1 : 0) - (address ? 1 : 0);
+  host_link.address = address;
+  host_link.is_inferred = address.has_value();
   if (address) by_address_[*address] = host_on_link;
 }
 
 std::optional<HostAddress> Hosts::address(HostId host) const noexcept {
   if (has_link(host)) {
-    return link_index(host) < links_.size() ? links_[link_index(host)].address : std::nullopt;
+    return link_index(host) < host_links_.size() ? host_links_[link_index(host)].address
+                                                 : std::nullopt;
   }
   if (host == nobody) return std::nullopt;
   const auto bits = static_cast<std::uint32_t>(host);

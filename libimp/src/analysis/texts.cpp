@@ -14,9 +14,10 @@ LastBits judge_last_bits(const Record& record, const Decoded& decoded) noexcept 
     return LastBits::unknown;
   }
   // Padding marks the end. A host's own record of its words has them before any emulator does.
-  const bool is_hosts_own =
+  const bool is_recorded_by_host =
       record.words || (record.word_size && record.direction == Direction::to_imp);
-  if (decoded.boundary != Boundary::ncp || record.padding == Padding::hardware || is_hosts_own) {
+  if (decoded.boundary != Boundary::ncp || record.padding == Padding::hardware ||
+      is_recorded_by_host) {
     return LastBits::unknown;
   }
   const std::size_t fill = decoded.wire.bit_count() - decoded.message.bit_count();
@@ -43,10 +44,12 @@ void take_text(const Record& record, const Decoded& decoded, Era era, Passage& p
   Record whole = record;
   whole.damage = Damage::none;
   whole.leader_padding = decoded.leader_padding;
-  const Decoded hoped = decode(whole, {.era = era});
-  take_whole_text(hoped, passage);
+  const Decoded as_if_whole = decode(whole, {.era = era});
+  take_whole_text(as_if_whole, passage);
   // A header that counts just what came shows that the gap held none of this message.
-  if (record.damage == Damage::after_gap && hoped.ncp && hoped.missing_bits == 0) return;
+  if (record.damage == Damage::after_gap && as_if_whole.ncp && as_if_whole.missing_bits == 0) {
+    return;
+  }
   passage.damage = record.damage;
   if (record.damage == Damage::lost_piece) {
     passage.text.resize(std::min(passage.text.bit_count(), ncp::header_bits));

@@ -35,8 +35,8 @@ std::string name_of_reply(const Leader& reply, Era era) {
                subtype.empty() ? "" : join({" (", subtype, ")"})});
 }
 
-void tell(Findings& findings, const Topic& topic, const Sighting& where, Parts cause,
-          std::string_view remedy) {
+void add_finding(Findings& findings, const Topic& topic, const Sighting& where, Parts cause,
+                 std::string_view remedy) {
   findings.add(topic, where, [&] { return Advice{join(cause), remedy}; });
 }
 

@@ -13,7 +13,7 @@ namespace imp::analysis::detail {
 /// A host stands in a cause as its number between two of these, until its name is sure.
 inline constexpr char host_mark = '\0';
 
-inline constexpr std::string_view if_no_imp =
+inline constexpr std::string_view remedy_if_no_imp =
     "start the IMP, and compare its ports with the host's. An H316 that first sent while the host "
     "was absent has detached its port, and must be started again. Or the capture has only one "
     "direction";
@@ -41,24 +41,24 @@ std::string lasting(std::string_view word, const Sighting& since, const Sighting
 std::string name_of_reply(const Leader& reply, Era era);
 
 /// A kind, with its usual severity unless another is given.
-struct Grade {
-  Grade(Kind own) noexcept : kind(own), severity(info_of(own).severity) {}
-  Grade(Kind own, Severity other) noexcept : kind(own), severity(other) {}
+struct GradedKind {
+  GradedKind(Kind own) noexcept : kind(own), severity(info_of(own).severity) {}
+  GradedKind(Kind own, Severity other) noexcept : kind(own), severity(other) {}
 
   Kind kind;
   Severity severity;
 };
 
-inline Topic about(Grade grade, HostId from = nobody, HostId to = nobody, std::uint32_t detail = 0,
-                   std::uint16_t link = Topic::no_link) noexcept {
-  return {grade.kind, grade.severity, from, to, detail, link};
+inline Topic about(GradedKind graded, HostId from = nobody, HostId to = nobody,
+                   std::uint32_t detail = 0, std::uint16_t link = Topic::no_link) noexcept {
+  return {graded.kind, graded.severity, from, to, detail, link};
 }
 
-inline Topic about(const Passage& passage, Grade grade, std::uint32_t detail = 0) noexcept {
-  return about(grade, passage.from, passage.to, detail, passage.leader.link);
+inline Topic about(const Passage& passage, GradedKind graded, std::uint32_t detail = 0) noexcept {
+  return about(graded, passage.from, passage.to, detail, passage.leader.link);
 }
 
-void tell(Findings& findings, const Topic& topic, const Sighting& where, Parts cause,
-          std::string_view remedy);
+void add_finding(Findings& findings, const Topic& topic, const Sighting& where, Parts cause,
+                 std::string_view remedy);
 
 }  // namespace imp::analysis::detail

@@ -37,7 +37,7 @@ class Hosts {
   /// The same for an address that nothing states; with none, takes it back.
   void infer_address(HostId host_on_link, std::optional<HostAddress> address);
   [[nodiscard]] bool is_inferred(HostId host) const noexcept {
-    return has_link(host) && links_[link_index(host)].is_inferred;
+    return has_link(host) && host_links_[link_index(host)].is_inferred;
   }
   /// States the address of a link that is still to come, named as for `is_called`.
   void expect(const std::string& name, HostAddress address) {
@@ -53,10 +53,10 @@ class Hosts {
   [[nodiscard]] static constexpr std::size_t link_index(HostId host_on_link) noexcept {
     return static_cast<std::size_t>(host_on_link);
   }
-  [[nodiscard]] std::size_t link_count() const noexcept { return links_.size(); }
+  [[nodiscard]] std::size_t link_count() const noexcept { return host_links_.size(); }
   [[nodiscard]] std::size_t links_without_address() const noexcept { return without_address_; }
   [[nodiscard]] const std::string& channel(HostId host_on_link) const {
-    return links_.at(link_index(host_on_link)).channel;
+    return host_links_.at(link_index(host_on_link)).channel;
   }
 
   [[nodiscard]] std::optional<HostAddress> address(HostId host) const noexcept;
@@ -68,13 +68,13 @@ class Hosts {
  private:
   static constexpr std::uint32_t address_mark = 1U << 24;
 
-  struct Link {
+  struct HostLink {
     std::string channel;
     std::optional<HostAddress> address;
     bool is_inferred = false;
   };
 
-  std::vector<Link> links_;
+  std::vector<HostLink> host_links_;
   std::unordered_map<std::string, HostId> by_channel_;
   std::map<HostAddress, HostId> by_address_;
   std::vector<std::pair<std::string, HostAddress>> expected_;

@@ -9,12 +9,12 @@
 
 namespace imp::analysis::detail {
 
-struct Seen;
+struct HeldRecord;
 
-struct Listed : Connection {
+struct LedgerEntry : Connection {
   /// The key of the view that gives its data, and how many views still follow it.
-  std::uint64_t owner = 0;
-  unsigned views = 1;
+  std::uint64_t data_source = 0;
+  unsigned host_pair_count = 1;
   bool is_from_sender = false;
   /// Its ends as that view has them, which no inference changes.
   HostId named_from{};
@@ -44,32 +44,32 @@ class Ledger {
   Ledger(const Hosts& hosts, Era era, Findings& findings, const Observer& observer)
       : hosts_(hosts), era_(era), findings_(findings), observer_(observer) {}
 
-  Listed& begin(HostId from, HostId to, bool has_direction, std::uint64_t owner,
-                const Sighting& first);
-  static Listed& share(Listed& listed) noexcept {
-    ++listed.views;
-    return listed;
+  LedgerEntry& begin(HostId from, HostId to, bool has_direction, std::uint64_t data_source,
+                     const Sighting& first);
+  static LedgerEntry& share(LedgerEntry& entry) noexcept {
+    ++entry.host_pair_count;
+    return entry;
   }
   /// Adds what a view knows, and the listing does not.
-  void describe(Listed& listed, const host::Connection& rules,
-                const std::optional<host::Sockets>& sockets, std::optional<std::uint8_t> link);
-  void add_data(Listed& listed, const Seen& seen, std::uint64_t view);
-  void leave_out(Listed& listed, const Passage& passage, std::string why);
-  void mention(const Listed& listed, const Passage& passage) const {
-    if (observer_.on_mention) observer_.on_mention(listed, passage);
+  void update(LedgerEntry& entry, const host::Connection& rules,
+              const std::optional<host::Sockets>& sockets, std::optional<std::uint8_t> link);
+  void add_data(LedgerEntry& entry, const HeldRecord& record, std::uint64_t host_pair_key);
+  void leave_out(LedgerEntry& entry, const Passage& passage, std::string why);
+  void mention(const LedgerEntry& entry, const Passage& passage) const {
+    if (observer_.on_mention) observer_.on_mention(entry, passage);
   }
   /// A view is done with it. It ends with the last, as the best informed one saw it end.
-  void leave(Listed& listed, std::optional<Ending> ending);
+  void release(LedgerEntry& entry, std::optional<Ending> ending);
 
   [[nodiscard]] std::uint64_t count() const noexcept { return count_; }
   [[nodiscard]] std::size_t open_count() const noexcept { return open_.size(); }
 
  private:
-  void pass_on(Listed& listed, const Passage& passage);
-  void fill_loss(Listed& listed);
-  void weigh_last_bits(Listed& listed, const Passage& passage);
-  void tell_last_bits(Listed& listed);
-  void yield(Listed& listed, const Piece& piece) const;
+  void pass_on(LedgerEntry& entry, const Passage& passage);
+  void fill_loss(LedgerEntry& entry);
+  void weigh_last_bits(LedgerEntry& entry, const Passage& passage);
+  void report_last_bits(LedgerEntry& entry);
+  void emit(LedgerEntry& entry, const Piece& piece) const;
   [[nodiscard]] HostId known_as(HostId host) const noexcept;
 
   const Hosts& hosts_;
@@ -78,9 +78,9 @@ class Ledger {
   const Observer& observer_;
   Services services_;
   /// Senders that have shown that they do not run on the KA10 emulator.
-  std::set<HostId> keep_last_bits_;
+  std::set<HostId> senders_keeping_last_bits_;
   std::uint64_t count_ = 0;
-  std::map<std::uint64_t, Listed> open_;
+  std::map<std::uint64_t, LedgerEntry> open_;
   std::map<std::uint64_t, Connection> ended_;
 };
 

@@ -58,91 +58,97 @@ constexpr unsigned least_broadcast = 4;
 
 }  // namespace
 
-void PassageChecks::check(const Passage& passage, Links& links) {
-  if (passage.sent && add_to_round(passage)) return;
+void PassageChecks::check(const Passage& passage, HostLinks& host_links) {
+  if (passage.sent && add_to_sweep(passage)) return;
   if (passage.has_failed()) check_failure(passage);
-  if (passage.silence != Silence::none) check_silence(passage, links.link(passage.from));
+  if (passage.silence != Silence::none) check_silence(passage, host_links.of(passage.from));
   if (passage.never_arrived || passage.never_sent || passage.is_altered) check_delivery(passage);
   const std::size_t missing =
       passage.is_ncp && passage.damage == Damage::none ? passage.missing_bits() : 0;
   if (missing == 0 || (!ncp::is_usual_byte_size(passage.byte_size()) && missing >= 8)) return;
-  tell(findings_, about(passage, Kind::short_of_count, missing < 8 ? 1 : 0), passage.first,
-       {"the message ", passage, " is ", missing, " bits short of its NCP count of ",
-        passage.counted_bits() / passage.byte_size(), " x ", passage.byte_size()},
-       missing < 8 ? "the KA10 emulator drops what does not fill a byte, even where the count does "
-                     "not show it: send an even number of 36-bit words"
-                   : "the sender ends the message too early, or counts wrongly");
+  add_finding(findings_, about(passage, Kind::short_of_count, missing < 8 ? 1 : 0), passage.first,
+              {"the message ", passage, " is ", missing, " bits short of its NCP count of ",
+               passage.counted_bits() / passage.byte_size(), " x ", passage.byte_size()},
+              missing < 8
+                  ? "the KA10 emulator drops what does not fill a byte, even where the count does "
+                    "not show it: send an even number of 36-bit words"
+                  : "the sender ends the message too early, or counts wrongly");
 }
 
-bool PassageChecks::add_to_round(const Passage& passage) {
+bool PassageChecks::add_to_sweep(const Passage& passage) {
   const auto op = first_command(passage);
   if (op != ncp::Opcode::rst && op != ncp::Opcode::eco) return false;
-  Round& round = rounds_[{passage.from, *op}];
-  if (has_passed(10s, round.last, *passage.sent) ||
-      round.undelivered.size() == 4 * least_broadcast) {
-    settle(round, *op);
+  Sweep& sweep = sweeps_[{passage.from, *op}];
+  if (has_passed(10s, sweep.last, *passage.sent) ||
+      sweep.undelivered.size() == 4 * least_broadcast) {
+    settle(sweep, *op);
   }
-  round.last = *passage.sent;
-  if (round.addresses.size() < least_broadcast) round.addresses.insert(passage.to);
+  sweep.last = *passage.sent;
+  if (sweep.addresses.size() < least_broadcast) sweep.addresses.insert(passage.to);
   if (!passage.reply || passage.reply->type != MessageType::destination_dead) return false;
-  ++round.dead;
-  if (round.addresses.size() < least_broadcast || round.undelivered.empty()) {
-    round.undelivered.push_back(passage);
+  ++sweep.dead;
+  if (sweep.addresses.size() < least_broadcast || sweep.undelivered.empty()) {
+    sweep.undelivered.push_back(passage);
   }
   return true;
 }
 
-void PassageChecks::settle(Round& round, ncp::Opcode op) {
-  const auto [last, addresses, undelivered, dead] = std::exchange(round, {});
+void PassageChecks::settle(Sweep& sweep, ncp::Opcode op) {
+  const auto [last, addresses, undelivered, dead] = std::exchange(sweep, {});
   if (addresses.size() < least_broadcast) {
     for (const Passage& passage : undelivered) check_failure(passage);
   } else if (!undelivered.empty()) {
     const Passage& first = undelivered.front();
     const bool is_survey = op == ncp::Opcode::eco;
-    tell(findings_,
-         about(is_survey ? Kind::survey : Kind::reset_broadcast, first.from, nobody, 0,
-               ncp::control_link),
-         *first.sent,
-         {first.from, " sent ", name_of(op), " to one address after another, up to message ",
-          last.number, ", and ", dead, " of those messages found no host"},
-         is_survey ? "none: this is how a host finds out which others are up"
-                   : "none: a host that starts may do this");
+    add_finding(findings_,
+                about(is_survey ? Kind::survey : Kind::reset_broadcast, first.from, nobody, 0,
+                      ncp::control_link),
+                *first.sent,
+                {first.from, " sent ", name_of(op), " to one address after another, up to message ",
+                 last.number, ", and ", dead, " of those messages found no host"},
+                is_survey ? "none: this is how a host finds out which others are up"
+                          : "none: a host that starts may do this");
   }
 }
 
 void PassageChecks::finish() {
-  for (auto& [key, round] : rounds_) settle(round, key.second);
+  for (auto& [key, sweep] : sweeps_) settle(sweep, key.second);
 }
 
 void PassageChecks::check_failure(const Passage& passage) {
-  tell(findings_, topic_of(*passage.reply, passage.from, passage.to), *passage.sent,
-       {"the message ", passage, " was answered with ", name_of_reply(*passage.reply, era_),
-        ", in message ", passage.replied->number},
-       remedy_for(*passage.reply));
+  add_finding(findings_, topic_of(*passage.reply, passage.from, passage.to), *passage.sent,
+              {"the message ", passage, " was answered with ", name_of_reply(*passage.reply, era_),
+               ", in message ", passage.replied->number},
+              remedy_for(*passage.reply));
 }
 
-void PassageChecks::check_silence(const Passage& passage, const Link& link) {
-  const auto add = [&](Grade grade, std::string_view what, std::string_view remedy) {
-    tell(findings_, about(passage, grade, static_cast<std::uint32_t>(passage.silence)),
-         *passage.sent, {"the message ", passage, passage.arrived ? " arrived, but " : " ", what},
-         remedy);
+void PassageChecks::check_silence(const Passage& passage, const HostLink& host_link) {
+  const auto add = [&](GradedKind graded, std::string_view what, std::string_view remedy) {
+    add_finding(findings_, about(passage, graded, static_cast<std::uint32_t>(passage.silence)),
+                *passage.sent,
+                {"the message ", passage, passage.arrived ? " arrived, but " : " ", what}, remedy);
   };
-  const bool is_deaf = !passage.arrived && link.last_from_imp.number < passage.sent->number &&
-                       (!link.has_replied || link.texts_since_imp > 2);
-  const bool is_long = has_passed(link.patience(), link.first_unheard, link.clock->last);
-  if (is_deaf && is_long) {
-    tell(findings_, about(Kind::no_imp, passage.from), *passage.sent,
-         {passage.from, " sends messages, and nothing comes from its IMP",
-          link.last_from_imp.number == 0 ? ""
-                                         : join({" after message ", link.last_from_imp.number})},
-         if_no_imp);
-  } else if (link.nops_for_replies > 1 && passage.sent->number >= link.first_since_reply &&
+  const bool is_imp_silent = !passage.arrived &&
+                             host_link.last_from_imp.number < passage.sent->number &&
+                             (!host_link.has_replied || host_link.texts_since_imp > 2);
+  const bool is_long =
+      has_passed(host_link.reply_wait(), host_link.first_since_imp, host_link.clock->last);
+  if (is_imp_silent && is_long) {
+    add_finding(findings_, about(Kind::no_imp, passage.from), *passage.sent,
+                {passage.from, " sends messages, and nothing comes from its IMP",
+                 host_link.last_from_imp.number == 0
+                     ? ""
+                     : join({" after message ", host_link.last_from_imp.number})},
+                remedy_if_no_imp);
+  } else if (host_link.nops_for_replies > 1 &&
+             passage.sent->number >= host_link.first_since_reply &&
              passage.silence != Silence::limit) {
-    tell(findings_, about(passage, Kind::no_reply), *passage.sent,
-         {"the message ", passage, " got no RFNM: its IMP sends NOPs where the replies belong"},
-         "the IMP must answer with an RFNM (type 5), not a NOP (type 4). The KA10 emulator does "
-         "this "
-         "in IP mode, where it stands in for the IMP: mend it, or attach the host to another IMP");
+    add_finding(
+        findings_, about(passage, Kind::no_reply), *passage.sent,
+        {"the message ", passage, " got no RFNM: its IMP sends NOPs where the replies belong"},
+        "the IMP must answer with an RFNM (type 5), not a NOP (type 4). The KA10 emulator does "
+        "this "
+        "in IP mode, where it stands in for the IMP: mend it, or attach the host to another IMP");
   } else if (passage.silence == Silence::overdue) {
     add(Kind::no_reply, "got no RFNM or other reply",
         "a host sends no more on that link without one. See that the IMP sends RFNMs, and that the "
@@ -162,10 +168,11 @@ void PassageChecks::check_silence(const Passage& passage, const Link& link) {
 void PassageChecks::check_delivery(const Passage& passage) {
   const bool is_inferred = hosts_.is_inferred(passage.from) || hosts_.is_inferred(passage.to);
   const auto add = [&](Kind kind, const std::string& what, std::string_view remedy) {
-    tell(findings_, about(passage, kind), passage.first,
-         {"the message ", passage, what,
-          is_inferred ? ". This rests on addresses that were inferred; --address states them" : ""},
-         remedy);
+    add_finding(
+        findings_, about(passage, kind), passage.first,
+        {"the message ", passage, what,
+         is_inferred ? ". This rests on addresses that were inferred; --address states them" : ""},
+        remedy);
   };
   if (passage.is_altered) {
     add(Kind::altered, join({" arrived with another text, as message ", passage.arrived->number}),
@@ -186,25 +193,27 @@ void PassageChecks::check(const StrayReply& stray) {
   const HostId far = names_a_host(reply) ? Hosts::by_address(reply.address) : nobody;
   if (reply.type == MessageType::rfnm) {
     if (!stray.is_surplus) return;
-    return tell(findings_, about(Kind::surplus_reply, stray.host, far, 0, reply.link), stray.where,
-                {stray.host, " got an RFNM for ", far, " on link ", reply.link,
-                 ", where no message awaited one"},
-                "unless the capture lost that message, the IMP answers twice");
+    return add_finding(findings_, about(Kind::surplus_reply, stray.host, far, 0, reply.link),
+                       stray.where,
+                       {stray.host, " got an RFNM for ", far, " on link ", reply.link,
+                        ", where no message awaited one"},
+                       "unless the capture lost that message, the IMP answers twice");
   }
   Topic topic = topic_of(reply, stray.host, far);
   if (stray.suspect) {
-    return tell(findings_, topic, *stray.suspect,
-                {"the message from ", stray.host, " was answered with ", name_of_reply(reply, era_),
-                 ", in message ", stray.where.number},
-                remedy_for(reply));
+    return add_finding(findings_, topic, *stray.suspect,
+                       {"the message from ", stray.host, " was answered with ",
+                        name_of_reply(reply, era_), ", in message ", stray.where.number},
+                       remedy_for(reply));
   }
   // A starting H316 has been seen to send one of these, about no message of the host's.
-  const bool is_imps_own = far != nobody && reply.address.is_fake();
-  if (is_imps_own) topic.severity = Severity::note;
-  tell(findings_, topic, stray.where,
-       {stray.host, " got ", name_of_reply(reply, era_),
-        far != nobody ? join({", for a message to ", far, " that is not in the capture"}) : ""},
-       is_imps_own ? "none: a starting IMP does this" : remedy_for(reply));
+  const bool names_fake_host = far != nobody && reply.address.is_fake();
+  if (names_fake_host) topic.severity = Severity::note;
+  add_finding(
+      findings_, topic, stray.where,
+      {stray.host, " got ", name_of_reply(reply, era_),
+       far != nobody ? join({", for a message to ", far, " that is not in the capture"}) : ""},
+      names_fake_host ? "none: a starting IMP does this" : remedy_for(reply));
 }
 
 }  // namespace imp::analysis::detail

@@ -10,40 +10,40 @@ class Window {
   struct Observer {
     Correlator::Observer of_messages;
     /// Each record, after its message's passage.
-    std::function<void(const Seen&)> on_record{};
+    std::function<void(const HeldRecord&)> on_record{};
     Identity::Withdrawal on_withdrawal{};
   };
 
   Window(Hosts& hosts, Era era, Observer observer)
       : hosts_(hosts),
         observer_(std::move(observer)),
-        links_(hosts, era, observer_.of_messages.on_stray_reply),
-        identity_(hosts, links_, observer_.on_withdrawal) {}
+        host_links_(hosts, era, observer_.of_messages.on_stray_reply),
+        identity_(hosts, host_links_, observer_.on_withdrawal) {}
 
   /// `host` is `nobody` on a modem line.
   void add(HostId host, const Sighting& now, const Record& record, const Decoded& decoded);
   void finish();
   Hosts& hosts() noexcept { return hosts_; }
-  Links& links() noexcept { return links_; }
+  HostLinks& host_links() noexcept { return host_links_; }
 
  private:
-  void review(std::uint64_t ripe);
-  void gather();
+  void review(std::uint64_t due_until);
+  void list_held_records();
   bool join_all();
-  bool join(Talk& talk, Talk& mirror);
-  [[nodiscard]] bool must_wait(const Seen& seen) const;
+  bool join(Conversation& conversation, Conversation& mirror);
+  [[nodiscard]] bool must_wait(const HeldRecord& record) const;
   void release(bool is_forced);
-  void conclude(Seen& first, bool is_forced);
+  void conclude(HeldRecord& first, bool is_forced);
 
   Hosts& hosts_;
   Observer observer_;
-  Links links_;
+  HostLinks host_links_;
   Identity identity_;
   Comparison comparison_;
-  std::vector<Talk*> active_;
+  std::vector<Conversation*> active_;
   Sighting now_;
   Sighting reviewed_;
-  std::uint64_t ripe_ = 0;
+  std::uint64_t due_until_ = 0;
   std::size_t left_by_review_ = 0;
   std::size_t added_since_review_ = 0;
 };

@@ -10,7 +10,7 @@ using host::Verdict;
 using ncp::Opcode;
 
 /// "connections 2 and 3", of those that were open.
-std::string list_of(const NcpChecks::Lost& lost) {
+std::string list_of(const NcpChecks::Connections& lost) {
   std::string list;
   const std::size_t count = std::min(lost.size(), max_listed_messages);
   for (std::size_t i = 0; i < count; ++i) {
@@ -26,33 +26,36 @@ std::string describe(host::Allocation allocation) {
 }  // namespace
 
 std::string name_of(const Tracked& connection) {
-  if (connection.listed != nullptr) return join({"connection ", connection.listed->number});
+  if (connection.entry != nullptr) return join({"connection ", connection.entry->number});
   return connection.link ? join({"the connection on link ", *connection.link}) : "a connection";
 }
 
-void NcpChecks::say(const Topic& topic, const Moment& where, Parts cause, std::string_view remedy) {
-  if (told_.size() == 4 * max_open_connections) told_.erase(told_.begin());
-  if (where.is_altered || !told_.emplace(where.first.number, topic.kind, topic.detail).second) {
+void NcpChecks::report_once(const Topic& topic, const MessageRef& where, Parts cause,
+                            std::string_view remedy) {
+  if (reported_.size() == 4 * max_open_connections) reported_.erase(reported_.begin());
+  if (where.is_altered || !reported_.emplace(where.first.number, topic.kind, topic.detail).second) {
     return;
   }
   const bool is_too_soon =
       topic.kind == Kind::unanswered_request && topic.severity == Severity::note;
-  tell(findings_, topic, where.first, cause,
-       is_too_soon ? "none yet: the capture shows too little to tell" : remedy);
+  add_finding(findings_, topic, where.first, cause,
+              is_too_soon ? "none yet: the capture shows too little to tell" : remedy);
 }
 
-void NcpChecks::say(Grade grade, std::uint32_t detail, Parts cause, std::string_view remedy) {
-  say(about(*passage_, grade, detail), *now_, cause, remedy);
+void NcpChecks::report_once(GradedKind graded, std::uint32_t detail, Parts cause,
+                            std::string_view remedy) {
+  report_once(about(*passage_, graded, detail), *message_, cause, remedy);
 }
 
 void NcpChecks::no_header() {
-  say(Kind::no_header, 0,
-      {"the message ", *passage_, " has no NCP header, though NCP is using that link"},
-      "look at it with dump --explain: its leader padding or its count may be wrong");
+  report_once(Kind::no_header, 0,
+              {"the message ", *passage_, " has no NCP header, though NCP is using that link"},
+              "look at it with dump --explain: its leader padding or its count may be wrong");
 }
 
 void NcpChecks::wrong_byte_size(unsigned expected) {
-  say(Kind::wrong_byte_size, passage_->leader.link,
+  report_once(
+      Kind::wrong_byte_size, passage_->leader.link,
       {"the message ", *passage_, " has bytes of ", passage_->byte_size(), " bits, not ", expected},
       "keep to the byte size of the STR; on link 0 it is 8");
 }
@@ -61,9 +64,10 @@ bool NcpChecks::is_readable(const ncp::Command& command) {
   const std::string_view fault = fault_in(command);
   if (!fault.empty() || (command.op == Opcode::rts &&
                          (command.link < host::first_link || command.link > host::last_link))) {
-    say(about(Kind::bad_command, passage_->from, passage_->to, static_cast<unsigned>(command.op),
+    report_once(
+        about(Kind::bad_command, passage_->from, passage_->to, static_cast<unsigned>(command.op),
               static_cast<std::uint16_t>(command.link)),
-        *now_,
+        *message_,
         {command, ", ", *passage_,
          ", is illegal: ", fault.empty() ? "no connection may have that link" : fault},
         "even sockets receive and odd ones send; data goes on links 2 to 71, in bytes of 1 to 255 "
@@ -77,13 +81,15 @@ void NcpChecks::check_control_message(const ncp::CommandReader& reader) {
   constexpr std::string_view remedy =
       "a control message holds whole commands, in up to 120 bytes, and its count is their length";
   if (reader.error() && passage_->missing_bits() == 0) {
-    say(Kind::bad_command, 0,
+    report_once(
+        Kind::bad_command, 0,
         {"the message ", *passage_,
          reader.error() == Errc::cut_short ? " ends inside a command" : " has an unknown opcode",
          ", at byte ", reader.offset()},
         remedy);
   } else if (passage_->data().bit_count() > 8 * ncp::max_control_bytes) {
-    say(Kind::bad_command, 256,
+    report_once(
+        Kind::bad_command, 256,
         {"the message ", *passage_, " has ", passage_->counted_bits() / 8, " bytes of commands"},
         remedy);
   }
@@ -92,84 +98,90 @@ void NcpChecks::check_control_message(const ncp::CommandReader& reader) {
 void NcpChecks::ncp_error(const ncp::Command& error) {
   const auto quoted = quoted_command(error);
   const std::string_view name = ncp::error_name(error.code);
-  say(Kind::ncp_error, error.code,
-      {"an ERR ", *passage_, " says: ", name.empty() ? join({"code ", error.code}) : name,
-       quoted ? join({", of ", *quoted}) : ""},
-      "look at what the other host sent just before");
+  report_once(Kind::ncp_error, error.code,
+              {"an ERR ", *passage_, " says: ", name.empty() ? join({"code ", error.code}) : name,
+               quoted ? join({", of ", *quoted}) : ""},
+              "look at what the other host sent just before");
 }
 
-bool NcpChecks::wrong_erp(const ncp::Command& erp, const Way& asker) {
+bool NcpChecks::wrong_erp(const ncp::Command& erp, const Flow& asker) {
   // It may answer an ECO that the capture does not show.
-  const bool is_watched =
-      view_->shows_all() ||
-      (view_->last_gap() == 0 && has_passed(reply_timeout, view_->link->first, now_->own));
+  const bool would_show_eco =
+      host_pair_->shows_every_start() ||
+      (host_pair_->last_gap() == 0 &&
+       has_passed(reply_timeout, host_pair_->host_link->first, message_->own));
   const bool is_asked = !asker.echoes.empty();
-  if (!is_watched && !(is_asked && has_passed(view_->patience(), view_->link->first, now_->own))) {
+  if (!would_show_eco && !(is_asked && has_passed(host_pair_->answer_wait(),
+                                                  host_pair_->host_link->first, message_->own))) {
     return false;
   }
-  say(Kind::wrong_answer, static_cast<unsigned>(Opcode::erp),
-      {erp, ", ", *passage_,
-       is_asked ? join({", answers an ECO whose data was ", asker.echoes.front().data})
-                : ", answers no ECO"},
-      "send one ERP for each ECO, with the same data");
+  report_once(Kind::wrong_answer, static_cast<unsigned>(Opcode::erp),
+              {erp, ", ", *passage_,
+               is_asked ? join({", answers an ECO whose data was ", asker.echoes.front().data})
+                        : ", answers no ECO"},
+              "send one ERP for each ECO, with the same data");
   return is_asked;
 }
 
-void NcpChecks::reset(const Lost& lost) {
+void NcpChecks::reset(const Connections& lost) {
   constexpr unsigned loop_length = 5;
   if (!lost.empty()) {
-    say({Kind::host_restarted, Severity::note}, 0,
+    report_once(
+        {Kind::host_restarted, Severity::note}, 0,
         {"an RST ", *passage_, ", as from a host that has started again, ended ", list_of(lost)},
         "open them again once the RRP has come");
   }
-  if (std::min(view_->ways[0].resets_in_a_row, view_->ways[1].resets_in_a_row) != loop_length) {
+  if (std::min(host_pair_->flows[0].resets_in_a_row, host_pair_->flows[1].resets_in_a_row) !=
+      loop_length) {
     return;
   }
-  say(about(Kind::reset_loop, std::min(passage_->from, passage_->to),
-            std::max(passage_->from, passage_->to)),
-      *now_,
-      {passage_->from, " and ", passage_->to, " have each sent the other ", loop_length,
-       " RSTs, and nothing else of use"},
-      "the answer to an RST is an RRP, and no further RST");
+  report_once(about(Kind::reset_loop, std::min(passage_->from, passage_->to),
+                    std::max(passage_->from, passage_->to)),
+              *message_,
+              {passage_->from, " and ", passage_->to, " have each sent the other ", loop_length,
+               " RSTs, and nothing else of use"},
+              "the answer to an RST is an RRP, and no further RST");
 }
 
-void NcpChecks::thwarted(unsigned count) {
+void NcpChecks::requests_reset(unsigned count) {
   // One is no fault: a host may reset a peer that it does not know yet.
   if (count < 2) return;
-  say(Kind::reset_loop, 1,
+  report_once(
+      Kind::reset_loop, 1,
       {passage_->from, " has sent an RST after each of ", count, " requests in a row from ",
        passage_->to, ", so no connection opens"},
       "a host should reset a peer only once. See that its RST gets an RRP that it can read, and "
       "that it is not starting again and again");
 }
 
-void NcpChecks::restart(HostId host, const Sighting& when, const Lost& lost) {
-  tell(findings_,
-       about(lost.empty() ? Grade(Kind::host_restarted, Severity::note) : Kind::host_restarted,
-             host),
-       when,
-       {host, " had been in use, and sent the NOPs of a host that starts",
-        lost.empty() ? "" : "; a restart forgets " + list_of(lost)},
-       lost.empty() ? "none: no connection was open"
-                    : "until an RST goes either way, its peers do not know, and their sessions "
-                      "hang; then open them again");
+void NcpChecks::restart(HostId host, const Sighting& when, const Connections& lost) {
+  add_finding(
+      findings_,
+      about(lost.empty() ? GradedKind(Kind::host_restarted, Severity::note) : Kind::host_restarted,
+            host),
+      when,
+      {host, " had been in use, and sent the NOPs of a host that starts",
+       lost.empty() ? "" : "; a restart forgets " + list_of(lost)},
+      lost.empty() ? "none: no connection was open"
+                   : "until an RST goes either way, its peers do not know, and their sessions "
+                     "hang; then open them again");
 }
 
 /// Why a connection still has the link that an RTS asks for; nothing if it may not.
 std::string NcpChecks::claim_of(const Tracked& holder, bool is_same) const {
   const host::Connection& rules = holder.rules;
-  if (const auto& disowned = holder.disowned) {
-    if (disowned->has_sender_closed || view_->is_resetting()) return "";
-    return holder.last_data > disowned->known_by
+  if (const auto& receiver_gone = holder.receiver_gone) {
+    if (receiver_gone->has_sender_closed || host_pair_->is_resetting()) return "";
+    return holder.last_data > receiver_gone->known_by
                ? join({"still has: its sender never closed it, and sent on it in message ",
                        holder.last_data, ", after the receiver had given it up"})
                : "";
   }
-  if (holder.fate) return "";
+  if (holder.presumed_ending) return "";
   if (!rules.has_asked(Side::receiver)) {
     // It is older than the capture, so any CLS may have been its own.
     const bool is_in_use = !holder.is_stray && !rules.closer() && !holder.may_be_closed &&
-                           holder.last_data > way_of(holder).last_cls;
+                           holder.last_data > flow_of(holder).last_cls;
     return is_in_use ? join({"still has: it carried message ", holder.last_data,
                              ", and no CLS has come since"})
                      : "";
@@ -183,16 +195,17 @@ std::string NcpChecks::claim_of(const Tracked& holder, bool is_same) const {
 }
 
 void NcpChecks::check_link(const Tracked* holder, const Tracked* same, std::uint8_t link) {
-  if (holder == nullptr || !view_->has_direction || view_->was_dead ||
-      view_->has_gap_since(holder->begun.own)) {
+  if (holder == nullptr || !host_pair_->has_direction || host_pair_->was_dead ||
+      host_pair_->has_gap_since(holder->begun.own)) {
     return;
   }
   const std::string claim = claim_of(*holder, holder == same);
   if (claim.empty()) return;
-  say(about(Kind::link_in_use, passage_->from, passage_->to, 0, link), *now_,
+  report_once(
+      about(Kind::link_in_use, passage_->from, passage_->to, 0, link), *message_,
       {passage_->from, " asks for link ", link, " from ", passage_->to, ", which ",
        name_of(*holder), " ", claim},
-      holder->disowned
+      holder->receiver_gone
           ? "the new connection may get the old one's data. Send a CLS, since many hosts ignore "
             "NXR, and take another link until that is answered"
           : "a link is free once a CLS has gone each way; a host that restarts must send RST");
@@ -201,38 +214,39 @@ void NcpChecks::check_link(const Tracked* holder, const Tracked* same, std::uint
 /// A well-known socket is left out, since servers take calls there side by side.
 void NcpChecks::check_sockets(const Tracked& connection) {
   const auto [send, receive] = *connection.sockets;
-  for (const auto& [link, one] : way_of(connection).by_link) {
-    if (one == &connection || !one->sockets || one->are_sockets_inferred || one->fate ||
-        one->rules.state() != host::State::open || !view_->has_direction || view_->was_dead ||
-        view_->has_gap_since(one->begun.own)) {
+  for (const auto& [link, one] : flow_of(connection).by_link) {
+    if (one == &connection || !one->sockets || one->are_sockets_inferred || one->presumed_ending ||
+        one->rules.state() != host::State::open || !host_pair_->has_direction ||
+        host_pair_->was_dead || host_pair_->has_gap_since(one->begun.own)) {
       continue;
     }
-    const bool is_senders =
+    const bool shares_send_socket =
         one->sockets->send == send && connection.rules.byte_size() != host::contact_byte_size;
-    if (!is_senders && one->sockets->receive != receive) continue;
-    const bool is_nears = is_senders == connection.is_outward;
-    return say(about(Kind::socket_in_use, view_->host(is_nears), view_->host(!is_nears), 0,
-                     *connection.link),
-               *now_,
-               {view_->host(is_nears), " has ", name_of(*one), " and ", name_of(connection),
-                " on its socket ", is_senders ? send : receive},
-               "a socket has one connection at a time: refuse the second, or close the first");
+    if (!shares_send_socket && one->sockets->receive != receive) continue;
+    const bool is_near_socket = shares_send_socket == connection.is_outward;
+    return report_once(
+        about(Kind::socket_in_use, host_pair_->host(is_near_socket),
+              host_pair_->host(!is_near_socket), 0, *connection.link),
+        *message_,
+        {host_pair_->host(is_near_socket), " has ", name_of(*one), " and ", name_of(connection),
+         " on its socket ", shares_send_socket ? send : receive},
+        "a socket has one connection at a time: refuse the second, or close the first");
   }
 }
 
 void NcpChecks::repeated(const Tracked& connection, const ncp::Command& request) {
   if (passage_->never_sent) return;
-  say(Kind::repeated_request, static_cast<unsigned>(request.op),
-      {request, ", ", *passage_, ", was sent before, for ", name_of(connection)},
-      "send a request once, and a CLS before making it again");
+  report_once(Kind::repeated_request, static_cast<unsigned>(request.op),
+              {request, ", ", *passage_, ", was sent before, for ", name_of(connection)},
+              "send a request once, and a CLS before making it again");
 }
 
 void NcpChecks::judge(const Tracked* connection, Verdict verdict, const ncp::Command* command,
                       const host::Connection& before) {
   if (verdict == Verdict::legal || verdict == Verdict::crossed || passage_->never_sent) return;
   if (verdict == Verdict::wrong_byte_size) return wrong_byte_size(*before.byte_size());
-  if (connection != nullptr && (view_->has_gap_since(connection->begun.own) ||
-                                (!view_->has_direction && verdict != Verdict::not_open))) {
+  if (connection != nullptr && (host_pair_->has_gap_since(connection->begun.own) ||
+                                (!host_pair_->has_direction && verdict != Verdict::not_open))) {
     return;
   }
   const std::uint16_t link = command == nullptr ? passage_->leader.link
@@ -241,15 +255,17 @@ void NcpChecks::judge(const Tracked* connection, Verdict verdict, const ncp::Com
                                  : static_cast<std::uint16_t>(command->link);
   const std::uint32_t detail = command != nullptr ? static_cast<unsigned>(command->op) : 256 + link;
   const std::string name = connection != nullptr ? name_of(*connection) : "";
-  const auto fault = [&](Grade grade, Parts what, std::string_view remedy) {
-    say(about(grade, passage_->from, passage_->to, detail, link), *now_,
+  const auto fault = [&](GradedKind graded, Parts what, std::string_view remedy) {
+    report_once(
+        about(graded, passage_->from, passage_->to, detail, link), *message_,
         {command != nullptr ? join({*command, ", ", *passage_, ","}) : join({"data ", *passage_}),
          join(what)},
         remedy);
   };
   if (verdict == Verdict::not_open) {
     const bool is_none = connection == nullptr || connection->is_stray;
-    fault(command == nullptr ? Kind::no_connection : Grade(Kind::no_connection, Severity::warning),
+    fault(command == nullptr ? Kind::no_connection
+                             : GradedKind(Kind::no_connection, Severity::warning),
           {is_none           ? " is for no open connection"
            : before.closer() ? " comes after its sender closed " + name
                              : " comes before " + name + " is open"},

@@ -3,7 +3,7 @@
 
 #include <set>
 
-#include "view.hpp"
+#include "host_pair.hpp"
 #include "wording.hpp"
 
 namespace imp::analysis::detail {
@@ -13,15 +13,16 @@ std::string name_of(const Tracked& connection);
 
 class NcpChecks {
  public:
-  using Lost = std::vector<const Tracked*>;
+  using Connections = std::vector<const Tracked*>;
 
   explicit NcpChecks(Findings& findings) : findings_(findings) {}
 
   /// What follows is about this message, up to `ended`.
-  void turn_to(const View& view, const Passage& passage, const Moment& now) noexcept {
-    view_ = &view;
+  void set_message(const HostPair& host_pair, const Passage& passage,
+                   const MessageRef& message) noexcept {
+    host_pair_ = &host_pair;
     passage_ = &passage;
-    now_ = &now;
+    message_ = &message;
   }
   void no_header();
   void wrong_byte_size(unsigned expected);
@@ -30,10 +31,10 @@ class NcpChecks {
   void check_control_message(const ncp::CommandReader& reader);
   void ncp_error(const ncp::Command& error);
   /// True if it takes the place of the oldest ECO's.
-  bool wrong_erp(const ncp::Command& erp, const Way& asker);
-  void reset(const Lost& lost);
+  bool wrong_erp(const ncp::Command& erp, const Flow& asker);
+  void reset(const Connections& lost);
   /// This many RSTs in a row have each ended a request of their receiver's.
-  void thwarted(unsigned count);
+  void requests_reset(unsigned count);
   void check_link(const Tracked* holder, const Tracked* same, std::uint8_t link);
   void check_sockets(const Tracked& connection);
   void repeated(const Tracked& connection, const ncp::Command& request);
@@ -42,24 +43,26 @@ class NcpChecks {
              const host::Connection& before = {});
 
   void ended(const Tracked& connection, Ending ending, const Sighting& now);
-  void restart(HostId host, const Sighting& when, const Lost& lost);
-  void give_up_echoes(View& view, bool are_nears, std::size_t count, const Sighting& now);
-  void give_up(View& view);
+  void restart(HostId host, const Sighting& when, const Connections& lost);
+  void give_up_echoes(HostPair& host_pair, bool are_from_near, std::size_t count,
+                      const Sighting& now);
+  void give_up(HostPair& host_pair);
 
  private:
-  void say(Grade grade, std::uint32_t detail, Parts cause, std::string_view remedy);
-  void say(const Topic& topic, const Moment& where, Parts cause, std::string_view remedy);
-  void unanswered(const View& view, bool is_nears, const Moment& sent, const Sighting& now,
-                  ncp::Opcode op, const Tracked* connection = nullptr);
+  void report_once(GradedKind graded, std::uint32_t detail, Parts cause, std::string_view remedy);
+  void report_once(const Topic& topic, const MessageRef& where, Parts cause,
+                   std::string_view remedy);
+  void unanswered(const HostPair& host_pair, bool is_from_near, const MessageRef& sent,
+                  const Sighting& now, ncp::Opcode op, const Tracked* connection = nullptr);
   [[nodiscard]] std::string claim_of(const Tracked& holder, bool is_same) const;
   void check_request(const Tracked& connection, Ending ending, const Sighting& now);
   void check_starvation(const Tracked& connection, Ending ending, const Sighting& until);
 
   Findings& findings_;
-  std::set<std::tuple<std::uint64_t, Kind, std::uint32_t>> told_;
-  const View* view_ = nullptr;
+  std::set<std::tuple<std::uint64_t, Kind, std::uint32_t>> reported_;
+  const HostPair* host_pair_ = nullptr;
   const Passage* passage_ = nullptr;
-  const Moment* now_ = nullptr;
+  const MessageRef* message_ = nullptr;
 };
 
 }  // namespace imp::analysis::detail

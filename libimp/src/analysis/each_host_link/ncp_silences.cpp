@@ -5,115 +5,124 @@ namespace imp::analysis::detail {
 namespace {
 
 /// A capture may end at any moment, so a shorter wait is only noted.
-Severity by_wait(Time patience, const Moment& since, const Sighting& now) noexcept {
-  return has_passed(patience, since.own, now) ? Severity::warning : Severity::note;
+Severity by_wait(Time long_wait, const MessageRef& since, const Sighting& now) noexcept {
+  return has_passed(long_wait, since.own, now) ? Severity::warning : Severity::note;
 }
 
-constexpr std::string_view if_mute =
+constexpr std::string_view remedy_if_silent =
     "it takes messages and has never spoken. Its NCP is not running; or it cannot read them, since "
     "its IMP does not know its leader style or leader padding: make it send its NOPs again, or "
     "attach it to serve with ,long=N";
 
-bool has_spoken(const View& view, bool is_near) noexcept {
-  return view.ways[is_near ? 1 : 0].speaks_ncp || (is_near && view.link->has_replied);
+bool has_spoken(const HostPair& host_pair, bool is_near) noexcept {
+  return host_pair.flows[is_near ? 1 : 0].speaks_ncp ||
+         (is_near && host_pair.host_link->has_replied);
 }
 
 /// What became of a request that opened nothing, and the remedy that fits.
 std::pair<std::string_view, std::string_view> outcome_of(const Tracked& request, Ending ending,
                                                          bool has_peer_spoken) noexcept {
-  constexpr std::string_view if_forgotten = "a host has started again, and forgotten it: ask again";
+  constexpr std::string_view remedy_if_forgotten =
+      "a host has started again, and forgotten it: ask again";
   if (request.late_answer) {
     return {", when it was too late",
             "a server is there, but it is slow: make the caller wait longer"};
   }
-  if (ending == Ending::reset) return {", and then an RST ended it", if_forgotten};
-  if (ending == Ending::forgotten) return {"", if_forgotten};
+  if (ending == Ending::reset) return {", and then an RST ended it", remedy_if_forgotten};
+  if (ending == Ending::forgotten) return {"", remedy_if_forgotten};
   return {ending == Ending::withdrawn    ? ", and the request was withdrawn"
           : ending == Ending::broken_off ? ", and the request was broken off"
                                          : "",
           has_peer_spoken ? "most likely no program is listening there: start the server, or ask "
                             "for the socket that it uses"
-                          : if_mute};
+                          : remedy_if_silent};
 }
 
 }  // namespace
 
-void NcpChecks::unanswered(const View& view, bool is_nears, const Moment& sent, const Sighting& now,
-                           ncp::Opcode op, const Tracked* connection) {
-  if (!view.has_direction || !sent.is_delivered ||
-      view.has_gap_since(connection != nullptr ? connection->begun.own : sent.own) ||
-      view.is_dead) {
+void NcpChecks::unanswered(const HostPair& host_pair, bool is_from_near, const MessageRef& sent,
+                           const Sighting& now, ncp::Opcode op, const Tracked* connection) {
+  if (!host_pair.has_direction || !sent.is_delivered ||
+      host_pair.has_gap_since(connection != nullptr ? connection->begun.own : sent.own) ||
+      host_pair.is_dead) {
     return;
   }
-  const HostId asked = view.host(!is_nears);
-  const bool is_forgotten = connection != nullptr && connection->fate == Ending::forgotten;
-  say({Kind::unanswered_request, by_wait(view.patience(), sent, now), view.host(is_nears), asked,
-       static_cast<std::uint32_t>(op),
+  const HostId asked = host_pair.host(!is_from_near);
+  const bool is_forgotten =
+      connection != nullptr && connection->presumed_ending == Ending::forgotten;
+  report_once(
+      {Kind::unanswered_request, by_wait(host_pair.answer_wait(), sent, now),
+       host_pair.host(is_from_near), asked, static_cast<std::uint32_t>(op),
        connection != nullptr ? connection->link.value_or(0) : std::uint8_t{0}},
       sent,
       {"no answer came from ", asked, lasting("in", sent.own, now), " to the ", name_of(op),
-       " from ", view.host(is_nears), connection != nullptr ? ", for " + name_of(*connection) : ""},
-      is_forgotten                   ? "it has restarted, and knows no such connection: send RST"
-      : !has_spoken(view, !is_nears) ? if_mute
+       " from ", host_pair.host(is_from_near),
+       connection != nullptr ? ", for " + name_of(*connection) : ""},
+      is_forgotten ? "it has restarted, and knows no such connection: send RST"
+      : !has_spoken(host_pair, !is_from_near) ? remedy_if_silent
       : connection != nullptr
           ? "its NCP must answer that; until it does, the connection cannot go on"
           : "its NCP does send. It has stopped since, or it cannot read what it is given: compare "
             "the leader style and padding of what it sends and gets");
 }
 
-void NcpChecks::give_up_echoes(View& view, bool are_nears, std::size_t count, const Sighting& now) {
-  auto& echoes = view.ways[are_nears ? 1 : 0].echoes;
-  for (const Way::Echo& echo : std::span(echoes).first(count)) {
-    if (!echo.is_settled) unanswered(view, are_nears, echo.sent, now, ncp::Opcode::eco);
+void NcpChecks::give_up_echoes(HostPair& host_pair, bool are_from_near, std::size_t count,
+                               const Sighting& now) {
+  auto& echoes = host_pair.flows[are_from_near ? 1 : 0].echoes;
+  for (const Flow::Echo& echo : std::span(echoes).first(count)) {
+    if (!echo.is_settled) unanswered(host_pair, are_from_near, echo.sent, now, ncp::Opcode::eco);
   }
   echoes.erase(echoes.begin(), echoes.begin() + static_cast<std::ptrdiff_t>(count));
 }
 
-void NcpChecks::give_up(View& view) {
-  const Sighting& now = view.link->clock->last;
+void NcpChecks::give_up(HostPair& host_pair) {
+  const Sighting& now = host_pair.host_link->clock->last;
   for (const bool is_near : {true, false}) {
-    const Way& way = view.ways[is_near ? 1 : 0];
-    give_up_echoes(view, is_near, way.echoes.size(), now);
-    const bool is_loop = std::min(view.ways[0].resets_in_a_row, view.ways[1].resets_in_a_row) > 1;
-    if (way.reset && !is_loop) unanswered(view, is_near, *way.reset, now, ncp::Opcode::rst);
+    const Flow& flow = host_pair.flows[is_near ? 1 : 0];
+    give_up_echoes(host_pair, is_near, flow.echoes.size(), now);
+    const bool is_loop =
+        std::min(host_pair.flows[0].resets_in_a_row, host_pair.flows[1].resets_in_a_row) > 1;
+    if (flow.reset && !is_loop) unanswered(host_pair, is_near, *flow.reset, now, ncp::Opcode::rst);
   }
 }
 
 void NcpChecks::ended(const Tracked& connection, Ending ending, const Sighting& now) {
   const host::Connection& rules = connection.rules;
   if (ending == Ending::limit) {
-    return say(about(Kind::limit), connection.begun,
-               {name_of(connection), " was followed no further, since 16,384 were open"},
-               "filter the capture down to fewer links");
+    return report_once(about(Kind::limit), connection.begun,
+                       {name_of(connection), " was followed no further, since 16,384 were open"},
+                       "filter the capture down to fewer links");
   }
   if (!rules.was_opened()) return check_request(connection, ending, now);
   const auto is_near = [&](Side side) { return connection.is_outward == (side == Side::sender); };
   if (rules.closer() && !connection.is_start_missed &&
-      (ending == Ending::half_closed || (ending == Ending::forgotten && connection.suspect))) {
-    unanswered(*connection.view, is_near(*rules.closer()), connection.closed, now, ncp::Opcode::cls,
-               &connection);
+      (ending == Ending::half_closed || (ending == Ending::forgotten && connection.disproved_by))) {
+    unanswered(*connection.host_pair, is_near(*rules.closer()), connection.closed, now,
+               ncp::Opcode::cls, &connection);
   }
-  if (connection.fate || ending == Ending::host_dead) return;
+  if (connection.presumed_ending || ending == Ending::host_dead) return;
   const Sighting& until = rules.closer() ? connection.closed.own : now;
-  if (const auto& asked = connection.asked) {
+  if (const auto& asked = connection.pending_command) {
     if (rules.closer() &&
-        by_wait(connection.view->patience(), asked->first, until) == Severity::note) {
+        by_wait(connection.host_pair->answer_wait(), asked->first, until) == Severity::note) {
       return;
     }
-    return unanswered(*connection.view, is_near(*host::side_of({asked->second})), asked->first,
+    return unanswered(*connection.host_pair, is_near(*host::side_of({asked->second})), asked->first,
                       until, asked->second, &connection);
   }
   check_starvation(connection, ending, until);
 }
 
 void NcpChecks::check_request(const Tracked& connection, Ending ending, const Sighting& now) {
-  const View& view = *connection.view;
-  const Moment& made = connection.begun;
-  if (ending == Ending::undelivered || !made.is_delivered || view.has_gap_since(made.own)) return;
+  const HostPair& host_pair = *connection.host_pair;
+  const MessageRef& made = connection.begun;
+  if (ending == Ending::undelivered || !made.is_delivered || host_pair.has_gap_since(made.own)) {
+    return;
+  }
   const bool is_rts = connection.rules.asker() == Side::receiver;
-  const bool is_nears = view.has_direction && connection.is_outward != is_rts;
-  const HostId asker = view.host(is_nears);
-  const HostId asked = view.host(view.has_direction && !is_nears);
+  const bool is_from_near = host_pair.has_direction && connection.is_outward != is_rts;
+  const HostId asker = host_pair.host(is_from_near);
+  const HostId asked = host_pair.host(host_pair.has_direction && !is_from_near);
   const std::uint32_t socket = is_rts ? connection.sockets->send : connection.sockets->receive;
   const std::string_view service = service_name(socket);
   const std::string request = join({"the ", is_rts ? "RTS" : "STR", " from ", asker, " to socket ",
@@ -124,10 +133,12 @@ void NcpChecks::check_request(const Tracked& connection, Ending ending, const Si
   const bool is_refused = ending == Ending::refused;
   const Severity severity = connection.may_be_answer ? Severity::note
                             : is_refused             ? Severity::warning
-                                                     : by_wait(view.patience(), made, until);
+                                         : by_wait(host_pair.answer_wait(), made, until);
   if (severity == Severity::note && (connection.late_answer || ending == Ending::reset)) return;
-  const auto [outcome, remedy] = outcome_of(connection, ending, has_spoken(view, !is_nears));
-  say({is_refused ? Kind::refused_request : Kind::unanswered_request, severity, asker, asked,
+  const auto [outcome, remedy] =
+      outcome_of(connection, ending, has_spoken(host_pair, !is_from_near));
+  report_once(
+      {is_refused ? Kind::refused_request : Kind::unanswered_request, severity, asker, asked,
        256 + socket, connection.link.value_or(0)},
       made,
       {asked,
@@ -143,22 +154,25 @@ void NcpChecks::check_request(const Tracked& connection, Ending ending, const Si
 }
 
 void NcpChecks::check_starvation(const Tracked& connection, Ending ending, const Sighting& until) {
-  const View& view = *connection.view;
-  if (!connection.starved || !view.has_direction || view.has_gap_since(connection.begun.own)) {
+  const HostPair& host_pair = *connection.host_pair;
+  if (!connection.starved_since || !host_pair.has_direction ||
+      host_pair.has_gap_since(connection.begun.own)) {
     return;
   }
   const bool is_closed = connection.rules.closer().has_value();
   // Some receivers allocate only as they read, so an idle sender often has no allocation.
-  Severity severity = by_wait(view.patience() + (is_closed ? 8s : 3s), *connection.starved, until);
+  Severity severity =
+      by_wait(host_pair.answer_wait() + (is_closed ? 8s : 3s), *connection.starved_since, until);
   if (is_closed && severity == Severity::note) return;
   if (is_closed ? connection.has_had_all : ending != Ending::open) severity = Severity::note;
-  const HostId from = view.host(connection.is_outward);
-  const HostId to = view.host(!connection.is_outward);
-  say({Kind::waits_for_all, severity, from, to, *connection.link, *connection.link},
-      *connection.starved,
+  const HostId from = host_pair.host(connection.is_outward);
+  const HostId to = host_pair.host(!connection.is_outward);
+  report_once(
+      {Kind::waits_for_all, severity, from, to, *connection.link, *connection.link},
+      *connection.starved_since,
       {from, " could send nothing", connection.has_had_all ? " more" : "", " on ",
        name_of(connection), " (link ", *connection.link, ")",
-       lasting("for", connection.starved->own, until),
+       lasting("for", connection.starved_since->own, until),
        connection.has_had_all ? ": its allocation was used up or reset, and no ALL came from "
                               : ": no ALL ever came from ",
        to},

@@ -6,10 +6,11 @@ namespace imp::analysis::detail {
 
 void check_diagnostic(const Diagnostic& diagnostic, std::uint64_t latest, const Hosts& hosts,
                       Findings& findings) {
-  const auto add = [&](Grade grade, const std::string& place, std::string_view remedy) {
+  const auto add = [&](GradedKind graded, const std::string& place, std::string_view remedy) {
     const auto detail = static_cast<std::uint32_t>(std::hash<std::string>()(diagnostic.channel));
-    tell(findings, about(grade, hosts.find(diagnostic.channel).value_or(nobody), nobody, detail),
-         {}, {diagnostic.cause, ", at ", to_string(diagnostic.where), place}, remedy);
+    add_finding(findings,
+                about(graded, hosts.find(diagnostic.channel).value_or(nobody), nobody, detail), {},
+                {diagnostic.cause, ", at ", to_string(diagnostic.where), place}, remedy);
   };
   if (diagnostic.code == std::errc::bad_message) {
     add(Kind::bad_checksum, join({", after message ", latest}),

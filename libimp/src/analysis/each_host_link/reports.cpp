@@ -3,14 +3,14 @@
 #include <charconv>
 #include <utility>
 
-#include "links.hpp"
+#include "host_links.hpp"
 #include "wording.hpp"
 
 namespace imp::analysis::detail {
 namespace {
 
-Topic about_imp(Grade grade, std::uint16_t imp, std::uint32_t detail = 0) {
-  return about(grade, Hosts::by_address({report::statistics_host, imp}), nobody, detail);
+Topic about_imp(GradedKind graded, std::uint16_t imp, std::uint32_t detail = 0) {
+  return about(graded, Hosts::by_address({report::statistics_host, imp}), nobody, detail);
 }
 
 }  // namespace
@@ -20,18 +20,19 @@ void ReportChecks::check(const Sighting& where, const Record& record, const Deco
   if (!report) return;
   const std::uint16_t imp = decoded.leader->address.imp;
   if (!report->has_good_checksum.value_or(true)) {
-    return tell(findings_, about_imp(Kind::bad_checksum, imp), where,
-                {"the words of IMP ", imp, "'s ", report->kind(), " report do not sum to 0"},
-                "something changed it on its way; trust none of its fields");
+    return add_finding(findings_, about_imp(Kind::bad_checksum, imp), where,
+                       {"the words of IMP ", imp, "'s ", report->kind(), " report do not sum to 0"},
+                       "something changed it on its way; trust none of its fields");
   }
   if (const auto* status = std::get_if<report::Status>(&report->content)) {
     check_status(imp, where, *status);
   }
   if (!std::holds_alternative<report::Throughput>(report->content)) return;
-  Heard& heard = heard_.try_emplace(imp, Heard{where, round_}).first->second;
-  check_silence(imp, heard, where);
-  heard = {where, std::max(heard.round + 1, round_)};
-  round_ = heard.round;
+  LatestReport& latest =
+      latest_reports_.try_emplace(imp, LatestReport{where, period_}).first->second;
+  check_silence(imp, latest, where);
+  latest = {where, std::max(latest.period + 1, period_)};
+  period_ = latest.period;
   if (summary_.imps.contains(imp)) summary_.imps[imp].is_silent = false;
 }
 
@@ -41,37 +42,40 @@ void ReportChecks::check_status(std::uint16_t imp, const Sighting& where,
   for (std::uint32_t i = 0; i < report::line_count; ++i) {
     const report::LineStatus& line = status.lines[i];
     if (line.is_looped && !before.lines[i].is_looped) {
-      tell(findings_, about_imp(Kind::line_looped, imp, i), where,
-           {"IMP ", imp, " reports that its line ", i + 1, " is looped: it hears itself"},
-           "see that the line's remote port is the neighbour's, and that no loopback is set");
+      add_finding(
+          findings_, about_imp(Kind::line_looped, imp, i), where,
+          {"IMP ", imp, " reports that its line ", i + 1, " is looped: it hears itself"},
+          "see that the line's remote port is the neighbour's, and that no loopback is set");
     } else if (before.lines[i].is_up && !line.is_up) {
-      tell(findings_, about_imp(Kind::line_down, imp, i), where,
-           {"IMP ", imp, " reports that its line ", i + 1, ", to IMP ", before.lines[i].neighbour,
-            ", has gone down"},
-           "see that the neighbour runs, and that the line's ports are attached at both ends");
+      add_finding(
+          findings_, about_imp(Kind::line_down, imp, i), where,
+          {"IMP ", imp, " reports that its line ", i + 1, ", to IMP ", before.lines[i].neighbour,
+           ", has gone down"},
+          "see that the neighbour runs, and that the line's ports are attached at both ends");
     }
   }
   if (status.trap[0] == 0) return;
   std::array<char, 8> octal{};
   std::to_chars(octal.data(), &octal.back(), status.trap[0], 8);
-  tell(findings_, about_imp(Kind::imp_trap, imp, status.trap[0]), where,
-       {"IMP ", imp, " reports a trap at 0", octal.data()},
-       "the program notes something amiss there, and goes on; its listing tells what");
+  add_finding(findings_, about_imp(Kind::imp_trap, imp, status.trap[0]), where,
+              {"IMP ", imp, " reports a trap at 0", octal.data()},
+              "the program notes something amiss there, and goes on; its listing tells what");
 }
 
-void ReportChecks::check_silence(std::uint16_t imp, const Heard& heard, const Sighting& now) {
+void ReportChecks::check_silence(std::uint16_t imp, const LatestReport& latest,
+                                 const Sighting& now) {
   constexpr Time real_period = 52400ms;
-  const bool is_overdue = now.time && has_passed(4 * real_period, heard.last, now);
-  if (round_ - heard.round < 4 && (!is_overdue || heard_.size() != 1)) return;
+  const bool is_overdue = now.time && has_passed(4 * real_period, latest.last, now);
+  if (period_ - latest.period < 4 && (!is_overdue || latest_reports_.size() != 1)) return;
   if (summary_.imps.contains(imp)) summary_.imps[imp].is_silent = true;
-  tell(findings_, about_imp(Kind::imp_silent, imp), heard.last,
-       {"IMP ", imp, " sent no report after this one", lasting("for", heard.last, now),
-        heard_.size() == 1 ? "" : ", while others did"},
-       "it is cut off, if a line to it is down; or else it has stopped");
+  add_finding(findings_, about_imp(Kind::imp_silent, imp), latest.last,
+              {"IMP ", imp, " sent no report after this one", lasting("for", latest.last, now),
+               latest_reports_.size() == 1 ? "" : ", while others did"},
+              "it is cut off, if a line to it is down; or else it has stopped");
 }
 
 void ReportChecks::finish(const Sighting& now) {
-  for (const auto& [imp, heard] : heard_) check_silence(imp, heard, now);
+  for (const auto& [imp, latest] : latest_reports_) check_silence(imp, latest, now);
 }
 
 }  // namespace imp::analysis::detail

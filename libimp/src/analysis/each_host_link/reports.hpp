@@ -13,19 +13,19 @@ class ReportChecks {
   void finish(const Sighting& now);
 
  private:
-  struct Heard {
+  struct LatestReport {
     Sighting last;
-    std::uint64_t round;
+    std::uint64_t period;
   };
 
   void check_status(std::uint16_t imp, const Sighting& where, const report::Status& status);
-  void check_silence(std::uint16_t imp, const Heard& heard, const Sighting& now);
+  void check_silence(std::uint16_t imp, const LatestReport& latest, const Sighting& now);
 
   Summary& summary_;
   Findings& findings_;
   /// Periods are counted by throughput reports, since an emulator's clock runs at any speed.
-  std::uint64_t round_ = 0;
-  std::map<std::uint16_t, Heard> heard_;
+  std::uint64_t period_ = 0;
+  std::map<std::uint16_t, LatestReport> latest_reports_;
 };
 
 }  // namespace imp::analysis::detail

@@ -7,7 +7,7 @@
 namespace imp::analysis::detail {
 namespace {
 
-constexpr std::size_t max_views = 2 * max_open_connections;
+constexpr std::size_t max_host_pairs = 2 * max_open_connections;
 
 template <class Key>
 void unmap(std::map<Key, Tracked*>& map, const std::optional<Key>& key, const Tracked& connection) {
@@ -21,10 +21,10 @@ Ending ending_of(const Tracked& connection, Ending otherwise) noexcept {
     return rules.closer() == rules.asker() ? Ending::withdrawn : Ending::refused;
   }
   if (rules.state() == host::State::ended) return Ending::closed;
-  if (connection.fate) return *connection.fate;
+  if (connection.presumed_ending) return *connection.presumed_ending;
   if (rules.closer()) return Ending::half_closed;
   if (!rules.was_opened()) return otherwise == Ending::open ? Ending::unanswered : otherwise;
-  return connection.view->is_dead ? Ending::host_dead : otherwise;
+  return connection.host_pair->is_dead ? Ending::host_dead : otherwise;
 }
 
 /// A lone request was an answer after all, if what can only follow an answer did.
@@ -34,20 +34,20 @@ bool was_answer(const Tracked& connection) noexcept {
   }
   return connection.rules.asker() == Side::receiver
              ? connection.has_had_all
-             : way_of(connection).has_unexplained_link ||
+             : flow_of(connection).has_unexplained_link ||
                    !service_name(connection.sockets->send).empty();
 }
 
 }  // namespace
 
 void set_sockets(Tracked& connection, std::optional<host::Sockets> sockets) {
-  unmap(way_of(connection).by_sockets, std::exchange(connection.sockets, sockets), connection);
-  if (sockets) way_of(connection).by_sockets[*sockets] = &connection;
+  unmap(flow_of(connection).by_sockets, std::exchange(connection.sockets, sockets), connection);
+  if (sockets) flow_of(connection).by_sockets[*sockets] = &connection;
 }
 
 void set_link(Tracked& connection, std::optional<std::uint8_t> link) {
   if (link == connection.link) return;
-  unmap(way_of(connection).by_link, std::exchange(connection.link, link), connection);
+  unmap(flow_of(connection).by_link, std::exchange(connection.link, link), connection);
 }
 
 void miss_start(Tracked& connection) noexcept {
@@ -59,11 +59,11 @@ void miss_start(Tracked& connection) noexcept {
 /// link, they are taken to be that one's.
 Tracked& Tracker::begin_at_cls(host::Sockets sockets, Side side) {
   const bool is_contact = !service_name(sockets.send).empty();
-  const View* mirror = find_mirror(*view_);
+  const HostPair* mirror = find_mirror(*host_pair_);
   std::map<std::uint8_t, Tracked*> owners;
   std::vector<Tracked*> candidates;
-  for (const Way* own : {mirror != nullptr ? &mirror->ways[is_outward(side) ? 0 : 1] : nullptr,
-                         &std::as_const(way(side))}) {
+  for (const Flow* own : {mirror != nullptr ? &mirror->flows[is_outward(side) ? 0 : 1] : nullptr,
+                          &std::as_const(flow(side))}) {
     if (own == nullptr) continue;
     for (const auto& [link, one] : own->by_link) {
       if (one->is_stray || is_contact != (one->rules.byte_size() == host::contact_byte_size)) {
@@ -71,7 +71,7 @@ Tracked& Tracker::begin_at_cls(host::Sockets sockets, Side side) {
       }
       // These sockets fit it as well as those that it was given.
       if (one->are_sockets_inferred && one->sockets != sockets) {
-        one->may_be_closed = doubt_state(*one);
+        one->may_be_closed = assume_start_missed(*one);
       }
       if (one->sockets) continue;
       owners[link] = one;
@@ -82,7 +82,7 @@ Tracked& Tracker::begin_at_cls(host::Sockets sockets, Side side) {
       owners.size() == 1 && std::ranges::none_of(candidates, &Tracked::may_be_closed);
   Tracked* owner = is_sure ? owners.begin()->second : nullptr;
   for (Tracked* one : candidates) one->may_be_closed = !is_sure;
-  if (owner != nullptr && &way_of(*owner) == &way(side)) {
+  if (owner != nullptr && &flow_of(*owner) == &flow(side)) {
     owner->are_sockets_inferred = true;
     return *owner;
   }
@@ -92,46 +92,50 @@ Tracked& Tracker::begin_at_cls(host::Sockets sockets, Side side) {
   return connection;
 }
 
-View& Tracker::view_of(const Seen& seen) {
+HostPair& Tracker::host_pair_of(const HeldRecord& record) {
   // On a line both directions make one view, as if from the lower address.
-  const bool is_turned = seen.place == Seen::crossed && seen.far_talk->key() < seen.talk->key();
-  const Talk& talk = is_turned ? *seen.far_talk : *seen.talk;
-  if (views_.size() == max_views && !views_.contains(talk.key())) {
-    end_view(views_.begin()->second, Ending::limit);
-    views_.erase(views_.begin());
+  const bool is_reversed = record.place == HeldRecord::crossed &&
+                           record.far_conversation->key() < record.conversation->key();
+  const Conversation& conversation = is_reversed ? *record.far_conversation : *record.conversation;
+  if (host_pairs_.size() == max_host_pairs && !host_pairs_.contains(conversation.key())) {
+    end_host_pair(host_pairs_.begin()->second, Ending::limit);
+    host_pairs_.erase(host_pairs_.begin());
   }
-  auto at = views_.find(talk.key());
-  if (at == views_.end()) {
-    at = views_
-             .emplace(talk.key(), View{talk.near, talk.far, talk.link, seen.place != Seen::unknown})
+  auto at = host_pairs_.find(conversation.key());
+  if (at == host_pairs_.end()) {
+    at = host_pairs_
+             .emplace(conversation.key(),
+                      HostPair{conversation.near, conversation.far, conversation.host_link,
+                               record.place != HeldRecord::unknown})
              .first;
-    at->second.has_overflowed = views_.size() == max_views;
+    at->second.has_overflowed = host_pairs_.size() == max_host_pairs;
   }
-  view_ = &at->second;
-  view_->mirror = seen.mirror;
-  seen_ = &seen;
-  is_from_near_ = seen.place != Seen::arrived && !is_turned;
-  const Passage& passage = seen.passage;
-  now_ = {passage.first, seen.at, passage.is_altered,
-          passage.arrived || (passage.silence == Silence::none && !passage.never_arrived)};
-  checks_.turn_to(*view_, seen.passage, now_);
-  return *view_;
+  host_pair_ = &at->second;
+  host_pair_->mirror = record.mirror;
+  record_ = &record;
+  is_from_near_ = record.place != HeldRecord::arrived && !is_reversed;
+  const Passage& passage = record.passage;
+  message_ = {passage.first, record.at, passage.is_altered,
+              passage.arrived || (passage.silence == Silence::none && !passage.never_arrived)};
+  checks_.set_message(*host_pair_, record.passage, message_);
+  return *host_pair_;
 }
 
-View* Tracker::find_mirror(const View& view) {
-  const auto found = views_.find(view.mirror);
-  return found == views_.end() ? nullptr : &found->second;
+HostPair* Tracker::find_mirror(const HostPair& host_pair) {
+  const auto found = host_pairs_.find(host_pair.mirror);
+  return found == host_pairs_.end() ? nullptr : &found->second;
 }
 
 Tracked& Tracker::begin(bool is_outward) {
   while (by_age_.size() >= 2 * max_open_connections ||
-         (seen_->is_first && ledger_.open_count() >= max_open_connections)) {
-    end(*by_age_.begin()->second, Ending::limit, now_.own);
+         (record_->is_first && ledger_.open_count() >= max_open_connections)) {
+    end(*by_age_.begin()->second, Ending::limit, message_.own);
   }
   const std::uint64_t serial = ++last_serial_;
   Tracked& connection =
-      view_->all.emplace(serial, Tracked{view_, is_outward, serial, now_}).first->second;
-  connection.is_listed_elsewhere = !seen_->is_first;
+      host_pair_->all.emplace(serial, Tracked{host_pair_, is_outward, serial, message_})
+          .first->second;
+  connection.is_listed_elsewhere = !record_->is_first;
   by_age_.emplace_hint(by_age_.end(), serial, &connection);
   return connection;
 }
@@ -140,17 +144,17 @@ Tracked& Tracker::begin_on(std::uint8_t link, bool is_outward) {
   Tracked& connection = begin(is_outward);
   miss_start(connection);
   set_link(connection, link);
-  way_of(connection).by_link[link] = &connection;
-  way_of(connection).has_unexplained_link = true;
+  flow_of(connection).by_link[link] = &connection;
+  flow_of(connection).has_unexplained_link = true;
   return connection;
 }
 
-bool Tracker::doubt_state(Tracked& connection) {
+bool Tracker::assume_start_missed(Tracked& connection) {
   if (std::exchange(connection.are_sockets_inferred, false)) {
     // The CLS was another connection's, of which the capture shows nothing else.
     set_sockets(connection, std::nullopt);
     connection.rules = {};
-  } else if (view_->shows_all() || connection.rules.was_opened() ||
+  } else if (host_pair_->shows_every_start() || connection.rules.was_opened() ||
              connection.rules.state() == host::State::ended) {
     return false;
   }
@@ -159,108 +163,115 @@ bool Tracker::doubt_state(Tracked& connection) {
 }
 
 /// Only the link that shows a message first can add to the list; the other finds what it made.
-void Tracker::find_listing(Tracked& connection, Side side) {
-  View* mirror = find_mirror(*view_);
+void Tracker::find_entry(Tracked& connection, Side side) {
+  HostPair* mirror = find_mirror(*host_pair_);
   if (mirror == nullptr) return;
-  const Way& way = mirror->ways[connection.is_outward ? 0 : 1];
+  const Flow& flow = mirror->flows[connection.is_outward ? 0 : 1];
   const bool has_sockets = connection.sockets && !connection.are_sockets_inferred;
-  const Tracked* twin = has_sockets ? find_in(way.by_sockets, *connection.sockets) : nullptr;
+  const Tracked* counterpart =
+      has_sockets ? find_in(flow.by_sockets, *connection.sockets) : nullptr;
   const bool is_new_request =
-      connection.rules.asker() && connection.begun.own.number == now_.own.number;
-  if (twin == nullptr && connection.link && !is_new_request) {
-    twin = find_in(way.by_link, *connection.link);
-    if (twin != nullptr && has_sockets && twin->sockets && !twin->are_sockets_inferred) return;
+      connection.rules.asker() && connection.begun.own.number == message_.own.number;
+  if (counterpart == nullptr && connection.link && !is_new_request) {
+    counterpart = find_in(flow.by_link, *connection.link);
+    if (counterpart != nullptr && has_sockets && counterpart->sockets &&
+        !counterpart->are_sockets_inferred) {
+      return;
+    }
   }
-  if (twin == nullptr || twin->listed == nullptr) return;
-  if (twin->are_sockets_inferred && twin->link != connection.link) return;
-  const bool is_same =
-      !seen_->is_first ? twin->begun.first.number == now_.first.number
-                       : !is_new_request || (!twin->rules.has_asked(side) && !twin->rules.closer());
-  if (is_same) connection.listed = &Ledger::share(*twin->listed);
+  if (counterpart == nullptr || counterpart->entry == nullptr) return;
+  if (counterpart->are_sockets_inferred && counterpart->link != connection.link) return;
+  const bool is_same = !record_->is_first
+                           ? counterpart->begun.first.number == message_.first.number
+                           : !is_new_request || (!counterpart->rules.has_asked(side) &&
+                                                 !counterpart->rules.closer());
+  if (is_same) connection.entry = &Ledger::share(*counterpart->entry);
 }
 
-void Tracker::note(Tracked& connection, Side side, bool is_data) {
-  if (connection.suspect == side && connection.rules.state() != host::State::abandoned) {
-    connection.fate.reset();
-    connection.suspect.reset();
-    connection.disowned.reset();
+void Tracker::update_ledger(Tracked& connection, Side side, bool is_data) {
+  if (connection.disproved_by == side && connection.rules.state() != host::State::abandoned) {
+    connection.presumed_ending.reset();
+    connection.disproved_by.reset();
+    connection.receiver_gone.reset();
   }
   if (connection.rules.is_starved()) {
-    if (!connection.starved) connection.starved = now_;
+    if (!connection.starved_since) connection.starved_since = message_;
   } else if (!connection.rules.closer()) {
-    connection.starved.reset();
+    connection.starved_since.reset();
   }
-  const std::uint64_t key = view_->key();
+  const std::uint64_t key = host_pair_->key();
   // What joined the two views has fallen, so each lists its own.
-  if (connection.listed != nullptr && connection.listed->owner != key &&
-      connection.listed->owner != view_->mirror && is_data) {
-    ledger_.leave(*std::exchange(connection.listed, nullptr), std::nullopt);
+  if (connection.entry != nullptr && connection.entry->data_source != key &&
+      connection.entry->data_source != host_pair_->mirror && is_data) {
+    ledger_.release(*std::exchange(connection.entry, nullptr), std::nullopt);
     connection.is_start_missed = true;
   }
-  if (connection.listed == nullptr) find_listing(connection, side);
-  if (!seen_->is_first && connection.listed == nullptr) return;
-  if (connection.listed == nullptr) {
+  if (connection.entry == nullptr) find_entry(connection, side);
+  if (!record_->is_first && connection.entry == nullptr) return;
+  if (connection.entry == nullptr) {
     if (connection.is_listed_elsewhere && !is_data) return;
     const bool is_outward = connection.is_outward;
-    connection.listed =
-        &ledger_.begin(view_->host(is_outward), view_->host(view_->has_direction && !is_outward),
-                       view_->has_direction, key, now_.first);
-    connection.listed->may_lack_data =
-        !connection.rules.asker() || connection.begun.own.number != now_.own.number;
+    connection.entry = &ledger_.begin(host_pair_->host(is_outward),
+                                      host_pair_->host(host_pair_->has_direction && !is_outward),
+                                      host_pair_->has_direction, key, message_.first);
+    connection.entry->may_lack_data =
+        !connection.rules.asker() || connection.begun.own.number != message_.own.number;
   }
-  Listed& listed = *connection.listed;
-  ledger_.mention(listed, seen_->passage);
+  LedgerEntry& entry = *connection.entry;
+  ledger_.mention(entry, record_->passage);
   const bool is_first_cls =
-      connection.closed.own.number == now_.own.number && connection.rules.closer() == side;
-  if (seen_->is_first && !listed.closed_by &&
-      (is_data || is_first_cls || connection.begun.own.number == now_.own.number ||
-       !listed.was_opened())) {
-    listed.last = now_.first;
+      connection.closed.own.number == message_.own.number && connection.rules.closer() == side;
+  if (record_->is_first && !entry.closed_by &&
+      (is_data || is_first_cls || connection.begun.own.number == message_.own.number ||
+       !entry.was_opened())) {
+    entry.last = message_.first;
   }
   if (!connection.are_sockets_inferred) {
-    ledger_.describe(listed, connection.rules, connection.sockets, connection.link);
+    ledger_.update(entry, connection.rules, connection.sockets, connection.link);
   }
 }
 
 void Tracker::end(Tracked& connection, Ending otherwise, const Sighting& now) {
   if (was_answer(connection)) miss_start(connection);
-  View& view = *connection.view;
-  const View* mirror = find_mirror(view);
+  HostPair& host_pair = *connection.host_pair;
+  const HostPair* mirror = find_mirror(host_pair);
   if (mirror != nullptr && mirror->is_dead && connection.rules.state() == host::State::open &&
-      !connection.fate) {
-    connection.fate = Ending::host_dead;
+      !connection.presumed_ending) {
+    connection.presumed_ending = Ending::host_dead;
   }
   const Ending ending = ending_of(connection, otherwise);
   checks_.ended(connection, ending, now);
-  Way& way = way_of(connection);
-  if (ending == Ending::closed && connection.link) way.closed_links[*connection.link] = true;
-  view.has_overflowed |= ending == Ending::limit;
-  unmap(way.by_sockets, connection.sockets, connection);
-  unmap(way.by_link, connection.link, connection);
-  if (Listed* listed = connection.listed) {
-    listed->are_sockets_inferred |= connection.are_sockets_inferred && !listed->send_socket;
-    listed->is_start_missed |= connection.is_start_missed;
-    listed->may_be_closed |= connection.may_be_closed;
-    if (ending == Ending::broken_off && !listed->broken_by) listed->broken_by = connection.denier;
-    listed->is_stray |= connection.is_stray;
-    ledger_.describe(*listed, connection.rules, connection.sockets, connection.link);
-    ledger_.leave(*listed, ending);
+  Flow& flow = flow_of(connection);
+  if (ending == Ending::closed && connection.link) flow.closed_links[*connection.link] = true;
+  host_pair.has_overflowed |= ending == Ending::limit;
+  unmap(flow.by_sockets, connection.sockets, connection);
+  unmap(flow.by_link, connection.link, connection);
+  if (LedgerEntry* entry = connection.entry) {
+    entry->are_sockets_inferred |= connection.are_sockets_inferred && !entry->send_socket;
+    entry->is_start_missed |= connection.is_start_missed;
+    entry->may_be_closed |= connection.may_be_closed;
+    if (ending == Ending::broken_off && !entry->broken_by) entry->broken_by = connection.denied_by;
+    entry->is_stray |= connection.is_stray;
+    ledger_.update(*entry, connection.rules, connection.sockets, connection.link);
+    ledger_.release(*entry, ending);
   }
   by_age_.erase(connection.serial);
-  view.all.erase(std::uint64_t{connection.serial});
+  host_pair.all.erase(std::uint64_t{connection.serial});
 }
 
-void Tracker::end_view(View& view, Ending otherwise) {
-  while (!view.all.empty()) end(view.all.begin()->second, otherwise, view.link->clock->last);
-  checks_.give_up(view);
+void Tracker::end_host_pair(HostPair& host_pair, Ending otherwise) {
+  while (!host_pair.all.empty()) {
+    end(host_pair.all.begin()->second, otherwise, host_pair.host_link->clock->last);
+  }
+  checks_.give_up(host_pair);
 }
 
 void Tracker::finish() {
   while (!by_age_.empty()) {
     Tracked& oldest = *by_age_.begin()->second;
-    end(oldest, Ending::open, oldest.view->link->clock->last);
+    end(oldest, Ending::open, oldest.host_pair->host_link->clock->last);
   }
-  for (auto& [key, view] : views_) end_view(view, Ending::open);
+  for (auto& [key, host_pair] : host_pairs_) end_host_pair(host_pair, Ending::open);
 }
 
 }  // namespace imp::analysis::detail

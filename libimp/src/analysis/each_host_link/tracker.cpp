@@ -10,42 +10,43 @@ using host::State;
 using host::Verdict;
 using ncp::Opcode;
 
-void Tracker::add(const Seen& seen) {
-  if (seen.place == Seen::restart) return restart(seen);
-  const Passage& passage = seen.passage;
-  const bool is_on_link = Hosts::has_link(passage.from) || Hosts::has_link(passage.to);
+void Tracker::add(const HeldRecord& record) {
+  if (record.place == HeldRecord::restart) return restart(record);
+  const Passage& passage = record.passage;
+  const bool is_on_host_link = Hosts::has_link(passage.from) || Hosts::has_link(passage.to);
   if (passage.leader.type != MessageType::regular || passage.leader.address.is_fake() ||
-      (seen.place == Seen::crossed && (is_on_link || seen.talk->far.is_fake()))) {
+      (record.place == HeldRecord::crossed &&
+       (is_on_host_link || record.conversation->far.is_fake()))) {
     return;
   }
-  View& view = view_of(seen);
-  if (View* mirror = seen.is_missed ? find_mirror(view) : nullptr) {
-    mirror->last_miss = seen.at.number;
+  HostPair& host_pair = host_pair_of(record);
+  if (HostPair* mirror = record.is_missed ? find_mirror(host_pair) : nullptr) {
+    mirror->last_miss = record.at.number;
   }
-  if (seen.place == Seen::arrived || passage.reply) {
-    view.is_dead = passage.reply && passage.reply->type == MessageType::destination_dead;
-    view.was_dead |= view.is_dead;
+  if (record.place == HeldRecord::arrived || passage.reply) {
+    host_pair.is_dead = passage.reply && passage.reply->type == MessageType::destination_dead;
+    host_pair.was_dead |= host_pair.is_dead;
   }
   const bool is_control = passage.leader.link == ncp::control_link;
   if (!passage.is_ncp) {
-    Tracked* connection = find_in(way().by_link, passage.leader.link);
-    if (connection != nullptr && connection->listed != nullptr && seen.is_first) {
-      ledger_.leave_out(*connection->listed, passage, "it has no NCP header, and is left out");
+    Tracked* connection = find_in(flow().by_link, passage.leader.link);
+    if (connection != nullptr && connection->entry != nullptr && record.is_first) {
+      ledger_.leave_out(*connection->entry, passage, "it has no NCP header, and is left out");
     }
-    const bool is_ncps = is_control ? way().speaks_ncp : connection != nullptr;
-    if (is_ncps && passage.damage == Damage::none) checks_.no_header();
+    const bool is_used_by_ncp = is_control ? flow().speaks_ncp : connection != nullptr;
+    if (is_used_by_ncp && passage.damage == Damage::none) checks_.no_header();
   } else if (!is_control) {
     take_data();
   } else if (passage.byte_size() == 8) {
-    way().speaks_ncp = true;
+    flow().speaks_ncp = true;
     read_commands();
-  } else if (way().speaks_ncp || ncp::is_usual_byte_size(passage.byte_size())) {
+  } else if (flow().speaks_ncp || ncp::is_usual_byte_size(passage.byte_size())) {
     checks_.wrong_byte_size(8);
   }
 }
 
 void Tracker::read_commands() {
-  const Passage& passage = seen_->passage;
+  const Passage& passage = record_->passage;
   ncp::CommandReader reader(passage.data());
   while (const auto command = reader.next()) {
     const auto side = host::side_of(*command);
@@ -55,24 +56,24 @@ void Tracker::read_commands() {
     } else if (passage.has_failed()) {
       continue;
     } else if (!side) {
-      obey(*command);
+      take_host_command(*command);
     } else if (command->op == Opcode::cls) {
       close(*command, *side);
     } else {
-      use_link(*command, *side);
+      take_link_command(*command, *side);
     }
-    if (side) view_->ways[0].resets_in_a_row = view_->ways[1].resets_in_a_row = 0;
+    if (side) host_pair_->flows[0].resets_in_a_row = host_pair_->flows[1].resets_in_a_row = 0;
   }
   checks_.check_control_message(reader);
 }
 
 /// The commands that concern no one connection.
-void Tracker::obey(const ncp::Command& command) {
+void Tracker::take_host_command(const ncp::Command& command) {
   constexpr std::size_t most_echoes = 16;
-  Way& own = way();
-  Way& back = way(Side::receiver);
+  Flow& own = flow();
+  Flow& back = flow(Side::receiver);
   if (command.op == Opcode::rst || command.op == Opcode::rrp) {
-    for (Way::Echo& echo : back.echoes) echo.is_settled = true;
+    for (Flow::Echo& echo : back.echoes) echo.is_settled = true;
   }
   if (command.op == Opcode::err) {
     checks_.ncp_error(command);
@@ -80,25 +81,27 @@ void Tracker::obey(const ncp::Command& command) {
     reset();
   } else if (command.op == Opcode::rrp) {
     const bool was_resetting = std::exchange(back.reset, std::nullopt).has_value();
-    if (view_->is_resetting()) return;
-    for (auto next = view_->all.begin(); was_resetting && next != view_->all.end();) {
+    if (host_pair_->is_resetting()) return;
+    for (auto next = host_pair_->all.begin(); was_resetting && next != host_pair_->all.end();) {
       Tracked& connection = (next++)->second;
-      if (connection.rules.state() == State::abandoned) end(connection, Ending::reset, now_.own);
+      if (connection.rules.state() == State::abandoned) {
+        end(connection, Ending::reset, message_.own);
+      }
     }
-    if (!was_resetting && !view_->all.empty()) return;
-    view_->known_since = now_.own.number;
-    view_->was_dead = view_->has_overflowed = false;
-  } else if (command.op == Opcode::eco && view_->has_direction) {
+    if (!was_resetting && !host_pair_->all.empty()) return;
+    host_pair_->known_since = message_.own.number;
+    host_pair_->was_dead = host_pair_->has_overflowed = false;
+  } else if (command.op == Opcode::eco && host_pair_->has_direction) {
     if (own.echoes.size() == most_echoes) {
-      checks_.give_up_echoes(*view_, is_from_near_, 1, now_.own);
+      checks_.give_up_echoes(*host_pair_, is_from_near_, 1, message_.own);
     }
-    own.echoes.push_back({now_, command.data});
-  } else if (command.op == Opcode::erp && view_->has_direction) {
-    const auto asked = std::ranges::find(back.echoes, command.data, &Way::Echo::data);
+    own.echoes.push_back({message_, command.data});
+  } else if (command.op == Opcode::erp && host_pair_->has_direction) {
+    const auto asked = std::ranges::find(back.echoes, command.data, &Flow::Echo::data);
     const bool is_known = asked != back.echoes.end();
     if (!is_known && !checks_.wrong_erp(command, back)) return;
-    checks_.give_up_echoes(*view_, !is_from_near_, is_known ? asked - back.echoes.begin() : 0,
-                           now_.own);
+    checks_.give_up_echoes(*host_pair_, !is_from_near_, is_known ? asked - back.echoes.begin() : 0,
+                           message_.own);
     back.echoes.erase(back.echoes.begin());
   }
 }
@@ -106,190 +109,196 @@ void Tracker::obey(const ncp::Command& command) {
 void Tracker::reset() {
   std::vector<const Tracked*> lost;
   bool ends_request = false;
-  for (auto next = view_->all.begin(); next != view_->all.end();) {
+  for (auto next = host_pair_->all.begin(); next != host_pair_->all.end();) {
     Tracked& connection = (next++)->second;
     // Two RSTs may cross, and so may what was sent before either.
     if (connection.rules.state() == State::abandoned) {
-      if (way().reset) end(connection, Ending::reset, now_.own);
+      if (flow().reset) end(connection, Ending::reset, message_.own);
       continue;
     }
-    if (!connection.fate && !connection.rules.closer()) {
+    if (!connection.presumed_ending && !connection.rules.closer()) {
       lost.push_back(&connection);
       const auto asker = connection.rules.asker();
-      ends_request |= view_->has_direction && asker && !connection.rules.was_opened() &&
+      ends_request |= host_pair_->has_direction && asker && !connection.rules.was_opened() &&
                       !connection.may_be_answer && connection.is_outward != is_outward(*asker);
     }
     if (connection.rules.state() == State::ended) continue;
-    if (connection.listed != nullptr) ledger_.mention(*connection.listed, seen_->passage);
+    if (connection.entry != nullptr) ledger_.mention(*connection.entry, record_->passage);
     connection.rules.abandon();
-    connection.reset_at = now_.own;
-    if (!connection.fate || connection.fate == Ending::superseded) connection.fate = Ending::reset;
-    connection.suspect.reset();
+    connection.reset_at = message_.own;
+    if (!connection.presumed_ending || connection.presumed_ending == Ending::superseded) {
+      connection.presumed_ending = Ending::reset;
+    }
+    connection.disproved_by.reset();
   }
-  for (Way& one : view_->ways) one.closed_links.reset();
-  ++way().resets_in_a_row;
+  for (Flow& one : host_pair_->flows) one.closed_links.reset();
+  ++flow().resets_in_a_row;
   checks_.reset(lost);
-  if (ends_request) checks_.thwarted(++way().requests_reset);
-  if (!way().reset) way().reset = now_;
+  if (ends_request) checks_.requests_reset(++flow().requests_reset);
+  if (!flow().reset) flow().reset = message_;
 }
 
 /// The far host does not know, so its link's view goes on as before; but that is excused.
-void Tracker::restart(const Seen& seen) {
-  const HostId host = seen.talk->near;
+void Tracker::restart(const HeldRecord& record) {
+  const HostId host = record.conversation->near;
   std::vector<const Tracked*> lost;
-  const auto forget = [&](View& view, bool is_own) {
-    for (auto& [serial, connection] : view.all) {
-      if (connection.fate || connection.rules.state() == State::ended) continue;
-      connection.fate = Ending::forgotten;
-      connection.suspect = connection.is_outward == is_own ? Side::sender : Side::receiver;
-      if (connection.suspect == Side::receiver) connection.disowned = {seen.at.number};
+  const auto forget = [&](HostPair& host_pair, bool is_own) {
+    for (auto& [serial, connection] : host_pair.all) {
+      if (connection.presumed_ending || connection.rules.state() == State::ended) continue;
+      connection.presumed_ending = Ending::forgotten;
+      connection.disproved_by = connection.is_outward == is_own ? Side::sender : Side::receiver;
+      if (connection.disproved_by == Side::receiver) connection.receiver_gone = {record.at.number};
       if (is_own) lost.push_back(&connection);
     }
   };
-  for (auto at = views_.lower_bound(Talk::key_of(host, {}));
-       at != views_.end() && at->second.near == host; ++at) {
+  for (auto at = host_pairs_.lower_bound(Conversation::key_of(host, {}));
+       at != host_pairs_.end() && at->second.near == host; ++at) {
     forget(at->second, true);
-    if (View* mirror = find_mirror(at->second)) forget(*mirror, false);
+    if (HostPair* mirror = find_mirror(at->second)) forget(*mirror, false);
   }
-  checks_.restart(host, seen.at, lost);
+  checks_.restart(host, record.at, lost);
 }
 
 void Tracker::request(const ncp::Command& command, Side side) {
   const host::Sockets sockets = *host::sockets_of(command);
-  const bool has_failed = seen_->passage.has_failed();
+  const bool has_failed = record_->passage.has_failed();
   const auto link = static_cast<std::uint8_t>(command.link);
-  Tracked* known = find_in(way(side).by_sockets, sockets);
+  Tracked* known = find_in(flow(side).by_sockets, sockets);
   if (known != nullptr && has_failed) return;
   if (side == Side::receiver && !has_failed) {
-    checks_.check_link(find_in(way(side).by_link, link), known, link);
+    checks_.check_link(find_in(flow(side).by_link, link), known, link);
   }
   // Its sender has not yet answered an RST, so it may not have had that.
-  const bool may_cross_reset = way(Side::receiver).reset.has_value();
+  const bool may_cross_reset = flow(Side::receiver).reset.has_value();
   if (known != nullptr) {
     const Verdict verdict = host::Connection(known->rules).take(command);
-    const bool is_doubted = known->fate || view_->was_dead ||
-                            view_->has_gap_since(known->begun.own) ||
+    const bool may_be_new = known->presumed_ending || host_pair_->was_dead ||
+                            host_pair_->has_gap_since(known->begun.own) ||
                             (side == Side::receiver && known->link != link);
-    if (verdict == Verdict::repeated && !is_doubted) return checks_.repeated(*known, command);
+    if (verdict == Verdict::repeated && !may_be_new) return checks_.repeated(*known, command);
     // Only an answer can cross an ending. A second request from one end is a new connection.
     const bool is_crossing = verdict == Verdict::crossed && !known->rules.has_asked(side) &&
                              (known->rules.state() != State::abandoned || may_cross_reset);
-    if (is_crossing) known->late_answer = now_.own;
+    if (is_crossing) known->late_answer = message_.own;
     if ((verdict != Verdict::legal && !is_crossing) || known->are_sockets_inferred) {
-      end(*std::exchange(known, nullptr), Ending::superseded, now_.own);
+      end(*std::exchange(known, nullptr), Ending::superseded, message_.own);
     }
   }
   Tracked& connection = known != nullptr ? *known : begin(is_outward(side));
   if (known == nullptr) {
     set_sockets(connection, sockets);
     // ICP starts with an RTS to a well-known socket.
-    connection.may_be_answer = !view_->shows_all() &&
-                               !has_passed(reply_timeout, view_->link->first, now_.own) &&
-                               (side == Side::sender || service_name(sockets.send).empty());
+    connection.may_be_answer =
+        !host_pair_->shows_every_start() &&
+        !has_passed(reply_timeout, host_pair_->host_link->first, message_.own) &&
+        (side == Side::sender || service_name(sockets.send).empty());
   }
   const bool was_opened = connection.rules.was_opened();
   connection.rules.take(command);
   if (side == Side::receiver) set_link(connection, link);
-  note(connection, side);
-  if (has_failed) return end(connection, Ending::undelivered, now_.own);
+  update_ledger(connection, side);
+  if (has_failed) return end(connection, Ending::undelivered, message_.own);
   if (known == nullptr && may_cross_reset) {
-    connection.fate = Ending::reset;
-    connection.suspect = other(side);
+    connection.presumed_ending = Ending::reset;
+    connection.disproved_by = other(side);
   }
   if (connection.link) ask_for_link(connection);
   if (was_opened || !connection.rules.was_opened()) return;
   checks_.check_sockets(connection);
-  for (Way& one : view_->ways) one.requests_reset = 0;
+  for (Flow& one : host_pair_->flows) one.requests_reset = 0;
 }
 
 /// A request that is never granted must not take the link from a connection that is using it.
 void Tracker::ask_for_link(Tracked& connection) {
-  Tracked* holder = find_in(way_of(connection).by_link, *connection.link);
+  Tracked* holder = find_in(flow_of(connection).by_link, *connection.link);
   if (holder == &connection) return;
-  const bool is_in_use =
-      holder != nullptr && holder->sockets && !holder->fate && !holder->are_sockets_inferred;
-  if (is_in_use && !view_->has_direction && !holder->rules.closer()) {
-    holder->is_entangled = connection.is_entangled = true;
+  const bool is_in_use = holder != nullptr && holder->sockets && !holder->presumed_ending &&
+                         !holder->are_sockets_inferred;
+  if (is_in_use && !host_pair_->has_direction && !holder->rules.closer()) {
+    holder->is_link_ambiguous = connection.is_link_ambiguous = true;
   } else if (is_in_use && holder->rules.was_opened()) {
     if (!connection.rules.was_opened()) return;
-    if (!holder->rules.closer()) holder->fate = Ending::superseded;
+    if (!holder->rules.closer()) holder->presumed_ending = Ending::superseded;
   } else if (holder != nullptr && !is_in_use) {
-    end(*holder, Ending::superseded, now_.own);
+    end(*holder, Ending::superseded, message_.own);
   }
-  way_of(connection).by_link[*connection.link] = &connection;
+  flow_of(connection).by_link[*connection.link] = &connection;
 }
 
 void Tracker::close(const ncp::Command& command, Side side) {
   const host::Sockets sockets = *host::sockets_of(command);
-  Tracked* connection = find_in(way(side).by_sockets, sockets);
-  way(side).last_cls = now_.own.number;
+  Tracked* connection = find_in(flow(side).by_sockets, sockets);
+  flow(side).last_cls = message_.own.number;
   if (connection == nullptr) {
-    if (view_->is_resetting()) return;
-    if (view_->shows_all()) return checks_.judge(nullptr, Verdict::not_open, &command);
+    if (host_pair_->is_resetting()) return;
+    if (host_pair_->shows_every_start()) return checks_.judge(nullptr, Verdict::not_open, &command);
     connection = &begin_at_cls(sockets, side);
     set_sockets(*connection, sockets);
   }
-  if (!connection->rules.closer()) connection->closed = now_;
+  if (!connection->rules.closer()) connection->closed = message_;
   if (!connection->link && connection->may_be_answer) {
-    for (const auto& [link, one] : way(side).by_link) one->may_be_closed = !one->sockets;
+    for (const auto& [link, one] : flow(side).by_link) one->may_be_closed = !one->sockets;
   }
-  if (connection->disowned && side == Side::sender) connection->disowned->has_sender_closed = true;
+  if (connection->receiver_gone && side == Side::sender) {
+    connection->receiver_gone->has_sender_closed = true;
+  }
   // A host that had forgotten it could not name its sockets.
-  if (connection->denier == side) connection->fate = Ending::broken_off;
+  if (connection->denied_by == side) connection->presumed_ending = Ending::broken_off;
   if (connection->rules.take(command) != Verdict::legal) return;
-  note(*connection, side);
+  update_ledger(*connection, side);
   if (connection->rules.state() == State::ended && !connection->are_sockets_inferred) {
-    end(*connection, Ending::closed, now_.own);
+    end(*connection, Ending::closed, message_.own);
   }
 }
 
-void Tracker::use_link(const ncp::Command& command, Side side) {
+void Tracker::take_link_command(const ncp::Command& command, Side side) {
   const auto link = static_cast<std::uint8_t>(command.link);
   const bool is_denial = command.op == Opcode::nxr || command.op == Opcode::nxs;
-  Tracked* connection = find_in(way(side).by_link, link);
+  Tracked* connection = find_in(flow(side).by_link, link);
   if (connection == nullptr) {
-    if (is_denial || view_->is_resetting() ||
-        (command.op == Opcode::all && way(side).closed_links[link])) {
+    if (is_denial || host_pair_->is_resetting() ||
+        (command.op == Opcode::all && flow(side).closed_links[link])) {
       return;
     }
-    if (view_->shows_all() || link == ncp::control_link) {
+    if (host_pair_->shows_every_start() || link == ncp::control_link) {
       return checks_.judge(nullptr, Verdict::not_open, &command);
     }
     connection = &begin_on(link, is_outward(side));
   }
   const host::Connection before = connection->rules;
   Verdict verdict = connection->rules.take(command);
-  if (verdict == Verdict::not_open && doubt_state(*connection)) {
+  if (verdict == Verdict::not_open && assume_start_missed(*connection)) {
     verdict = connection->rules.take(command);
   }
   checks_.judge(connection, verdict, &command, before);
-  note(*connection, side);
+  update_ledger(*connection, side);
   if (verdict == Verdict::crossed || verdict == Verdict::not_open) return;
   connection->has_had_all |= command.op == Opcode::all;
   if (is_denial) {
     deny(*connection, side);
-  } else if (command.op == Opcode::ras || (command.op == Opcode::gvb && !connection->asked)) {
-    connection->asked = {now_, command.op};
+  } else if (command.op == Opcode::ras ||
+             (command.op == Opcode::gvb && !connection->pending_command)) {
+    connection->pending_command = {message_, command.op};
   } else if (!connection->rules.owed() && connection->rules.state() != State::resyncing) {
-    connection->asked.reset();
+    connection->pending_command.reset();
   }
 }
 
 void Tracker::deny(Tracked& connection, Side side) {
   const bool has_closed = connection.rules.closer() == side;
-  connection.fate = has_closed ? Ending::broken_off : Ending::forgotten;
-  connection.suspect.reset();
-  connection.denier = side;
-  connection.disowned.reset();
+  connection.presumed_ending = has_closed ? Ending::broken_off : Ending::forgotten;
+  connection.disproved_by.reset();
+  connection.denied_by = side;
+  connection.receiver_gone.reset();
   if (side == Side::sender) return;
-  const auto& rfnm = seen_->passage.replied;
-  connection.disowned = {is_from_near_ && rfnm ? rfnm->number : now_.own.number,
-                         connection.rules.closer() == Side::sender};
+  const auto& rfnm = record_->passage.replied;
+  connection.receiver_gone = {is_from_near_ && rfnm ? rfnm->number : message_.own.number,
+                              connection.rules.closer() == Side::sender};
 }
 
 void Tracker::take_data() {
-  const Passage& passage = seen_->passage;
-  Tracked* connection = find_carrier();
+  const Passage& passage = record_->passage;
+  Tracked* connection = find_data_connection();
   if (connection == nullptr) return;
   const host::Connection before = connection->rules;
   // A message that the IMP did not deliver spends no allocation.
@@ -299,36 +308,39 @@ void Tracker::take_data() {
         .take_data(passage.byte_size(), passage.counted_bits());
   };
   Verdict verdict = take();
-  if (verdict == Verdict::not_open && doubt_state(*connection)) verdict = take();
+  if (verdict == Verdict::not_open && assume_start_missed(*connection)) verdict = take();
   if (connection->is_stray) verdict = Verdict::not_open;
-  if (!passage.has_failed()) connection->starved.reset();
+  if (!passage.has_failed()) connection->starved_since.reset();
   connection->may_be_closed = false;
-  connection->last_data = now_.own.number;
-  note(*connection, Side::sender, true);
-  const bool is_explained = passage.never_sent || connection->is_entangled ||
+  connection->last_data = message_.own.number;
+  update_ledger(*connection, Side::sender, true);
+  const bool is_explained = passage.never_sent || connection->is_link_ambiguous ||
                             (passage.has_failed() && verdict == Verdict::beyond_allocation);
   if (!is_explained) checks_.judge(connection, verdict, nullptr, before);
-  if (connection->listed == nullptr) return;
-  if (!connection->is_entangled) return ledger_.add_data(*connection->listed, *seen_, view_->key());
+  if (connection->entry == nullptr) return;
+  if (!connection->is_link_ambiguous) {
+    return ledger_.add_data(*connection->entry, *record_, host_pair_->key());
+  }
   ledger_.leave_out(
-      *connection->listed, passage,
+      *connection->entry, passage,
       "both directions use its link, and the input shows no direction; it is left out");
 }
 
-Tracked* Tracker::find_carrier() {
-  const Passage& passage = seen_->passage;
+Tracked* Tracker::find_data_connection() {
+  const Passage& passage = record_->passage;
   const std::uint8_t link = passage.leader.link;
-  if (Tracked* known = find_in(way().by_link, link)) return known;
+  if (Tracked* known = find_in(flow().by_link, link)) return known;
   // Five bytes of some other protocol can pass for an NCP header.
   const bool is_usual = ncp::is_usual_byte_size(passage.byte_size());
   const bool is_exact = !passage.has_trailing_bits && passage.missing_bits() == 0;
-  const bool speaks_ncp = view_->ways[0].speaks_ncp || view_->ways[1].speaks_ncp;
+  const bool speaks_ncp = host_pair_->flows[0].speaks_ncp || host_pair_->flows[1].speaks_ncp;
   if (!(speaks_ncp ? is_usual || is_exact
                    : is_usual && link >= host::first_link && link <= host::last_link)) {
     return nullptr;
   }
   const bool is_stray =
-      view_->shows_all() || (way().closed_links[link] && !view_->has_gap_since(view_->link->first));
+      host_pair_->shows_every_start() ||
+      (flow().closed_links[link] && !host_pair_->has_gap_since(host_pair_->host_link->first));
   Tracked& connection = begin_on(link, is_outward(Side::sender));
   connection.is_stray = is_stray;
   return &connection;

@@ -9,21 +9,22 @@ namespace imp::analysis::detail {
 namespace {
 
 /// These keep the time linear, however alike the hosts are.
-constexpr std::size_t probes_a_list = 6;
-constexpr std::size_t likenesses_a_probe = 48;
-constexpr std::size_t widest_look = 1024;
+constexpr std::size_t probes_per_list = 6;
+constexpr std::size_t candidates_per_probe = 48;
+constexpr std::size_t records_per_probe = 1024;
 constexpr std::size_t max_guesses = 4096;
 constexpr std::size_t max_refuted = 65536;
 
-std::pair<std::uint64_t, std::uint64_t> key_of(const Talk& one, const Talk& other) noexcept {
+std::pair<std::uint64_t, std::uint64_t> key_of(const Conversation& one,
+                                               const Conversation& other) noexcept {
   return std::minmax({one.key(), other.key()});
 }
 
 struct Indexed {
   std::uint64_t fingerprint;
   std::uint64_t number;
-  const Seen* seen;
-  Talk* talk;
+  const HeldRecord* record;
+  Conversation* conversation;
 
   friend bool operator<(const Indexed& one, const Indexed& other) noexcept {
     return std::tie(one.fingerprint, one.number) < std::tie(other.fingerprint, other.number);
@@ -31,12 +32,13 @@ struct Indexed {
 };
 
 /// What the talks that have no mirror have in one of their lists.
-std::vector<Indexed> index_of(Identity::Talks talks, std::vector<Seen*> Talk::*list) {
+std::vector<Indexed> index_of(Identity::Conversations conversations,
+                              std::vector<HeldRecord*> Conversation::*list) {
   std::vector<Indexed> index;
-  for (Talk* talk : talks) {
-    if (talk->mirror != nullptr) continue;
-    for (const Seen* seen : talk->*list) {
-      index.push_back({fingerprint_of(seen->passage), seen->at.number, seen, talk});
+  for (Conversation* conversation : conversations) {
+    if (conversation->mirror != nullptr) continue;
+    for (const HeldRecord* record : conversation->*list) {
+      index.push_back({fingerprint_of(record->passage), record->at.number, record, conversation});
     }
   }
   std::sort(index.begin(), index.end());
@@ -44,10 +46,11 @@ std::vector<Indexed> index_of(Identity::Talks talks, std::vector<Seen*> Talk::*l
 }
 
 /// Too far in time to be one message.
-bool are_apart(const Seen& one, const Seen& other) noexcept {
-  const Time patience = 2s + std::max(one.talk->link->patience(), other.talk->link->patience());
-  return one.talk->link->clock == other.talk->link->clock &&
-         (has_passed(patience, one.at, other.at) || has_passed(patience, other.at, one.at));
+bool are_apart(const HeldRecord& one, const HeldRecord& other) noexcept {
+  const Time match_wait = 2s + std::max(one.conversation->host_link->reply_wait(),
+                                        other.conversation->host_link->reply_wait());
+  return one.conversation->host_link->clock == other.conversation->host_link->clock &&
+         (has_passed(match_wait, one.at, other.at) || has_passed(match_wait, other.at, one.at));
 }
 
 }  // namespace
@@ -56,13 +59,14 @@ bool Identity::may_be(HostId host, HostAddress address) {
   if (const auto known = hosts_.address(host)) return *known == address;
   // A host may come back on other ports.
   const HostId owner = hosts_.at(address);
-  return !address.is_fake() && (!Hosts::has_link(owner) ||
-                                (links_.link(owner).clock == links_.link(host).clock &&
-                                 links_.link(owner).last.number < links_.link(host).first.number));
+  return !address.is_fake() &&
+         (!Hosts::has_link(owner) ||
+          (host_links_.of(owner).clock == host_links_.of(host).clock &&
+           host_links_.of(owner).last.number < host_links_.of(host).first.number));
 }
 
 /// Whether the two may be mirrors, and that would tell something new.
-bool Identity::is_open(const Talk& one, const Talk& other) {
+bool Identity::is_candidate(const Conversation& one, const Conversation& other) {
   return (one.near == other.near) == (one.far == other.far) &&
          (!hosts_.address(one.near) || !hosts_.address(other.near)) &&
          may_be(one.near, other.far) && may_be(other.near, one.far) &&
@@ -70,44 +74,49 @@ bool Identity::is_open(const Talk& one, const Talk& other) {
 }
 
 /// Pairs of talks in which a text that one sends is a text that the other gets, at about that time.
-std::vector<std::pair<Talk*, Talk*>> Identity::find_likenesses(Talks talks) {
-  std::vector<std::pair<Talk*, Talk*>> found;
-  if (hosts_.link_count() == 1 && !links_.has_lines()) {
-    for (Talk* talk : talks) {
-      if (!talk->sent.empty() && is_open(*talk, *talk)) found.emplace_back(talk, talk);
+std::vector<std::pair<Conversation*, Conversation*>> Identity::find_candidates(
+    Conversations conversations) {
+  std::vector<std::pair<Conversation*, Conversation*>> found;
+  if (hosts_.link_count() == 1 && !host_links_.has_lines()) {
+    for (Conversation* conversation : conversations) {
+      if (!conversation->sent.empty() && is_candidate(*conversation, *conversation)) {
+        found.emplace_back(conversation, conversation);
+      }
     }
     return found;
   }
-  if (std::ranges::all_of(talks,
-                          [this](Talk* talk) { return hosts_.address(talk->near).has_value(); })) {
+  if (std::ranges::all_of(conversations, [this](Conversation* conversation) {
+        return hosts_.address(conversation->near).has_value();
+      })) {
     return found;
   }
-  for (const auto& [own, others] :
-       {std::pair(&Talk::sent, &Talk::arrived), std::pair(&Talk::arrived, &Talk::sent)}) {
-    const std::vector<Indexed> index = index_of(talks, others);
-    const auto look = [&](Talk* talk, const Seen& probe, std::uint64_t fingerprint, auto next,
-                          auto end) {
-      const std::size_t most = found.size() + likenesses_a_probe;
+  for (const auto& [own, others] : {std::pair(&Conversation::sent, &Conversation::arrived),
+                                    std::pair(&Conversation::arrived, &Conversation::sent)}) {
+    const std::vector<Indexed> index = index_of(conversations, others);
+    const auto look = [&](Conversation* conversation, const HeldRecord& probe,
+                          std::uint64_t fingerprint, auto next, auto end) {
+      const std::size_t most = found.size() + candidates_per_probe;
       for (std::size_t i = 0; next != end && next->fingerprint == fingerprint &&
-                              found.size() < most && i < widest_look;
+                              found.size() < most && i < records_per_probe;
            ++next, ++i) {
-        const bool is_apart = are_apart(probe, *next->seen);
-        if (is_apart && !links_.has_logs()) break;
-        if (!is_apart && is_open(*talk, *next->talk)) {
-          found.push_back(std::minmax({talk, next->talk}, [](Talk* one, Talk* other) {
-            return one->key() < other->key();
-          }));
+        const bool is_apart = are_apart(probe, *next->record);
+        if (is_apart && !host_links_.has_logs()) break;
+        if (!is_apart && is_candidate(*conversation, *next->conversation)) {
+          found.push_back(std::minmax(
+              {conversation, next->conversation},
+              [](Conversation* one, Conversation* other) { return one->key() < other->key(); }));
         }
       }
     };
-    for (Talk* talk : talks) {
-      const std::vector<Seen*>& list = talk->*own;
-      for (std::size_t i = 0; i < list.size() && !hosts_.address(talk->near);
-           i += list.size() / probes_a_list + 1) {
+    for (Conversation* conversation : conversations) {
+      const std::vector<HeldRecord*>& list = conversation->*own;
+      for (std::size_t i = 0; i < list.size() && !hosts_.address(conversation->near);
+           i += list.size() / probes_per_list + 1) {
         const Indexed probe{fingerprint_of(list[i]->passage), list[i]->at.number, nullptr, nullptr};
         const auto at = std::lower_bound(index.begin(), index.end(), probe);
-        look(talk, *list[i], probe.fingerprint, at, index.end());
-        look(talk, *list[i], probe.fingerprint, std::make_reverse_iterator(at), index.rend());
+        look(conversation, *list[i], probe.fingerprint, at, index.end());
+        look(conversation, *list[i], probe.fingerprint, std::make_reverse_iterator(at),
+             index.rend());
       }
     }
   }
@@ -116,44 +125,44 @@ std::vector<std::pair<Talk*, Talk*>> Identity::find_likenesses(Talks talks) {
   return found;
 }
 
-bool Identity::infer(Talks talks, std::uint64_t ripe) {
+bool Identity::infer(Conversations conversations, std::uint64_t due_until) {
   if (hosts_.links_without_address() == 0) return false;
   if (refuted_.size() > max_refuted) refuted_.clear();
   std::vector<Guess> guesses;
-  for (const auto& [one, other] : find_likenesses(talks)) {
+  for (const auto& [one, other] : find_candidates(conversations)) {
     comparison_.run(*one, *other, true);
     if (comparison_.find_contradiction() != nullptr) {
       // At a capture's start, two may be missed only because they were slow.
       if (comparison_.misses.size() >= 4) refuted_.insert(key_of(*one, *other));
       continue;
     }
-    if (comparison_.pairs.empty() && one == other) continue;
-    one->is_in_question = other->is_in_question = true;
-    const bool is_ripe =
-        std::ranges::any_of(comparison_.pairs, [ripe](const Comparison::Pair& pair) {
-          return std::min(pair.sent->at.number, pair.arrived->at.number) <= ripe;
+    if (comparison_.matches.empty() && one == other) continue;
+    one->has_candidate = other->has_candidate = true;
+    const bool is_due =
+        std::ranges::any_of(comparison_.matches, [due_until](const Comparison::Match& match) {
+          return std::min(match.sent->at.number, match.arrived->at.number) <= due_until;
         });
     const int evidence = comparison_.evidence();
-    const std::size_t pairs =
-        comparison_.timing == Comparison::Timing::skewed ? 0 : comparison_.pairs.size();
+    const std::size_t matches =
+        comparison_.timing == Comparison::Timing::skewed ? 0 : comparison_.matches.size();
     if (evidence > 0) {
-      guesses.push_back({one, other, evidence, pairs, comparison_.has_sure_pair(), is_ripe});
+      guesses.push_back({one, other, evidence, matches, comparison_.has_sure_match(), is_due});
     }
   }
   std::ranges::stable_sort(guesses, std::greater(), &Guess::evidence);
   guesses.resize(std::min(guesses.size(), max_guesses));
   bool has_learnt = false;
   for (const Guess& guess : guesses) {
-    const int own = guess.is_ripe ? score(guess) : 0;
+    const int own = guess.is_due ? score(guess) : 0;
     const auto is_as_good = [&](const Guess& rival) {
       const bool is_alternative = (rival.one == guess.one || rival.one == guess.other ||
                                    rival.other == guess.one || rival.other == guess.other) &&
-                                  rival.pairs != 0 && rival.pairs + 1 >= guess.pairs;
-      return are_rivals(guess, rival) && is_open(*rival.one, *rival.other) &&
+                                  rival.matches != 0 && rival.matches + 1 >= guess.matches;
+      return are_rivals(guess, rival) && is_candidate(*rival.one, *rival.other) &&
              (is_alternative || score(rival) > own - enough_evidence / 2);
     };
     if (own >= enough_evidence && std::ranges::none_of(guesses, is_as_good)) {
-      has_learnt |= adopt(guess, talks);
+      has_learnt |= adopt(guess, conversations);
     }
   }
   return has_learnt;
@@ -161,9 +170,9 @@ bool Identity::infer(Talks talks, std::uint64_t ripe) {
 
 /// Where one end is known, what comes from it is on its link, so one sure pair is enough.
 int Identity::score(const Guess& guess) {
-  if (!is_open(*guess.one, *guess.other)) return 0;
+  if (!is_candidate(*guess.one, *guess.other)) return 0;
   const bool has_known_end = hosts_.address(guess.one->near) || hosts_.address(guess.other->near);
-  return guess.evidence + (has_known_end && guess.has_sure_pair ? enough_evidence : 0);
+  return guess.evidence + (has_known_end && guess.has_sure_match ? enough_evidence : 0);
 }
 
 bool Identity::are_rivals(const Guess& guess, const Guess& rival) {
@@ -171,10 +180,10 @@ bool Identity::are_rivals(const Guess& guess, const Guess& rival) {
        {std::pair(guess.one, guess.other), std::pair(guess.other, guess.one)}) {
     for (const auto& [its, its_far] :
          {std::pair(rival.one, rival.other), std::pair(rival.other, rival.one)}) {
-      const bool are_apart = own->link->last.number < its->link->first.number ||
-                             its->link->last.number < own->link->first.number;
+      const bool are_apart = own->host_link->last.number < its->host_link->first.number ||
+                             its->host_link->last.number < own->host_link->first.number;
       const bool may_share = !Hosts::has_link(own->near) || !Hosts::has_link(its->near) ||
-                             (are_apart && own->link->clock == its->link->clock);
+                             (are_apart && own->host_link->clock == its->host_link->clock);
       if (own->near == its->near ? own_far->far != its_far->far
                                  : own_far->far == its_far->far && !may_share) {
         return true;
@@ -185,18 +194,18 @@ bool Identity::are_rivals(const Guess& guess, const Guess& rival) {
 }
 
 /// If a link has an address, it shows what every other link exchanges with that address.
-bool Identity::adopt(const Guess& guess, Talks talks) {
+bool Identity::adopt(const Guess& guess, Conversations conversations) {
   const std::array claims{std::pair(guess.one->near, guess.other->far),
                           std::pair(guess.other->near, guess.one->far)};
   for (const auto& [host, address] : claims) {
     if (hosts_.address(host)) continue;
-    for (const Talk* talk : talks) {
-      if (talk->far != address || talk == guess.one || talk == guess.other ||
-          talk->mirror != nullptr) {
+    for (const Conversation* conversation : conversations) {
+      if (conversation->far != address || conversation == guess.one ||
+          conversation == guess.other || conversation->mirror != nullptr) {
         continue;
       }
-      const auto [contradiction, doubts] = explain(*talk, host, talks, true);
-      if (contradiction != nullptr || (doubts > 1 && guess.evidence < 4 * enough_evidence)) {
+      const auto [contradiction, unconfirmed] = best_fit(*conversation, host, conversations, true);
+      if (contradiction != nullptr || (unconfirmed > 1 && guess.evidence < 4 * enough_evidence)) {
         return false;
       }
     }
@@ -207,17 +216,20 @@ bool Identity::adopt(const Guess& guess, Talks talks) {
   return true;
 }
 
-std::pair<const Seen*, std::size_t> Identity::explain(const Talk& talk, HostId host, Talks talks,
-                                                      bool is_guess) {
-  const auto outcome = [&](const Talk& other) {
-    comparison_.run(talk, other, is_guess);
-    return std::pair(comparison_.find_contradiction(), comparison_.doubts);
+std::pair<const HeldRecord*, std::size_t> Identity::best_fit(const Conversation& conversation,
+                                                             HostId host,
+                                                             Conversations conversations,
+                                                             bool is_guess) {
+  const auto outcome = [&](const Conversation& other) {
+    comparison_.run(conversation, other, is_guess);
+    return std::pair(comparison_.find_contradiction(), comparison_.unconfirmed);
   };
-  auto best = outcome({host, {}, &links_.link(host)});
-  for (const Talk* other : talks) {
+  auto best = outcome({host, {}, &host_links_.of(host)});
+  for (const Conversation* other : conversations) {
     if (best.first == nullptr && best.second == 0) break;
     if (other->near != host ||
-        (talk.near == host ? other != &talk : !may_be(talk.near, other->far))) {
+        (conversation.near == host ? other != &conversation
+                                   : !may_be(conversation.near, other->far))) {
       continue;
     }
     const auto own = outcome(*other);
@@ -226,14 +238,14 @@ std::pair<const Seen*, std::size_t> Identity::explain(const Talk& talk, HostId h
   return best;
 }
 
-bool Identity::refute(const Talk& talk, Talks talks) {
-  const HostId host = hosts_.at(talk.far);
-  const Seen* contradiction =
-      hosts_.is_inferred(host) ? explain(talk, host, talks, false).first : nullptr;
+bool Identity::recheck(const Conversation& conversation, Conversations conversations) {
+  const HostId host = hosts_.at(conversation.far);
+  const HeldRecord* contradiction =
+      hosts_.is_inferred(host) ? best_fit(conversation, host, conversations, false).first : nullptr;
   return contradiction != nullptr && withdraw(host, *contradiction);
 }
 
-bool Identity::withdraw(HostId host, const Seen& contradiction) {
+bool Identity::withdraw(HostId host, const HeldRecord& contradiction) {
   if (!hosts_.is_inferred(host)) return false;
   if (on_withdrawal_) on_withdrawal_(host, *hosts_.address(host), contradiction.at);
   hosts_.infer_address(host, std::nullopt);

@@ -9,44 +9,44 @@ namespace imp::analysis::detail {
 
 class Identity {
  public:
-  using Talks = std::span<Talk* const>;
+  using Conversations = std::span<Conversation* const>;
   using Withdrawal = std::function<void(HostId, HostAddress, const Sighting&)>;
 
-  Identity(Hosts& hosts, Links& links, Withdrawal on_withdrawal)
-      : hosts_(hosts), links_(links), on_withdrawal_(std::move(on_withdrawal)) {}
+  Identity(Hosts& hosts, HostLinks& host_links, Withdrawal on_withdrawal)
+      : hosts_(hosts), host_links_(host_links), on_withdrawal_(std::move(on_withdrawal)) {}
 
   /// Marks the talks that are in question. A guess is taken only once its first record has a
-  /// number up to `ripe`, so that what follows has had time to contradict it. True if one was.
-  bool infer(Talks talks, std::uint64_t ripe);
+  /// number up to `due_until`, so that what follows has had time to contradict it. True if one was.
+  bool infer(Conversations conversations, std::uint64_t due_until);
   /// Holds the talk against the link that its far host is taken to be on. True if that fell.
-  bool refute(const Talk& talk, Talks talks);
+  bool recheck(const Conversation& conversation, Conversations conversations);
   /// True if its address was an inference.
-  bool withdraw(HostId host, const Seen& contradiction);
+  bool withdraw(HostId host, const HeldRecord& contradiction);
 
  private:
   /// That each is the other's mirror.
   struct Guess {
-    Talk* one;
-    Talk* other;
+    Conversation* one;
+    Conversation* other;
     int evidence;
     /// How many records it explains by their order; 0 if it needs clocks that differ.
-    std::size_t pairs;
-    bool has_sure_pair;
-    bool is_ripe;
+    std::size_t matches;
+    bool has_sure_match;
+    bool is_due;
   };
 
-  std::vector<std::pair<Talk*, Talk*>> find_likenesses(Talks talks);
+  std::vector<std::pair<Conversation*, Conversation*>> find_candidates(Conversations conversations);
   bool may_be(HostId host, HostAddress address);
-  bool is_open(const Talk& one, const Talk& other);
+  bool is_candidate(const Conversation& one, const Conversation& other);
   bool are_rivals(const Guess& guess, const Guess& rival);
   int score(const Guess& guess);
-  bool adopt(const Guess& guess, Talks talks);
+  bool adopt(const Guess& guess, Conversations conversations);
   /// The best that any talk on the host's link makes of this one: its contradiction, and doubts.
-  std::pair<const Seen*, std::size_t> explain(const Talk& talk, HostId host, Talks talks,
-                                              bool is_guess);
+  std::pair<const HeldRecord*, std::size_t> best_fit(const Conversation& conversation, HostId host,
+                                                     Conversations conversations, bool is_guess);
 
   Hosts& hosts_;
-  Links& links_;
+  HostLinks& host_links_;
   Withdrawal on_withdrawal_;
   Comparison comparison_;
   std::set<std::pair<std::uint64_t, std::uint64_t>> refuted_;

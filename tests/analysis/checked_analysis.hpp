@@ -16,14 +16,14 @@ inline std::uint64_t setting(const char* name, std::uint64_t otherwise) {
 }
 
 /// What a capture holds of the traffic.
-struct Sight {
+struct Coverage {
   std::set<int> hosts;
   std::size_t begin = 0;
   std::size_t end = SIZE_MAX;
   bool states_addresses = false;
 };
 
-class Study {
+class CheckedAnalysis {
  public:
   using Connection = imp::analysis::Connection;
   using TruePipe = std::pair<const Traffic::Session*, int>;
@@ -35,20 +35,22 @@ class Study {
     std::optional<TruePipe> source{};
   };
 
-  Study(const Traffic& traffic, const Sight& sight) : Study(traffic, sight, traffic.events) {}
+  CheckedAnalysis(const Traffic& traffic, const Coverage& coverage)
+      : CheckedAnalysis(traffic, coverage, traffic.events) {}
 
   /// `events` stand for the traffic's own, and must outlive it.
-  Study(const Traffic& traffic, const Sight& sight, const std::vector<Traffic::Event>& events)
-      : traffic_(traffic), hosts_(sight.hosts) {
+  CheckedAnalysis(const Traffic& traffic, const Coverage& coverage,
+                  const std::vector<Traffic::Event>& events)
+      : traffic_(traffic), hosts_(coverage.hosts) {
     std::vector<const Traffic::Event*> shown;
-    for (std::size_t i = sight.begin; i < std::min(sight.end, events.size()); ++i) {
-      if (sight.hosts.contains(events[i].host)) shown.push_back(&events[i]);
+    for (std::size_t i = coverage.begin; i < std::min(coverage.end, events.size()); ++i) {
+      if (coverage.hosts.contains(events[i].host)) shown.push_back(&events[i]);
     }
     for (const Traffic::Event* event : shown) {
       events_.push_back(event);
       const auto host = analyzer.hosts().on_link(event->record.channel);
       true_addresses_[host] = traffic.addresses[event->host];
-      if (sight.states_addresses) analyzer.hosts().set_address(host, true_addresses_[host]);
+      if (coverage.states_addresses) analyzer.hosts().set_address(host, true_addresses_[host]);
       analyzer.add(events_.size(), event->record, decode(event->record));
     }
     analyzer.finish();
@@ -67,7 +69,7 @@ class Study {
   std::vector<imp::analysis::Finding> alarms;
   /// What is untrue; and how many connections are listed for each of two links.
   std::vector<std::string> faults;
-  std::size_t doubles = 0;
+  std::size_t listed_twice = 0;
   std::size_t connections = 0;
 
   [[nodiscard]] imp::HostAddress true_address(imp::analysis::HostId host) {
@@ -90,7 +92,7 @@ class Study {
       }
     }
     std::map<TruePipe, std::set<std::size_t>> unlisted;
-    std::map<std::pair<const Traffic::Session*, std::size_t>, int> links_showing;
+    std::map<std::pair<const Traffic::Session*, std::size_t>, int> host_links_showing;
     const auto are_both_shown = [this](const Traffic::Session& session) {
       return hosts_.contains(session.hosts[0]) && hosts_.contains(session.hosts[1]);
     };
@@ -100,18 +102,18 @@ class Study {
       if (step == nullptr || step->pipe < 0) continue;
       std::set<std::size_t>& steps = unlisted[{event->session, step->pipe}];
       if (step->link != 0) steps.insert(event->step);
-      ++links_showing[{event->session, event->step}];
+      ++host_links_showing[{event->session, event->step}];
     }
     connections = unlisted.size();
     std::map<TruePipe, int> times_listed;
     for (const auto& [number, listing] : listings_) {
       if (!listing.source) continue;
-      doubles += times_listed[*listing.source]++;
+      listed_twice += times_listed[*listing.source]++;
       judge(listing, is_whole);
       // What was under way at the start or the end may be only on the link that was not followed.
       std::set<std::size_t>& steps = unlisted[*listing.source];
       std::erase_if(steps, [&](std::size_t step) {
-        return !is_whole && links_showing[{listing.source->first, step}] == 1 &&
+        return !is_whole && host_links_showing[{listing.source->first, step}] == 1 &&
                are_both_shown(*listing.source->first);
       });
       for (const std::size_t step : listing.steps) steps.erase(step);
@@ -122,7 +124,7 @@ class Study {
       }
     }
     if (is_whole && listings_.size() < connections) faults.emplace_back("a connection is missing");
-    if (is_whole) doubles = listings_.size() - std::min(connections, listings_.size());
+    if (is_whole) listed_twice = listings_.size() - std::min(connections, listings_.size());
   }
 
  private:

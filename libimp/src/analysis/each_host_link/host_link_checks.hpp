@@ -7,9 +7,9 @@
 
 namespace imp::analysis::detail {
 
-class LinkChecks {
+class HostLinkChecks {
  public:
-  LinkChecks(const Hosts& hosts, Era era, Findings& findings)
+  HostLinkChecks(const Hosts& hosts, Era era, Findings& findings)
       : hosts_(hosts), era_(era), findings_(findings) {}
 
   enum class Outcome { usual, swapped, restarted };
@@ -20,11 +20,11 @@ class LinkChecks {
   void finish(const Sighting& now);
 
  private:
-  struct Link {
+  struct History {
     /// What the host's own messages show.
     std::optional<LeaderFormat> format;
     std::optional<unsigned> leader_padding;
-    bool has_told_padding = false;
+    bool has_stated_padding = false;
     bool began_with_nop = false;
     bool has_carried_text = false;
     bool has_text_to_imp = false;
@@ -36,32 +36,32 @@ class LinkChecks {
     bool has_heard_host = false;
     /// There has been text since the host last started. The rest is since the latest text.
     bool is_in_use = false;
-    bool has_stirred = false;  // The host's ready line.
+    bool has_ready_changed = false;  // The host's ready line.
     bool is_answering_reset = false;
     unsigned nops = 0;
     unsigned resets = 0;
     Sighting last_nop;
     Sighting last_reset;
   };
-  struct Seen {
+  struct Context {
     HostId host;
-    Link& link;
+    History& history;
     const Sighting& where;
     const Record& record;
     const Decoded& decoded;
   };
 
-  bool check_byte_order(const Seen& seen);
-  void check_style(const Seen& seen);
-  void check_padding(const Seen& seen);
-  Outcome check_notice(const Seen& seen);
-  void check_reset(const Seen& seen);
-  Link& link(HostId host);
+  bool check_byte_order(const Context& context);
+  void check_style(const Context& context);
+  void check_padding(const Context& context);
+  Outcome check_notice(const Context& context);
+  void check_reset(const Context& context);
+  History& history_of(HostId host);
 
   const Hosts& hosts_;
   Era era_;
   Findings& findings_;
-  std::vector<Link> links_;
+  std::vector<History> histories_;
   Record swapped_;
 };
 
