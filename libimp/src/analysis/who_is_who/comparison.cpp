@@ -82,12 +82,9 @@ void Comparison::align(Records sent, Records arrived) {
   std::size_t j = 0;
   const auto leave_until = [&](std::size_t sent_count, std::size_t arrived_count,
                                bool precedes_match) {
-    for (HeldRecord* one : sent.first(sent_count)) {
-      leave(*one, *to_, matches.size() > matches_before, precedes_match);
-    }
-    for (HeldRecord* one : arrived.first(arrived_count)) {
-      leave(*one, *from_, matches.size() > matches_before, precedes_match);
-    }
+    const Position position{matches.size() > matches_before, precedes_match};
+    for (HeldRecord* one : sent.first(sent_count)) leave(*one, *to_, position);
+    for (HeldRecord* one : arrived.first(arrived_count)) leave(*one, *from_, position);
   };
   while (i < sent.size() && j < arrived.size() && (timing != Timing::none || j < far_reach)) {
     // Without a clock to go by, the first pair is the one that starts the longest run.
@@ -164,48 +161,60 @@ bool Comparison::is_late(const HeldRecord& sent, const HeldRecord& arrived) cons
          has_passed(limit, sent.passage.replied.value_or(sent.at), arrived.at);
 }
 
-/// A record without a pair may be excused, in doubt, or missed in the mirror.
-void Comparison::leave(HeldRecord& record, const Conversation& mirror, bool follows_match,
-                       bool precedes_match) {
+void Comparison::leave(HeldRecord& record, const Conversation& mirror, Position position) {
+  switch (judge_unmatched(record, mirror, position)) {
+    case Unmatched::excused: break;
+    case Unmatched::unconfirmed: ++unconfirmed; [[fallthrough]];
+    case Unmatched::uncaptured: uncaptured.push_back(&record); break;
+    case Unmatched::missed: misses.push_back(&record); break;
+  }
+}
+
+Comparison::Unmatched Comparison::judge_unmatched(const HeldRecord& record,
+                                                  const Conversation& mirror,
+                                                  Position position) const {
   const HostLink& far = *mirror.host_link;
-  const bool is_sent = record.place == HeldRecord::sent;
+  const bool is_on_line = record.place == HeldRecord::crossed || far.clock == &far;
+  if (is_on_line) return Unmatched::excused;
   const auto is_near_gap = [&record](const HostLink& host_link) {
     return host_link.last_gap.number != 0 &&
            !has_passed(reply_timeout, host_link.last_gap, record.at);
   };
-  const bool is_on_line = record.place == HeldRecord::crossed || far.clock == &far;
-  if (is_on_line) return;
   if (is_near_gap(far) || is_near_gap(*record.conversation->host_link)) {
-    return uncaptured.push_back(&record);
+    return Unmatched::uncaptured;
   }
-  const bool is_expected = !is_sent || record.passage.reply;
-  const auto leave_unconfirmed = [&] {
-    uncaptured.push_back(&record);
-    unconfirmed += is_expected ? 1 : 0;
-  };
+  const bool is_expected = record.place != HeldRecord::sent || record.passage.reply;
+  if (timing != Timing::none) {
+    return is_expected ? judge_by_time(record, mirror, position) : Unmatched::excused;
+  }
   const bool is_inside =
-      precedes_match &&
-      (follows_match || (far.began_idle && mirror.last_released_alone.number == 0));
-  if (timing == Timing::none && !is_inside) return leave_unconfirmed();
-  if (!is_expected) return;
-  if (timing == Timing::none) return misses.push_back(&record);
+      position.precedes_match &&
+      (position.follows_match || (far.began_idle && mirror.last_released_alone.number == 0));
+  if (is_inside) return is_expected ? Unmatched::missed : Unmatched::excused;
+  return is_expected ? Unmatched::unconfirmed : Unmatched::uncaptured;
+}
+
+Comparison::Unmatched Comparison::judge_by_time(const HeldRecord& record,
+                                                const Conversation& mirror,
+                                                Position position) const {
+  const HostLink& far = *mirror.host_link;
   const Time margin = margin_ + (timing == Timing::skewed ? max_skew : 0s);
   if (mirror.last_released_alone.number != 0 &&
       !has_passed(margin, mirror.last_released_alone, record.at)) {
-    return;
+    return Unmatched::excused;
   }
+  const bool may_come_later = record.place == HeldRecord::sent || timing == Timing::skewed;
   const Sighting& end = record.passage.replied.value_or(record.at);
   const auto goes_on = [&](const HostLink& host_link) {
-    return precedes_match ||
-           (is_sent || timing == Timing::skewed ? has_passed(margin, end, host_link.last)
-                                                : host_link.last.number >= end.number);
+    return position.precedes_match || (may_come_later ? has_passed(margin, end, host_link.last)
+                                                      : host_link.last.number >= end.number);
   };
-  const bool was_captured = follows_match || far.is_captured_at(record.at, margin) ||
+  const bool was_captured = position.follows_match || far.is_captured_at(record.at, margin) ||
                             (timing == Timing::strict && mirror.reset_by < record.at.number);
-  if (was_captured && goes_on(far)) return misses.push_back(&record);
-  if ((was_captured || far.clock->is_captured_at(record.at, margin)) && goes_on(*far.clock)) {
-    leave_unconfirmed();
-  }
+  if (was_captured && goes_on(far)) return Unmatched::missed;
+  const bool was_capture_running =
+      (was_captured || far.clock->is_captured_at(record.at, margin)) && goes_on(*far.clock);
+  return was_capture_running ? Unmatched::unconfirmed : Unmatched::excused;
 }
 
 const HeldRecord* Comparison::find_contradiction() const {

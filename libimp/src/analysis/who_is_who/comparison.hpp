@@ -44,6 +44,25 @@ class Comparison {
  private:
   using Records = std::span<HeldRecord* const>;
 
+  /// What it means that a record has no match in the other conversation.
+  enum class Unmatched {
+    /// Nothing: the other host link need not show it, or need not show it yet.
+    excused,
+    /// The capture may lack the other host link just then, but that counts against nothing. Either
+    /// the capture has a gap nearby, or the message got no reply and need not have arrived.
+    uncaptured,
+    /// The other host link must have carried it, and the capture shows nothing of that host link
+    /// just then. So the mirror is neither confirmed nor contradicted, and evidence counts less.
+    unconfirmed,
+    /// The other host link must have carried it, was captured then, and does not show it.
+    missed,
+  };
+  /// Where a record without a match stands among the matches on its link, in its direction.
+  struct Position {
+    bool follows_match;
+    bool precedes_match;
+  };
+
   void attempt(Timing own_timing);
   void align_direction(const Conversation& from, const Conversation& to);
   void align(Records sent, Records arrived);
@@ -52,8 +71,11 @@ class Comparison {
   [[nodiscard]] std::size_t length_of_run(Records sent, Records arrived, std::size_t most) const;
   [[nodiscard]] bool is_early(const HeldRecord& sent, const HeldRecord& arrived) const noexcept;
   [[nodiscard]] bool is_late(const HeldRecord& sent, const HeldRecord& arrived) const noexcept;
-  void leave(HeldRecord& record, const Conversation& mirror, bool follows_match,
-             bool precedes_match);
+  void leave(HeldRecord& record, const Conversation& mirror, Position position);
+  [[nodiscard]] Unmatched judge_unmatched(const HeldRecord& record, const Conversation& mirror,
+                                          Position position) const;
+  [[nodiscard]] Unmatched judge_by_time(const HeldRecord& record, const Conversation& mirror,
+                                        Position position) const;
   [[nodiscard]] int weight_of(const Match& match) const;
   [[nodiscard]] bool has_one_offset() const;
 
