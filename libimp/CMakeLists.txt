@@ -40,7 +40,7 @@ imp_add_module(analysis
   analyzer.cpp correlator.cpp findings.cpp hosts.cpp kinds.cpp texts.cpp transcript.cpp wording.cpp
   each_host_link/host_link_checks.cpp each_host_link/host_links.cpp each_host_link/ncp_checks.cpp
   each_host_link/ncp_silences.cpp each_host_link/reader_faults.cpp each_host_link/reports.cpp
-  each_host_link/tracked.cpp each_host_link/tracker.cpp
+  each_host_link/tracked.cpp each_host_link/tracker.cpp each_host_link/tracker_tables.cpp
   who_is_who/comparison.cpp who_is_who/identity.cpp
   across_host_links/ledger.cpp across_host_links/passage_checks.cpp across_host_links/services.cpp
   across_host_links/window.cpp)

@@ -20,53 +20,127 @@ struct MessageRef {
 
 struct HostPair;
 
-/// A connection, as that link shows it.
-struct Tracked {
-  HostPair* host_pair;
-  /// The link's own host is its sender.
-  bool is_outward;
-  std::uint64_t serial;
-  MessageRef begun;
-  host::Connection rules{};
-  std::optional<host::Sockets> sockets{};
-  std::optional<std::uint8_t> link{};
-  LedgerEntry* entry = nullptr;
+/// How much of a connection's opening the capture shows. Only `Tracked::miss_start` changes it
+/// later: `shown` to `missed`, and `perhaps_missed` to `answer_only`.
+enum class Start : std::uint8_t {
+  shown,           ///< Its first RTS or STR is in the capture.
+  perhaps_missed,  ///< Its first RTS or STR here may answer one from before the capture.
+  answer_only,     ///< It was `perhaps_missed`, and has since behaved as an open connection.
+  missed,          ///< It was opened unseen, so its allocation is not known.
+  never,           ///< It is data that no request explains, though the capture would show one.
+};
 
-  /// Its first CLS; an answer that crossed that; an RST; an unanswered GVB or RAS; and since when
-  /// its sender has had no allocation.
-  MessageRef closed{};
-  std::optional<Sighting> late_answer{};
-  std::optional<Sighting> reset_at{};
-  std::optional<std::pair<MessageRef, ncp::Opcode>> pending_command{};
-  std::optional<MessageRef> starved_since{};
-  /// What has befallen it, and excuses what follows; unless the `disproved_by` goes on with it.
-  std::optional<Ending> presumed_ending{};
-  std::optional<Side> disproved_by{};
-  /// Which end first said, with NXS or NXR, that it has no such connection.
-  std::optional<Side> denied_by{};
+/// How a connection's sockets are known. Data names only a link and a CLS only sockets, so for a
+/// connection that is older than the capture, nothing but inference can tie the two together.
+enum class Naming : std::uint8_t {
+  link_only,       ///< It is known by its link alone.
+  perhaps_closed,  ///< It is known by its link alone, and a CLS since its last data may be its own.
+  inferred,        ///< It was given the sockets of a CLS that fitted no other connection.
+  stated,          ///< It began with an RTS, an STR or a CLS, which named its sockets.
+};
+
+/// What has cut a connection short, other than a CLS each way. Such a connection is still tracked,
+/// so that messages that were under way are not taken for faults.
+enum class Interruption : std::uint8_t {
+  none,
+  superseded,  ///< Another connection has opened on its link.
+  host_dead,   ///< The far host's own host link shows that the near host is dead.
+  reset,       ///< An RST has gone between its hosts.
+  /// It was asked for while the other host's RST was unanswered. If that host goes on with it, the
+  /// request came after the RST, and the state is `none` again.
+  crossed_reset,
+  /// Its sender seems to have restarted. If the sender goes on with it, the state is `none` again.
+  sender_restarted,
+  /// Its receiver seems to have restarted. If the receiver goes on with it, it is `none` again.
+  receiver_restarted,
+  restarted_and_reset,  ///< One of its hosts restarted, and an RST has followed.
+  denied,               ///< One end has said, with NXR or NXS, that it has no such connection.
+  broken_off,           ///< One end has sent both an NXR or NXS and a CLS.
+};
+
+/// One connection, as one host link shows it. `rules` has the state that NCP defines. The three
+/// enums add what only an observer needs, and `check_invariants` says how they fit together.
+struct Tracked {
   /// Its receiver has given it up, by an NXR or a restart, though its sender may go on.
   struct ReceiverGone {
-    /// Data after this message cannot have crossed that news.
+    /// The number of the message after which no data can have crossed that news.
     std::uint64_t known_by;
     bool has_sender_closed = false;
   };
+
+  HostPair* host_pair;
+  /// The near host is its sender.
+  bool is_outward;
+  /// Its key in `HostPair::all`. Older connections have lower ones.
+  std::uint64_t serial;
+  /// The first message that showed it.
+  MessageRef begun;
+
+  host::Connection rules{};
+  Start start = Start::shown;
+  Naming naming = Naming::link_only;
+  Interruption interruption = Interruption::none;
+
+  /// A `Flow` lists a connection under its sockets and its link, so these two change only through
+  /// `set_sockets`, `forget_sockets` and `set_link`.
+  std::optional<host::Sockets> sockets{};
+  std::optional<std::uint8_t> link{};
+  /// Its entry in the `Ledger`, which the far host's host link may share. Null until it has one.
+  LedgerEntry* entry = nullptr;
+
+  /// Its first CLS, if `rules` has a closer.
+  MessageRef closed{};
+  /// An RTS or STR that answered its request only after a CLS or an RST had ended that.
+  std::optional<Sighting> late_answer{};
+  /// The RST that abandoned it.
+  std::optional<Sighting> reset_at{};
+  /// A GVB or an RAS that has had no answer.
+  std::optional<std::pair<MessageRef, ncp::Opcode>> pending_command{};
+  /// The message since which its sender has had no allocation.
+  std::optional<MessageRef> starved_since{};
+  /// The end that sent the NXR or NXS, if it is `denied` or `broken_off`.
+  std::optional<Side> denied_by{};
   std::optional<ReceiverGone> receiver_gone{};
-  /// The number of its latest data.
+  /// The number of its latest message of data.
   std::uint64_t last_data = 0;
 
-  bool is_start_missed = false;
-  /// Its one request may be the answer to one from before the capture.
-  bool may_be_answer = false;
-  bool are_sockets_inferred = false;
-  /// It is known only by its link, and since its last data a CLS has come that may be its own.
-  bool may_be_closed = false;
-  /// It is only data that no request explains, though the link would show one.
-  bool is_stray = false;
-  /// A connection the other way has the same link, and the capture shows no direction.
+  // These three facts are independent of the states, and of each other.
+  /// Another connection has the same link, and the capture has no directions to tell them apart.
   bool is_link_ambiguous = false;
   bool has_had_all = false;
-  /// The far host's link showed its start first.
+  /// The far host's host link showed its start first, and so is the one to list it.
   bool is_listed_elsewhere = false;
+
+  [[nodiscard]] bool is_start_missed() const noexcept {
+    return start != Start::shown && start != Start::perhaps_missed;
+  }
+  [[nodiscard]] bool may_be_answer() const noexcept {
+    return start == Start::perhaps_missed || start == Start::answer_only;
+  }
+  [[nodiscard]] bool is_interrupted() const noexcept { return interruption != Interruption::none; }
+  /// The ending that its interruption stands for, if it has one.
+  [[nodiscard]] std::optional<Ending> presumed_ending() const noexcept;
+  /// The end that would disprove its interruption by going on with the connection, if any would.
+  [[nodiscard]] std::optional<Side> disproved_by() const noexcept;
+
+  /// Records that its opening was not seen whole. It leaves `rules` as they are.
+  void miss_start() noexcept;
+  /// Records that its opening was not seen whole, and has `rules` take it as open.
+  void assume_open() noexcept;
+  /// Says whether a CLS since its last data may be its own. Does nothing if it has sockets.
+  void set_perhaps_closed(bool is_so) noexcept;
+  /// Takes an RST between its hosts, which came in the message `when`.
+  void take_reset(const Sighting& when) noexcept;
+  /// `how` is `Naming::stated` or `Naming::inferred`.
+  void set_sockets(host::Sockets own, Naming how);
+  /// Takes back sockets that were inferred.
+  void forget_sockets();
+  /// Does not list it under the new link, which another connection may still hold.
+  void set_link(std::uint8_t own);
+  /// Removes it from the indexes of its `Flow`.
+  void unlist();
+  /// Asserts what holds between one event and the next.
+  void check_invariants() const noexcept;
 };
 
 /// What one of the two hosts sends.
@@ -141,11 +215,5 @@ Tracked* find_in(const std::map<Key, Tracked*>& map, const Key& key) {
   const auto found = map.find(key);
   return found == map.end() ? nullptr : found->second;
 }
-
-/// A `Flow` lists a connection only under the sockets and the link that it has now, since that is
-/// where its end looks for it. So these alone may change them.
-void set_sockets(Tracked& connection, std::optional<host::Sockets> sockets);
-void set_link(Tracked& connection, std::optional<std::uint8_t> link);
-void miss_start(Tracked& connection) noexcept;
 
 }  // namespace imp::analysis::detail

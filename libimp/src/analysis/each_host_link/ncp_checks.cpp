@@ -177,10 +177,11 @@ std::string NcpChecks::claim_of(const Tracked& holder, bool is_same) const {
                        holder.last_data, ", after the receiver had given it up"})
                : "";
   }
-  if (holder.presumed_ending) return "";
+  if (holder.is_interrupted()) return "";
   if (!rules.has_asked(Side::receiver)) {
     // It is older than the capture, so any CLS may have been its own.
-    const bool is_in_use = !holder.is_stray && !rules.closer() && !holder.may_be_closed &&
+    const bool is_in_use = holder.start != Start::never && !rules.closer() &&
+                           holder.naming != Naming::perhaps_closed &&
                            holder.last_data > flow_of(holder).last_cls;
     return is_in_use ? join({"still has: it carried message ", holder.last_data,
                              ", and no CLS has come since"})
@@ -189,7 +190,7 @@ std::string NcpChecks::claim_of(const Tracked& holder, bool is_same) const {
   if (!rules.closer()) {
     return is_same ? "" : rules.was_opened() ? "still has" : "has asked for already";
   }
-  return holder.may_be_answer && !rules.has_asked(Side::sender)
+  return holder.may_be_answer() && !rules.has_asked(Side::sender)
              ? ""
              : "has until it is closed both ways";
 }
@@ -215,7 +216,7 @@ void NcpChecks::check_link(const Tracked* holder, const Tracked* same, std::uint
 void NcpChecks::check_sockets(const Tracked& connection) {
   const auto [send, receive] = *connection.sockets;
   for (const auto& [link, one] : flow_of(connection).by_link) {
-    if (one == &connection || !one->sockets || one->are_sockets_inferred || one->presumed_ending ||
+    if (one == &connection || one->naming != Naming::stated || one->is_interrupted() ||
         one->rules.state() != host::State::open || !host_pair_->has_direction ||
         host_pair_->was_dead || host_pair_->has_gap_since(one->begun.own)) {
       continue;
@@ -263,7 +264,7 @@ void NcpChecks::judge(const Tracked* connection, Verdict verdict, const ncp::Com
         remedy);
   };
   if (verdict == Verdict::not_open) {
-    const bool is_none = connection == nullptr || connection->is_stray;
+    const bool is_none = connection == nullptr || connection->start == Start::never;
     fault(command == nullptr ? Kind::no_connection
                              : GradedKind(Kind::no_connection, Severity::warning),
           {is_none           ? " is for no open connection"
@@ -285,7 +286,7 @@ void NcpChecks::judge(const Tracked* connection, Verdict verdict, const ncp::Com
           {" must give back from ", describe(*before.owed()), " up to ",
            describe(*before.allocation())},
           "return at least the fractions that the GVB names, rounded up, and no more than is left");
-  } else if (connection != nullptr && command != nullptr && !connection->is_start_missed) {
+  } else if (connection != nullptr && command != nullptr && !connection->is_start_missed()) {
     fault(Kind::wrong_answer, {command->op == Opcode::ret ? " answers no GVB" : " answers no RAS"},
           "send a RET only for a GVB, and a RAR only for a RAS");
   }

@@ -49,7 +49,7 @@ void NcpChecks::unanswered(const HostPair& host_pair, bool is_from_near, const M
   }
   const HostId asked = host_pair.host(!is_from_near);
   const bool is_forgotten =
-      connection != nullptr && connection->presumed_ending == Ending::forgotten;
+      connection != nullptr && connection->presumed_ending() == Ending::forgotten;
   report_once(
       {Kind::unanswered_request, by_wait(host_pair.answer_wait(), sent, now),
        host_pair.host(is_from_near), asked, static_cast<std::uint32_t>(op),
@@ -95,12 +95,13 @@ void NcpChecks::ended(const Tracked& connection, Ending ending, const Sighting& 
   }
   if (!rules.was_opened()) return check_request(connection, ending, now);
   const auto is_near = [&](Side side) { return connection.is_outward == (side == Side::sender); };
-  if (rules.closer() && !connection.is_start_missed &&
-      (ending == Ending::half_closed || (ending == Ending::forgotten && connection.disproved_by))) {
+  if (rules.closer() && !connection.is_start_missed() &&
+      (ending == Ending::half_closed ||
+       (ending == Ending::forgotten && connection.disproved_by()))) {
     unanswered(*connection.host_pair, is_near(*rules.closer()), connection.closed, now,
                ncp::Opcode::cls, &connection);
   }
-  if (connection.presumed_ending || ending == Ending::host_dead) return;
+  if (connection.is_interrupted() || ending == Ending::host_dead) return;
   const Sighting& until = rules.closer() ? connection.closed.own : now;
   if (const auto& asked = connection.pending_command) {
     if (rules.closer() &&
@@ -131,8 +132,8 @@ void NcpChecks::check_request(const Tracked& connection, Ending ending, const Si
   const Sighting until = connection.late_answer.value_or(
       has_cls ? connection.closed.own : connection.reset_at.value_or(now));
   const bool is_refused = ending == Ending::refused;
-  const Severity severity = connection.may_be_answer ? Severity::note
-                            : is_refused             ? Severity::warning
+  const Severity severity = connection.may_be_answer() ? Severity::note
+                            : is_refused               ? Severity::warning
                                          : by_wait(host_pair.answer_wait(), made, until);
   if (severity == Severity::note && (connection.late_answer || ending == Ending::reset)) return;
   const auto [outcome, remedy] =
@@ -147,7 +148,7 @@ void NcpChecks::check_request(const Tracked& connection, Ending ending, const Si
                                 : " did not answer ",
        request, is_refused ? "" : lasting(connection.late_answer ? "after" : "in", made.own, until),
        outcome, "; ", name_of(connection),
-       connection.may_be_answer
+       connection.may_be_answer()
            ? ". It may itself be the answer to a request from before the capture"
            : ""},
       remedy);

@@ -1,277 +1,108 @@
-// How the tracker's connections begin, are listed, and end.
-#include <algorithm>
+// The states of one tracked connection: their meanings, their changes and their invariants.
+#include <cassert>
 #include <utility>
 
-#include "tracker.hpp"
+#include "host_pair.hpp"
 
 namespace imp::analysis::detail {
 namespace {
 
-constexpr std::size_t max_host_pairs = 2 * max_open_connections;
-
+/// Erases `key` from the index, unless another connection has taken it over.
 template <class Key>
 void unmap(std::map<Key, Tracked*>& map, const std::optional<Key>& key, const Tracked& connection) {
   if (key && find_in(map, *key) == &connection) map.erase(*key);
 }
 
-Ending ending_of(const Tracked& connection, Ending otherwise) noexcept {
-  const host::Connection& rules = connection.rules;
-  if (otherwise == Ending::limit || otherwise == Ending::undelivered) return otherwise;
-  if (rules.closer() && !rules.was_opened()) {
-    return rules.closer() == rules.asker() ? Ending::withdrawn : Ending::refused;
-  }
-  if (rules.state() == host::State::ended) return Ending::closed;
-  if (connection.presumed_ending) return *connection.presumed_ending;
-  if (rules.closer()) return Ending::half_closed;
-  if (!rules.was_opened()) return otherwise == Ending::open ? Ending::unanswered : otherwise;
-  return connection.host_pair->is_dead ? Ending::host_dead : otherwise;
-}
-
-/// A lone request was an answer after all, if what can only follow an answer did.
-bool was_answer(const Tracked& connection) noexcept {
-  if (!connection.may_be_answer || connection.rules.was_opened() || connection.late_answer) {
-    return false;
-  }
-  return connection.rules.asker() == Side::receiver
-             ? connection.has_had_all
-             : flow_of(connection).has_unexplained_link ||
-                   !service_name(connection.sockets->send).empty();
-}
-
 }  // namespace
 
-void set_sockets(Tracked& connection, std::optional<host::Sockets> sockets) {
-  unmap(flow_of(connection).by_sockets, std::exchange(connection.sockets, sockets), connection);
-  if (sockets) flow_of(connection).by_sockets[*sockets] = &connection;
+std::optional<Ending> Tracked::presumed_ending() const noexcept {
+  switch (interruption) {
+    case Interruption::none: break;
+    case Interruption::superseded: return Ending::superseded;
+    case Interruption::host_dead: return Ending::host_dead;
+    case Interruption::reset:
+    case Interruption::crossed_reset: return Ending::reset;
+    case Interruption::sender_restarted:
+    case Interruption::receiver_restarted:
+    case Interruption::restarted_and_reset:
+    case Interruption::denied: return Ending::forgotten;
+    case Interruption::broken_off: return Ending::broken_off;
+  }
+  return std::nullopt;
 }
 
-void set_link(Tracked& connection, std::optional<std::uint8_t> link) {
-  if (link == connection.link) return;
-  unmap(flow_of(connection).by_link, std::exchange(connection.link, link), connection);
-}
-
-void miss_start(Tracked& connection) noexcept {
-  connection.is_start_missed = true;
-  connection.rules.assume_open();
-}
-
-/// A CLS names sockets alone. If just one connection is known only by its link, on either host's
-/// link, they are taken to be that one's.
-Tracked& Tracker::begin_at_cls(host::Sockets sockets, Side side) {
-  const bool is_contact = !service_name(sockets.send).empty();
-  const HostPair* mirror = find_mirror(*host_pair_);
-  std::map<std::uint8_t, Tracked*> owners;
-  std::vector<Tracked*> candidates;
-  for (const Flow* own : {mirror != nullptr ? &mirror->flows[is_outward(side) ? 0 : 1] : nullptr,
-                          &std::as_const(flow(side))}) {
-    if (own == nullptr) continue;
-    for (const auto& [link, one] : own->by_link) {
-      if (one->is_stray || is_contact != (one->rules.byte_size() == host::contact_byte_size)) {
-        continue;
-      }
-      // These sockets fit it as well as those that it was given.
-      if (one->are_sockets_inferred && one->sockets != sockets) {
-        one->may_be_closed = assume_start_missed(*one);
-      }
-      if (one->sockets) continue;
-      owners[link] = one;
-      candidates.push_back(one);
-    }
-  }
-  const bool is_sure =
-      owners.size() == 1 && std::ranges::none_of(candidates, &Tracked::may_be_closed);
-  Tracked* owner = is_sure ? owners.begin()->second : nullptr;
-  for (Tracked* one : candidates) one->may_be_closed = !is_sure;
-  if (owner != nullptr && &flow_of(*owner) == &flow(side)) {
-    owner->are_sockets_inferred = true;
-    return *owner;
-  }
-  Tracked& connection = begin(is_outward(side));
-  miss_start(connection);
-  connection.is_listed_elsewhere |= owner != nullptr;
-  return connection;
-}
-
-HostPair& Tracker::host_pair_of(const HeldRecord& record) {
-  // On a line both directions make one view, as if from the lower address.
-  const bool is_reversed = record.place == HeldRecord::crossed &&
-                           record.far_conversation->key() < record.conversation->key();
-  const Conversation& conversation = is_reversed ? *record.far_conversation : *record.conversation;
-  if (host_pairs_.size() == max_host_pairs && !host_pairs_.contains(conversation.key())) {
-    end_host_pair(host_pairs_.begin()->second, Ending::limit);
-    host_pairs_.erase(host_pairs_.begin());
-  }
-  auto at = host_pairs_.find(conversation.key());
-  if (at == host_pairs_.end()) {
-    at = host_pairs_
-             .emplace(conversation.key(),
-                      HostPair{conversation.near, conversation.far, conversation.host_link,
-                               record.place != HeldRecord::unknown})
-             .first;
-    at->second.has_overflowed = host_pairs_.size() == max_host_pairs;
-  }
-  host_pair_ = &at->second;
-  host_pair_->mirror = record.mirror;
-  record_ = &record;
-  is_from_near_ = record.place != HeldRecord::arrived && !is_reversed;
-  const Passage& passage = record.passage;
-  message_ = {passage.first, record.at, passage.is_altered,
-              passage.arrived || (passage.silence == Silence::none && !passage.never_arrived)};
-  checks_.set_message(*host_pair_, record.passage, message_);
-  return *host_pair_;
-}
-
-HostPair* Tracker::find_mirror(const HostPair& host_pair) {
-  const auto found = host_pairs_.find(host_pair.mirror);
-  return found == host_pairs_.end() ? nullptr : &found->second;
-}
-
-Tracked& Tracker::begin(bool is_outward) {
-  while (by_age_.size() >= 2 * max_open_connections ||
-         (record_->is_first && ledger_.open_count() >= max_open_connections)) {
-    end(*by_age_.begin()->second, Ending::limit, message_.own);
-  }
-  const std::uint64_t serial = ++last_serial_;
-  Tracked& connection =
-      host_pair_->all.emplace(serial, Tracked{host_pair_, is_outward, serial, message_})
-          .first->second;
-  connection.is_listed_elsewhere = !record_->is_first;
-  by_age_.emplace_hint(by_age_.end(), serial, &connection);
-  return connection;
-}
-
-Tracked& Tracker::begin_on(std::uint8_t link, bool is_outward) {
-  Tracked& connection = begin(is_outward);
-  miss_start(connection);
-  set_link(connection, link);
-  flow_of(connection).by_link[link] = &connection;
-  flow_of(connection).has_unexplained_link = true;
-  return connection;
-}
-
-bool Tracker::assume_start_missed(Tracked& connection) {
-  if (std::exchange(connection.are_sockets_inferred, false)) {
-    // The CLS was another connection's, of which the capture shows nothing else.
-    set_sockets(connection, std::nullopt);
-    connection.rules = {};
-  } else if (host_pair_->shows_every_start() || connection.rules.was_opened() ||
-             connection.rules.state() == host::State::ended) {
-    return false;
-  }
-  miss_start(connection);
-  return true;
-}
-
-/// Only the link that shows a message first can add to the list; the other finds what it made.
-void Tracker::find_entry(Tracked& connection, Side side) {
-  HostPair* mirror = find_mirror(*host_pair_);
-  if (mirror == nullptr) return;
-  const Flow& flow = mirror->flows[connection.is_outward ? 0 : 1];
-  const bool has_sockets = connection.sockets && !connection.are_sockets_inferred;
-  const Tracked* counterpart =
-      has_sockets ? find_in(flow.by_sockets, *connection.sockets) : nullptr;
-  const bool is_new_request =
-      connection.rules.asker() && connection.begun.own.number == message_.own.number;
-  if (counterpart == nullptr && connection.link && !is_new_request) {
-    counterpart = find_in(flow.by_link, *connection.link);
-    if (counterpart != nullptr && has_sockets && counterpart->sockets &&
-        !counterpart->are_sockets_inferred) {
-      return;
-    }
-  }
-  if (counterpart == nullptr || counterpart->entry == nullptr) return;
-  if (counterpart->are_sockets_inferred && counterpart->link != connection.link) return;
-  const bool is_same = !record_->is_first
-                           ? counterpart->begun.first.number == message_.first.number
-                           : !is_new_request || (!counterpart->rules.has_asked(side) &&
-                                                 !counterpart->rules.closer());
-  if (is_same) connection.entry = &Ledger::share(*counterpart->entry);
-}
-
-void Tracker::update_ledger(Tracked& connection, Side side, bool is_data) {
-  if (connection.disproved_by == side && connection.rules.state() != host::State::abandoned) {
-    connection.presumed_ending.reset();
-    connection.disproved_by.reset();
-    connection.receiver_gone.reset();
-  }
-  if (connection.rules.is_starved()) {
-    if (!connection.starved_since) connection.starved_since = message_;
-  } else if (!connection.rules.closer()) {
-    connection.starved_since.reset();
-  }
-  const std::uint64_t key = host_pair_->key();
-  // What joined the two views has fallen, so each lists its own.
-  if (connection.entry != nullptr && connection.entry->data_source != key &&
-      connection.entry->data_source != host_pair_->mirror && is_data) {
-    ledger_.release(*std::exchange(connection.entry, nullptr), std::nullopt);
-    connection.is_start_missed = true;
-  }
-  if (connection.entry == nullptr) find_entry(connection, side);
-  if (!record_->is_first && connection.entry == nullptr) return;
-  if (connection.entry == nullptr) {
-    if (connection.is_listed_elsewhere && !is_data) return;
-    const bool is_outward = connection.is_outward;
-    connection.entry = &ledger_.begin(host_pair_->host(is_outward),
-                                      host_pair_->host(host_pair_->has_direction && !is_outward),
-                                      host_pair_->has_direction, key, message_.first);
-    connection.entry->may_lack_data =
-        !connection.rules.asker() || connection.begun.own.number != message_.own.number;
-  }
-  LedgerEntry& entry = *connection.entry;
-  ledger_.mention(entry, record_->passage);
-  const bool is_first_cls =
-      connection.closed.own.number == message_.own.number && connection.rules.closer() == side;
-  if (record_->is_first && !entry.closed_by &&
-      (is_data || is_first_cls || connection.begun.own.number == message_.own.number ||
-       !entry.was_opened())) {
-    entry.last = message_.first;
-  }
-  if (!connection.are_sockets_inferred) {
-    ledger_.update(entry, connection.rules, connection.sockets, connection.link);
+std::optional<Side> Tracked::disproved_by() const noexcept {
+  switch (interruption) {
+    case Interruption::crossed_reset: return other(*rules.asker());
+    case Interruption::sender_restarted: return Side::sender;
+    case Interruption::receiver_restarted: return Side::receiver;
+    default: return std::nullopt;
   }
 }
 
-void Tracker::end(Tracked& connection, Ending otherwise, const Sighting& now) {
-  if (was_answer(connection)) miss_start(connection);
-  HostPair& host_pair = *connection.host_pair;
-  const HostPair* mirror = find_mirror(host_pair);
-  if (mirror != nullptr && mirror->is_dead && connection.rules.state() == host::State::open &&
-      !connection.presumed_ending) {
-    connection.presumed_ending = Ending::host_dead;
-  }
-  const Ending ending = ending_of(connection, otherwise);
-  checks_.ended(connection, ending, now);
-  Flow& flow = flow_of(connection);
-  if (ending == Ending::closed && connection.link) flow.closed_links[*connection.link] = true;
-  host_pair.has_overflowed |= ending == Ending::limit;
-  unmap(flow.by_sockets, connection.sockets, connection);
-  unmap(flow.by_link, connection.link, connection);
-  if (LedgerEntry* entry = connection.entry) {
-    entry->are_sockets_inferred |= connection.are_sockets_inferred && !entry->send_socket;
-    entry->is_start_missed |= connection.is_start_missed;
-    entry->may_be_closed |= connection.may_be_closed;
-    if (ending == Ending::broken_off && !entry->broken_by) entry->broken_by = connection.denied_by;
-    entry->is_stray |= connection.is_stray;
-    ledger_.update(*entry, connection.rules, connection.sockets, connection.link);
-    ledger_.release(*entry, ending);
-  }
-  by_age_.erase(connection.serial);
-  host_pair.all.erase(std::uint64_t{connection.serial});
+void Tracked::miss_start() noexcept {
+  if (start == Start::shown) start = Start::missed;
+  if (start == Start::perhaps_missed) start = Start::answer_only;
 }
 
-void Tracker::end_host_pair(HostPair& host_pair, Ending otherwise) {
-  while (!host_pair.all.empty()) {
-    end(host_pair.all.begin()->second, otherwise, host_pair.host_link->clock->last);
-  }
-  checks_.give_up(host_pair);
+void Tracked::assume_open() noexcept {
+  miss_start();
+  rules.assume_open();
 }
 
-void Tracker::finish() {
-  while (!by_age_.empty()) {
-    Tracked& oldest = *by_age_.begin()->second;
-    end(oldest, Ending::open, oldest.host_pair->host_link->clock->last);
+void Tracked::set_perhaps_closed(bool is_so) noexcept {
+  if (!sockets) naming = is_so ? Naming::perhaps_closed : Naming::link_only;
+}
+
+void Tracked::take_reset(const Sighting& when) noexcept {
+  rules.abandon();
+  reset_at = when;
+  switch (interruption) {
+    case Interruption::none:
+    case Interruption::superseded:
+    case Interruption::crossed_reset: interruption = Interruption::reset; break;
+    case Interruption::sender_restarted:
+    case Interruption::receiver_restarted: interruption = Interruption::restarted_and_reset; break;
+    default: break;  // The earlier cause says more than the RST.
   }
-  for (auto& [key, host_pair] : host_pairs_) end_host_pair(host_pair, Ending::open);
+}
+
+void Tracked::set_sockets(host::Sockets own, Naming how) {
+  assert(!sockets);
+  sockets = own;
+  naming = how;
+  flow_of(*this).by_sockets[own] = this;
+}
+
+void Tracked::forget_sockets() {
+  assert(naming == Naming::inferred);
+  unmap(flow_of(*this).by_sockets, std::exchange(sockets, std::nullopt), *this);
+  naming = Naming::link_only;
+}
+
+void Tracked::set_link(std::uint8_t own) {
+  if (link != own) unmap(flow_of(*this).by_link, std::exchange(link, own), *this);
+}
+
+void Tracked::unlist() {
+  unmap(flow_of(*this).by_sockets, sockets, *this);
+  unmap(flow_of(*this).by_link, link, *this);
+}
+
+void Tracked::check_invariants() const noexcept {
+  assert(sockets.has_value() == (naming == Naming::inferred || naming == Naming::stated));
+  // Without stated sockets it was first seen in use, on a link.
+  assert(naming == Naming::stated || (link && is_start_missed() && rules.was_opened()));
+  assert(start != Start::never || !sockets);
+  // Only a request can be an answer, or cross an RST.
+  assert(!may_be_answer() || (naming == Naming::stated && rules.asker()));
+  assert(interruption != Interruption::crossed_reset || rules.asker());
+  assert(denied_by.has_value() ==
+         (interruption == Interruption::denied || interruption == Interruption::broken_off));
+  assert(!receiver_gone || denied_by == Side::receiver ||
+         interruption == Interruption::receiver_restarted ||
+         interruption == Interruption::restarted_and_reset);
+  assert(!is_link_ambiguous || !host_pair->has_direction);
 }
 
 }  // namespace imp::analysis::detail

@@ -116,20 +116,15 @@ void Tracker::reset() {
       if (flow().reset) end(connection, Ending::reset, message_.own);
       continue;
     }
-    if (!connection.presumed_ending && !connection.rules.closer()) {
+    if (!connection.is_interrupted() && !connection.rules.closer()) {
       lost.push_back(&connection);
       const auto asker = connection.rules.asker();
       ends_request |= host_pair_->has_direction && asker && !connection.rules.was_opened() &&
-                      !connection.may_be_answer && connection.is_outward != is_outward(*asker);
+                      !connection.may_be_answer() && connection.is_outward != is_outward(*asker);
     }
     if (connection.rules.state() == State::ended) continue;
     if (connection.entry != nullptr) ledger_.mention(*connection.entry, record_->passage);
-    connection.rules.abandon();
-    connection.reset_at = message_.own;
-    if (!connection.presumed_ending || connection.presumed_ending == Ending::superseded) {
-      connection.presumed_ending = Ending::reset;
-    }
-    connection.disproved_by.reset();
+    connection.take_reset(message_.own);
   }
   for (Flow& one : host_pair_->flows) one.closed_links.reset();
   ++flow().resets_in_a_row;
@@ -144,10 +139,11 @@ void Tracker::restart(const HeldRecord& record) {
   std::vector<const Tracked*> lost;
   const auto forget = [&](HostPair& host_pair, bool is_own) {
     for (auto& [serial, connection] : host_pair.all) {
-      if (connection.presumed_ending || connection.rules.state() == State::ended) continue;
-      connection.presumed_ending = Ending::forgotten;
-      connection.disproved_by = connection.is_outward == is_own ? Side::sender : Side::receiver;
-      if (connection.disproved_by == Side::receiver) connection.receiver_gone = {record.at.number};
+      if (connection.is_interrupted() || connection.rules.state() == State::ended) continue;
+      const bool is_sender = connection.is_outward == is_own;
+      connection.interruption =
+          is_sender ? Interruption::sender_restarted : Interruption::receiver_restarted;
+      if (!is_sender) connection.receiver_gone = {record.at.number};
       if (is_own) lost.push_back(&connection);
     }
   };
@@ -172,7 +168,7 @@ void Tracker::request(const ncp::Command& command, Side side) {
   const bool may_cross_reset = flow(Side::receiver).reset.has_value();
   if (known != nullptr) {
     const Verdict verdict = host::Connection(known->rules).take(command);
-    const bool may_be_new = known->presumed_ending || host_pair_->was_dead ||
+    const bool may_be_new = known->is_interrupted() || host_pair_->was_dead ||
                             host_pair_->has_gap_since(known->begun.own) ||
                             (side == Side::receiver && known->link != link);
     if (verdict == Verdict::repeated && !may_be_new) return checks_.repeated(*known, command);
@@ -180,28 +176,26 @@ void Tracker::request(const ncp::Command& command, Side side) {
     const bool is_crossing = verdict == Verdict::crossed && !known->rules.has_asked(side) &&
                              (known->rules.state() != State::abandoned || may_cross_reset);
     if (is_crossing) known->late_answer = message_.own;
-    if ((verdict != Verdict::legal && !is_crossing) || known->are_sockets_inferred) {
+    if ((verdict != Verdict::legal && !is_crossing) || known->naming == Naming::inferred) {
       end(*std::exchange(known, nullptr), Ending::superseded, message_.own);
     }
   }
   Tracked& connection = known != nullptr ? *known : begin(is_outward(side));
   if (known == nullptr) {
-    set_sockets(connection, sockets);
+    connection.set_sockets(sockets, Naming::stated);
     // ICP starts with an RTS to a well-known socket.
-    connection.may_be_answer =
+    const bool may_be_answer =
         !host_pair_->shows_every_start() &&
         !has_passed(reply_timeout, host_pair_->host_link->first, message_.own) &&
         (side == Side::sender || service_name(sockets.send).empty());
+    if (may_be_answer) connection.start = Start::perhaps_missed;
   }
   const bool was_opened = connection.rules.was_opened();
   connection.rules.take(command);
-  if (side == Side::receiver) set_link(connection, link);
+  if (side == Side::receiver) connection.set_link(link);
   update_ledger(connection, side);
   if (has_failed) return end(connection, Ending::undelivered, message_.own);
-  if (known == nullptr && may_cross_reset) {
-    connection.presumed_ending = Ending::reset;
-    connection.disproved_by = other(side);
-  }
+  if (known == nullptr && may_cross_reset) connection.interruption = Interruption::crossed_reset;
   if (connection.link) ask_for_link(connection);
   if (was_opened || !connection.rules.was_opened()) return;
   checks_.check_sockets(connection);
@@ -212,13 +206,13 @@ void Tracker::request(const ncp::Command& command, Side side) {
 void Tracker::ask_for_link(Tracked& connection) {
   Tracked* holder = find_in(flow_of(connection).by_link, *connection.link);
   if (holder == &connection) return;
-  const bool is_in_use = holder != nullptr && holder->sockets && !holder->presumed_ending &&
-                         !holder->are_sockets_inferred;
+  const bool is_in_use =
+      holder != nullptr && holder->naming == Naming::stated && !holder->is_interrupted();
   if (is_in_use && !host_pair_->has_direction && !holder->rules.closer()) {
     holder->is_link_ambiguous = connection.is_link_ambiguous = true;
   } else if (is_in_use && holder->rules.was_opened()) {
     if (!connection.rules.was_opened()) return;
-    if (!holder->rules.closer()) holder->presumed_ending = Ending::superseded;
+    if (!holder->rules.closer()) holder->interruption = Interruption::superseded;
   } else if (holder != nullptr && !is_in_use) {
     end(*holder, Ending::superseded, message_.own);
   }
@@ -233,20 +227,19 @@ void Tracker::close(const ncp::Command& command, Side side) {
     if (host_pair_->is_resetting()) return;
     if (host_pair_->shows_every_start()) return checks_.judge(nullptr, Verdict::not_open, &command);
     connection = &begin_at_cls(sockets, side);
-    set_sockets(*connection, sockets);
   }
   if (!connection->rules.closer()) connection->closed = message_;
-  if (!connection->link && connection->may_be_answer) {
-    for (const auto& [link, one] : flow(side).by_link) one->may_be_closed = !one->sockets;
+  if (!connection->link && connection->may_be_answer()) {
+    for (const auto& [link, one] : flow(side).by_link) one->set_perhaps_closed(true);
   }
   if (connection->receiver_gone && side == Side::sender) {
     connection->receiver_gone->has_sender_closed = true;
   }
   // A host that had forgotten it could not name its sockets.
-  if (connection->denied_by == side) connection->presumed_ending = Ending::broken_off;
+  if (connection->denied_by == side) connection->interruption = Interruption::broken_off;
   if (connection->rules.take(command) != Verdict::legal) return;
   update_ledger(*connection, side);
-  if (connection->rules.state() == State::ended && !connection->are_sockets_inferred) {
+  if (connection->rules.state() == State::ended && connection->naming != Naming::inferred) {
     end(*connection, Ending::closed, message_.own);
   }
 }
@@ -286,8 +279,7 @@ void Tracker::take_link_command(const ncp::Command& command, Side side) {
 
 void Tracker::deny(Tracked& connection, Side side) {
   const bool has_closed = connection.rules.closer() == side;
-  connection.presumed_ending = has_closed ? Ending::broken_off : Ending::forgotten;
-  connection.disproved_by.reset();
+  connection.interruption = has_closed ? Interruption::broken_off : Interruption::denied;
   connection.denied_by = side;
   connection.receiver_gone.reset();
   if (side == Side::sender) return;
@@ -309,9 +301,9 @@ void Tracker::take_data() {
   };
   Verdict verdict = take();
   if (verdict == Verdict::not_open && assume_start_missed(*connection)) verdict = take();
-  if (connection->is_stray) verdict = Verdict::not_open;
+  if (connection->start == Start::never) verdict = Verdict::not_open;
   if (!passage.has_failed()) connection->starved_since.reset();
-  connection->may_be_closed = false;
+  connection->set_perhaps_closed(false);
   connection->last_data = message_.own.number;
   update_ledger(*connection, Side::sender, true);
   const bool is_explained = passage.never_sent || connection->is_link_ambiguous ||
@@ -342,7 +334,7 @@ Tracked* Tracker::find_data_connection() {
       host_pair_->shows_every_start() ||
       (flow().closed_links[link] && !host_pair_->has_gap_since(host_pair_->host_link->first));
   Tracked& connection = begin_on(link, is_outward(Side::sender));
-  connection.is_stray = is_stray;
+  if (is_stray) connection.start = Start::never;
   return &connection;
 }
 
