@@ -193,7 +193,7 @@ bool Window::must_wait(const HeldRecord& record) const {
   if (is_joined || record.passage.has_failed()) return false;
   if (conversation.mirror != nullptr) return is_within(reply_timeout);
   // A link's first record may come only after what it explains.
-  const Time match_wait = 2s + conversation.host_link->reply_wait();
+  const Time match_wait = conversation.host_link->match_wait();
   const bool may_show_again = host_links_.has_lines() ||
                               !has_passed(match_wait, conversation.host_link->first, record.at) ||
                               hosts_.links_without_address() > (hosts_.link_count() == 1 ? 1 : 0);

@@ -13,12 +13,14 @@ namespace imp::analysis::detail {
 
 using namespace std::chrono_literals;
 
+inline constexpr Time untimed_message = 30ms;
+
 /// Without times, a message counts as 30 ms.
 constexpr bool has_passed(Time limit, const Sighting& since, const Sighting& until) noexcept {
   if (until.number <= since.number) return false;
   const auto time = time_between(since, until);
   return time ? *time > limit
-              : until.number - since.number > static_cast<std::uint64_t>(limit / 30ms);
+              : until.number - since.number > static_cast<std::uint64_t>(limit / untimed_message);
 }
 
 struct HeldRecord;
@@ -57,6 +59,7 @@ struct HostLink {
   [[nodiscard]] Time reply_wait() const noexcept {
     return 2s + 4 * std::max<Time>(slowest_rfnm, 125ms);
   }
+  [[nodiscard]] Time match_wait() const noexcept { return 2s + reply_wait(); }
   /// Whether it would show what happened up to `margin` before `when`.
   [[nodiscard]] bool is_captured_at(const Sighting& when, Time margin) const noexcept {
     return began_idle ? first.number < when.number : has_passed(margin, first, when);

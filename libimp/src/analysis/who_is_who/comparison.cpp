@@ -3,12 +3,10 @@
 #include <algorithm>
 
 #include "texts.hpp"
+#include "weights.hpp"
 
 namespace imp::analysis::detail {
 namespace {
-
-/// By how much the clocks of captures that were merged may differ.
-constexpr Time max_skew = 2s;
 
 /// The IMP acknowledges a message of one packet only once it has delivered it.
 bool is_timely(const HeldRecord& sent, const HeldRecord& arrived) noexcept {
@@ -39,7 +37,7 @@ void Comparison::run(const Conversation& one, const Conversation& other, bool is
   other_ = &other;
   reply_wait_ = std::max(one.host_link->reply_wait(), other.host_link->reply_wait());
   const Time longest = std::max(one.host_link->slowest_rfnm, other.host_link->slowest_rfnm);
-  margin_ = is_guess && longest != Time() ? 2 * longest : reply_wait_;
+  margin_ = is_guess && longest != Time() ? guess_margin_factor * longest : reply_wait_;
   if (one.host_link->clock != other.host_link->clock) return attempt(Timing::none);
   attempt(one.host_link->is_skewed && other.host_link->is_skewed && &one != &other
               ? Timing::skewed
@@ -238,14 +236,16 @@ const HeldRecord* Comparison::find_contradiction() const {
 int Comparison::weight_of(const Match& match) const {
   const auto command = first_command(match.sent->passage);
   using enum ncp::Opcode;
-  if (command == nop || command == rst || command == rrp || timing == Timing::skewed) return 1;
-  if (timing == Timing::none) return 4;
-  if (!is_flight_bounded(*match.sent, *match.arrived)) return 2;
+  if (timing == Timing::skewed) return skewed_weight;
+  if (command == nop || command == rst || command == rrp) return greeting_weight;
+  if (timing == Timing::none) return separate_clocks_weight;
+  if (!is_flight_bounded(*match.sent, *match.arrived)) return unbounded_weight;
   const Sighting& replied = match.sent->passage.replied.value_or(match.arrived->at);
-  const Time flight = time_between(match.sent->at, replied).value_or(50ms);
-  return flight < 10ms    ? enough_evidence
-         : flight < 100ms ? enough_evidence * 3 / 8
-                          : enough_evidence / 8;
+  const auto flight = time_between(match.sent->at, replied);
+  if (!flight) return medium_weight;
+  return *flight < quick_flight  ? quick_weight
+         : *flight < slow_flight ? medium_weight
+                                 : slow_weight;
 }
 
 int Comparison::evidence() const {
@@ -262,9 +262,9 @@ int Comparison::evidence() const {
       sum += weight_of(match);
     } else if (first_command(match.sent->passage).value_or(ncp::Opcode::all) == ncp::Opcode::all) {
       // A host seems to talk to itself wherever a like host echoes its data and its ALLs.
-      echoable += match.sent->passage.replied ? 4 : 0;
+      echoable += match.sent->passage.replied ? self_echo_weight : 0;
     } else {
-      sum += std::min(weight_of(match), 8);
+      sum += std::min(weight_of(match), max_self_weight);
     }
   }
   sum += are_all_timely ? echoable : 0;
@@ -272,9 +272,9 @@ int Comparison::evidence() const {
   const auto is_reset = [](const Match& match) {
     return first_command(match.sent->passage) == ncp::Opcode::rst;
   };
-  if (timing == Timing::strict && std::ranges::any_of(matches, is_reset)) sum *= 2;
-  sum -= faults * enough_evidence;
-  return unconfirmed != 0 ? sum / 4 : sum;
+  if (timing == Timing::strict && std::ranges::any_of(matches, is_reset)) sum *= reset_factor;
+  sum -= faults * fault_penalty;
+  return unconfirmed != 0 ? sum / unconfirmed_divisor : sum;
 }
 
 bool Comparison::has_sure_match() const {
@@ -292,7 +292,6 @@ bool Comparison::has_sure_match() const {
 
 /// Whether one difference between the clocks puts each arrival between its sending and its RFNM.
 bool Comparison::has_one_offset() const {
-  constexpr Time drift = 20ms;
   Time least = -max_skew;
   Time most = max_skew;
   for (const auto& [sent, arrived, is_altered] : matches) {
@@ -305,7 +304,7 @@ bool Comparison::has_one_offset() const {
     least = std::max(least, sent->conversation == one_ ? low : -high);
     most = std::min(most, sent->conversation == one_ ? high : -low);
   }
-  return least <= most + drift;
+  return least <= most + max_drift;
 }
 
 }  // namespace imp::analysis::detail

@@ -9,10 +9,6 @@
 
 namespace imp::analysis::detail {
 
-/// The evidence that an inference needs. One message gives that much only if it is quick, and
-/// arrives between its sending and its RFNM.
-inline constexpr int enough_evidence = 32;
-
 class Comparison {
  public:
   enum class Timing { strict, skewed, none };

@@ -4,6 +4,7 @@
 #include <tuple>
 
 #include "texts.hpp"
+#include "weights.hpp"
 
 namespace imp::analysis::detail {
 namespace {
@@ -47,8 +48,8 @@ std::vector<Indexed> index_of(Identity::Conversations conversations,
 
 /// Too far in time to be one message.
 bool are_apart(const HeldRecord& one, const HeldRecord& other) noexcept {
-  const Time match_wait = 2s + std::max(one.conversation->host_link->reply_wait(),
-                                        other.conversation->host_link->reply_wait());
+  const Time match_wait = std::max(one.conversation->host_link->match_wait(),
+                                   other.conversation->host_link->match_wait());
   return one.conversation->host_link->clock == other.conversation->host_link->clock &&
          (has_passed(match_wait, one.at, other.at) || has_passed(match_wait, other.at, one.at));
 }
@@ -133,7 +134,7 @@ bool Identity::infer(Conversations conversations, std::uint64_t due_until) {
     comparison_.run(*one, *other, true);
     if (comparison_.find_contradiction() != nullptr) {
       // At a capture's start, two may be missed only because they were slow.
-      if (comparison_.misses.size() >= 4) refuted_.insert(key_of(*one, *other));
+      if (comparison_.misses.size() >= misses_to_refute) refuted_.insert(key_of(*one, *other));
       continue;
     }
     if (comparison_.matches.empty() && one == other) continue;
@@ -159,7 +160,7 @@ bool Identity::infer(Conversations conversations, std::uint64_t due_until) {
                                    rival.other == guess.one || rival.other == guess.other) &&
                                   rival.matches != 0 && rival.matches + 1 >= guess.matches;
       return are_rivals(guess, rival) && is_candidate(*rival.one, *rival.other) &&
-             (is_alternative || score(rival) > own - enough_evidence / 2);
+             (is_alternative || score(rival) > own - lead_over_rivals);
     };
     if (own >= enough_evidence && std::ranges::none_of(guesses, is_as_good)) {
       has_learnt |= adopt(guess, conversations);
@@ -172,7 +173,7 @@ bool Identity::infer(Conversations conversations, std::uint64_t due_until) {
 int Identity::score(const Guess& guess) {
   if (!is_candidate(*guess.one, *guess.other)) return 0;
   const bool has_known_end = hosts_.address(guess.one->near) || hosts_.address(guess.other->near);
-  return guess.evidence + (has_known_end && guess.has_sure_match ? enough_evidence : 0);
+  return guess.evidence + (has_known_end && guess.has_sure_match ? known_end_bonus : 0);
 }
 
 bool Identity::are_rivals(const Guess& guess, const Guess& rival) {
@@ -205,7 +206,7 @@ bool Identity::adopt(const Guess& guess, Conversations conversations) {
         continue;
       }
       const auto [contradiction, unconfirmed] = best_fit(*conversation, host, conversations, true);
-      if (contradiction != nullptr || (unconfirmed > 1 && guess.evidence < 4 * enough_evidence)) {
+      if (contradiction != nullptr || (unconfirmed > 1 && guess.evidence < overwhelming_evidence)) {
         return false;
       }
     }
@@ -216,24 +217,25 @@ bool Identity::adopt(const Guess& guess, Conversations conversations) {
   return true;
 }
 
-std::pair<const HeldRecord*, std::size_t> Identity::best_fit(const Conversation& conversation,
-                                                             HostId host,
-                                                             Conversations conversations,
-                                                             bool is_guess) {
+Identity::Fit Identity::best_fit(const Conversation& conversation, HostId host,
+                                 Conversations conversations, bool is_guess) {
   const auto outcome = [&](const Conversation& other) {
     comparison_.run(conversation, other, is_guess);
-    return std::pair(comparison_.find_contradiction(), comparison_.unconfirmed);
+    return Fit{comparison_.find_contradiction(), comparison_.unconfirmed};
   };
-  auto best = outcome({host, {}, &host_links_.of(host)});
+  Fit best = outcome({host, {}, &host_links_.of(host)});
   for (const Conversation* other : conversations) {
-    if (best.first == nullptr && best.second == 0) break;
+    if (best.contradiction == nullptr && best.unconfirmed == 0) break;
     if (other->near != host ||
         (conversation.near == host ? other != &conversation
                                    : !may_be(conversation.near, other->far))) {
       continue;
     }
-    const auto own = outcome(*other);
-    if (own.first == nullptr && (best.first != nullptr || own.second < best.second)) best = own;
+    const Fit own = outcome(*other);
+    if (own.contradiction == nullptr &&
+        (best.contradiction != nullptr || own.unconfirmed < best.unconfirmed)) {
+      best = own;
+    }
   }
   return best;
 }
@@ -241,7 +243,8 @@ std::pair<const HeldRecord*, std::size_t> Identity::best_fit(const Conversation&
 bool Identity::recheck(const Conversation& conversation, Conversations conversations) {
   const HostId host = hosts_.at(conversation.far);
   const HeldRecord* contradiction =
-      hosts_.is_inferred(host) ? best_fit(conversation, host, conversations, false).first : nullptr;
+      hosts_.is_inferred(host) ? best_fit(conversation, host, conversations, false).contradiction
+                               : nullptr;
   return contradiction != nullptr && withdraw(host, *contradiction);
 }
 

@@ -35,6 +35,11 @@ class Identity {
     bool is_due;
   };
 
+  struct Fit {
+    const HeldRecord* contradiction;
+    std::size_t unconfirmed;
+  };
+
   std::vector<std::pair<Conversation*, Conversation*>> find_candidates(Conversations conversations);
   bool may_be(HostId host, HostAddress address);
   bool is_candidate(const Conversation& one, const Conversation& other);
@@ -42,8 +47,8 @@ class Identity {
   int score(const Guess& guess);
   bool adopt(const Guess& guess, Conversations conversations);
   /// The best that any talk on the host's link makes of this one: its contradiction, and doubts.
-  std::pair<const HeldRecord*, std::size_t> best_fit(const Conversation& conversation, HostId host,
-                                                     Conversations conversations, bool is_guess);
+  Fit best_fit(const Conversation& conversation, HostId host, Conversations conversations,
+               bool is_guess);
 
   Hosts& hosts_;
   HostLinks& host_links_;
