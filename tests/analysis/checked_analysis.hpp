@@ -1,4 +1,5 @@
-// Takes some links of seeded traffic through the analyzer, and holds the result against the truth.
+// Takes some host links of seeded traffic through the analyzer, and compares the result with the
+// truth.
 #pragma once
 
 #include <cstdlib>
@@ -9,13 +10,15 @@
 
 namespace testing {
 
-/// IMP_SEEDS asks for a longer run, and IMP_FIRST_SEED for another.
+/// The number in this environment variable, or `otherwise`. IMP_SEEDS sets how many seeds a test
+/// tries, and IMP_FIRST_SEED the first of them.
 inline std::uint64_t setting(const char* name, std::uint64_t otherwise) {
   const char* value = std::getenv(name);
   return value == nullptr ? otherwise : std::stoull(value);
 }
 
-/// What a capture holds of the traffic.
+/// What a capture holds of the traffic: whose host links, which range of its events, and whether
+/// the analyzer is told the addresses.
 struct Coverage {
   std::set<int> hosts;
   std::size_t begin = 0;
@@ -23,11 +26,15 @@ struct Coverage {
   bool states_addresses = false;
 };
 
+/// One run of the analyzer over seeded traffic. The constructor runs it, and `judge` compares the
+/// connections that it listed with those that the traffic really had.
 class CheckedAnalysis {
  public:
   using Connection = imp::analysis::Connection;
+  /// A connection that the traffic really had: its session, and its index in that one's script.
   using TruePipe = std::pair<const Traffic::Session*, int>;
 
+  /// A connection that the analyzer listed.
   struct Listing {
     Connection connection;
     /// The steps that its data came from.
@@ -66,9 +73,12 @@ class CheckedAnalysis {
            [this](const Connection& connection) {
              listings_[connection.number].connection = connection;
            }}};
+  /// The findings that are errors or warnings.
   std::vector<imp::analysis::Finding> alarms;
-  /// What is untrue; and how many connections are listed for each of two links.
+  /// Each way in which the result is untrue, in words.
   std::vector<std::string> faults;
+  /// How many connections were listed once for each of two host links, and how many there really
+  /// are.
   std::size_t listed_twice = 0;
   std::size_t connections = 0;
 
@@ -84,7 +94,7 @@ class CheckedAnalysis {
     });
   }
 
-  /// `is_whole` if the capture has the traffic's start and its end.
+  /// Fills `faults` and the counts. `is_whole` if the capture has the traffic's start and its end.
   void judge(bool is_whole) {
     for (const auto& [host, address] : true_addresses_) {
       if (analyzer.hosts().address(host).value_or(address) != address) {
@@ -110,7 +120,8 @@ class CheckedAnalysis {
       if (!listing.source) continue;
       listed_twice += times_listed[*listing.source]++;
       judge(listing, is_whole);
-      // What was under way at the start or the end may be only on the link that was not followed.
+      // What was under way at the start or the end may show only on the host link that was not
+      // followed.
       std::set<std::size_t>& steps = unlisted[*listing.source];
       std::erase_if(steps, [&](std::size_t step) {
         return !is_whole && host_links_showing[{listing.source->first, step}] == 1 &&

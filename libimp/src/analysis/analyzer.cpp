@@ -1,3 +1,4 @@
+// Wires the three stages and the checks together. docs/inside-analysis.md draws how they fit.
 #include "imp/analysis/analyzer.hpp"
 
 #include <algorithm>
@@ -13,6 +14,7 @@
 namespace imp::analysis {
 namespace {
 
+/// Adds a message to the summary's counts and times.
 void count(const Passage& passage, Summary& summary) {
   ++summary.passages;
   const auto& limits = Summary::length_limits;
@@ -36,6 +38,9 @@ void count(const Passage& passage, Summary& summary) {
 
 }  // namespace
 
+/// All the parts of the analysis. A record goes through the checks that need nothing else, and then
+/// into the window, which calls `take` for each message and `track` for each record that it
+/// releases.
 struct Analyzer::State {
   State(Observer own_observer, Era own_era) : observer(std::move(own_observer)), era(own_era) {}
 
@@ -43,21 +48,22 @@ struct Analyzer::State {
     using Outcome = detail::HostLinkChecks::Outcome;
     const Outcome outcome = host_link_checks.check(host, now, record, decoded);
     if (record.damage == Damage::none) report_checks.check(now, record, decoded);
-    // An IMP has acted on what a host sent it, swapped or not; words from elsewhere would only
-    // mislead.
+    // What a host sent with its bytes swapped still drew a reply from the IMP, so it must be
+    // followed. Swapped words from anywhere else would only mislead.
     if (outcome == Outcome::swapped && record.direction != Direction::to_imp) return;
     window.add(host, now, record, decoded);
     if (outcome == Outcome::restarted) window.host_links().add_restart(host, now);
   }
 
-  /// The capture is read as if it had been cut just clear of this message.
+  /// Takes a message that the capture's start or end cuts. It gets a note, and is otherwise left
+  /// out.
   void add_edge(HostId host, const Sighting& now, const Record& record, const Decoded& decoded) {
     if (record.damage == Damage::cut_short && host != nobody) {
       unfinished[{host, record.direction}] = {now, record, decoded.leader_padding};
       return;
     }
     report_edge(now, record);
-    // What may be a reply counts as one, if a message awaits it.
+    // What looks like a reply counts as one, if a message awaits it.
     if (record.damage == Damage::none && record.direction == Direction::to_host && decoded.leader &&
         decoded.leader->is_reply(era)) {
       window.add(host, now, record, decoded);
@@ -74,7 +80,8 @@ struct Analyzer::State {
                         "none, unless it matters: then start the capture earlier, or end it later");
   }
 
-  /// Where a further file goes on with the link, what seemed to be the capture's end was not.
+  /// If a further file goes on with the host link, a message that seemed cut by the capture's end
+  /// was not. It is then taken as an ordinary damaged message.
   void resume_unfinished(HostId host, Direction direction) {
     auto entry = unfinished.extract({host, direction});
     if (entry.empty()) return;
@@ -109,7 +116,9 @@ struct Analyzer::State {
   Hosts hosts;
   Findings findings{hosts};
   Summary summary;
+  /// The latest message's number, and the latest time.
   Sighting last;
+  /// A message that was cut short at what may be the capture's end.
   struct Unfinished {
     Sighting where;
     Record record;

@@ -1,3 +1,4 @@
+// `Correlator` is the public face of `detail::Window`.
 #include "imp/analysis/correlator.hpp"
 
 #include "across_host_links/window.hpp"

@@ -1,3 +1,4 @@
+// Groups findings as they come, and merges and sorts the groups at the end.
 #include <algorithm>
 #include <array>
 #include <charconv>
@@ -9,6 +10,7 @@
 namespace imp::analysis {
 namespace {
 
+/// Replaces each host that `host_mark` encloses in the cause with its name.
 std::string with_names(std::string_view cause, const Hosts& hosts) {
   std::string out;
   for (std::size_t at = 0; (at = cause.find(detail::host_mark)) != std::string_view::npos;) {
@@ -53,7 +55,8 @@ void Findings::keep_only(const std::function<bool(const Topic&)>& is_wanted) {
   std::erase_if(groups_, [&](const auto& group) { return !is_wanted(group.first); });
 }
 
-/// Groups are kept fine, since only the end shows which links and addresses are one host.
+/// Groups are kept apart by `HostId` and by link until here, since only the end of the capture
+/// shows which host links and addresses are one host, and `keep_only` may select by link.
 std::vector<Finding> Findings::sorted() const {
   const auto known_as = [this](HostId host) {
     const auto address = hosts_ != nullptr ? hosts_->address(host) : std::nullopt;

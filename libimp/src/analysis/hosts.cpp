@@ -1,3 +1,4 @@
+// The table of a capture's host links and their addresses.
 #include "imp/analysis/hosts.hpp"
 
 #include "imp/codec/error.hpp"
@@ -7,7 +8,8 @@
 namespace imp::analysis {
 namespace {
 
-/// `serve` and `sim` name each link so.
+/// The address that a channel's name spells, if it is one. libimp's own recordings of a simulated
+/// network name each host link so.
 std::optional<HostAddress> address_in_name(const std::string& channel) {
   if (channel.empty() || channel.find_first_not_of("0123456789/") != std::string::npos) {
     return std::nullopt;

@@ -1,3 +1,4 @@
+// Takes a message's text from a record, and compares texts in spite of padding and damage.
 #include "texts.hpp"
 
 #include <algorithm>
@@ -5,15 +6,17 @@
 namespace imp::analysis::detail {
 namespace {
 
-/// The IMP's padding and a host's fill.
+/// By how much two records of one text may differ in length: the IMP's padding and a host's fill.
 constexpr std::size_t most_surplus_bits = 64;
 
+/// Whether the message may have lost its last 4 bits in the KA10 emulator, which sends only whole
+/// bytes. Only an odd number of 36-bit words can, and only where no padding marks their end.
 LastBits judge_last_bits(const Record& record, const Decoded& decoded) noexcept {
   const auto& text = decoded.ncp;
   if (!text || text->byte_size != 36 || text->count % 2 == 0 || decoded.missing_bits != 0) {
     return LastBits::unknown;
   }
-  // Padding marks the end. A host's own record of its words has them before any emulator does.
+  // A host's own record of its words was made before any emulator could drop bits from them.
   const bool is_recorded_by_host =
       record.words || (record.word_size && record.direction == Direction::to_imp);
   if (decoded.boundary != Boundary::ncp || record.padding == Padding::hardware ||
@@ -22,7 +25,8 @@ LastBits judge_last_bits(const Record& record, const Decoded& decoded) noexcept 
   }
   const std::size_t fill = decoded.wire.bit_count() - decoded.message.bit_count();
   if (fill >= 16 || decoded.has_trailing_bits()) return LastBits::unknown;
-  // The emulator adds at most one zero byte. With more fill, it would be short of its count.
+  // That emulator adds at most one zero byte, which leaves 4 bits of fill. Where more fill is
+  // needed to finish a 16-bit word, its message would have been short of its count.
   return fill == 4 && ncp::may_have_lost_last_bits(*text) ? LastBits::in_doubt : LastBits::kept;
 }
 

@@ -1,3 +1,4 @@
+// Cuts a connection's data into characters, and names Telnet's commands.
 #include "imp/analysis/transcript.hpp"
 
 #include <array>
@@ -12,6 +13,7 @@ using detail::join;
 
 constexpr std::uint8_t first_new_command = 240;
 
+/// The name of a command that follows IAC in the new Telnet. `code` is from 240 to 254.
 std::string_view new_command(std::uint8_t code) noexcept {
   constexpr std::array names{"SE", "NOP", "DM", "BRK",  "IP",   "AO", "AYT", "EC",
                              "EL", "GA",  "SB", "WILL", "WONT", "DO", "DONT"};
@@ -47,7 +49,8 @@ std::string option_name(std::uint8_t code) {
   return code < names.size() ? names[code] : std::to_string(code);
 }
 
-/// RFC 318's, and RFC 158's choices of code.
+/// The name of a one-byte command of the old Telnet: RFC 318's signals, or RFC 158's choices of
+/// code.
 std::string_view old_command(std::uint8_t code) noexcept {
   constexpr std::array signals{"DATA MARK", "BREAK", "NOP", "NO ECHO", "ECHO", "HIDE YOUR INPUT"};
   constexpr std::array codes{"ASCII", "TRANSPARENT", "EBCDIC"};

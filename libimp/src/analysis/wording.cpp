@@ -1,3 +1,4 @@
+// Spells out hosts, messages, commands and times for the causes of findings.
 #include "wording.hpp"
 
 #include "imp/message/names.hpp"

@@ -1,4 +1,4 @@
-// The pieces that causes are put together from.
+// Helpers that put together the topic and the cause of a finding.
 #pragma once
 
 #include <concepts>
@@ -10,23 +10,27 @@
 
 namespace imp::analysis::detail {
 
-/// A host stands in a cause as its number between two of these, until its name is sure.
+/// A host's address may be learnt after a finding about it is made. So a cause holds the `HostId`
+/// as a number between two of these, and `Findings::sorted` puts the name in.
 inline constexpr char host_mark = '\0';
 
+/// The remedy for `Kind::no_imp`, which two classes of checks report.
 inline constexpr std::string_view remedy_if_no_imp =
     "start the IMP, and compare its ports with the host's. An H316 that first sent while the host "
     "was absent has detached its port, and must be started again. Or the capture has only one "
     "direction";
 
+/// A piece of a cause. It converts from each thing that a cause may mention, so that a cause can be
+/// written as a list: `{host, " sent ", count, " messages"}`.
 struct Part {
   Part(const char* own) : text(own) {}
   Part(std::string_view own) : text(own) {}
   Part(std::string own) : text(std::move(own)) {}
   Part(std::integral auto number) : text(std::to_string(number)) {}
   Part(HostId host);
-  /// "from 002 to 0176 on link 3".
+  /// Names the message's hosts and link: "from 002 to 0176 on link 3".
   Part(const Passage& passage);
-  /// "RTS receive_socket=512 send_socket=3 link=2".
+  /// Spells out the command: "RTS receive_socket=512 send_socket=3 link=2".
   Part(const ncp::Command& command);
 
   std::string text;
@@ -35,9 +39,10 @@ struct Part {
 using Parts = std::initializer_list<Part>;
 
 std::string join(Parts parts);
-/// " in 2.5 s", with `word` for "in"; nothing where the time is tiny, or not known.
+/// The time between two messages, after `word`: " in 2.5 s". Empty if it is under 0.1 s, or
+/// unknown.
 std::string lasting(std::string_view word, const Sighting& since, const Sighting& until);
-/// "destination dead (host dead)".
+/// A reply's type and subtype in words: "destination dead (host dead)".
 std::string name_of_reply(const Leader& reply, Era era);
 
 /// A kind, with its usual severity unless another is given.
@@ -49,15 +54,18 @@ struct GradedKind {
   Severity severity;
 };
 
+/// Makes a `Topic` from its fields.
 inline Topic about(GradedKind graded, HostId from = nobody, HostId to = nobody,
                    std::uint32_t detail = 0, std::uint16_t link = Topic::no_link) noexcept {
   return {graded.kind, graded.severity, from, to, detail, link};
 }
 
+/// Makes a `Topic` with the message's hosts and link.
 inline Topic about(const Passage& passage, GradedKind graded, std::uint32_t detail = 0) noexcept {
   return about(graded, passage.from, passage.to, detail, passage.leader.link);
 }
 
+/// Adds a finding at the message `where`. `remedy` must have static storage, as a literal does.
 void add_finding(Findings& findings, const Topic& topic, const Sighting& where, Parts cause,
                  std::string_view remedy);
 

@@ -1,4 +1,5 @@
-// A connection's data as whole groups of bits, and as text.
+/// @file
+/// Turns a connection's data into whole groups of bits, or into text.
 #pragma once
 
 #include <cstdint>
@@ -10,15 +11,22 @@
 
 namespace imp::analysis {
 
-/// Joins bits, and hands them out in whole groups.
+/// Joins runs of bits of any length, and hands them out in whole groups, such as 36-bit words.
+///
+/// ```cpp
+/// imp::analysis::Regrouper words(36);
+/// const imp::BitView whole = words.add(piece.data, piece.missing_bits);
+/// for (std::size_t at = 0; at < whole.bit_count(); at += 36) std::cout << whole.read(at, 36);
+/// ```
 class Regrouper {
  public:
-  /// `group_bits` must not be 0.
+  /// Starts with no bits. `group_bits` is the size of a group, and must not be 0.
   explicit Regrouper(std::size_t group_bits) : group_bits_(group_bits) {}
 
-  /// Adds the bits, and then zeros. What it returns lasts until the next call.
+  /// Adds `bits` and then `zeros` zero bits, and returns the groups that this completes. The result
+  /// lasts until the next call.
   BitView add(BitView bits, std::size_t zeros = 0);
-  /// What fills no group yet.
+  /// The bits that do not fill a group yet. The result lasts until the next `add`.
   [[nodiscard]] BitView rest() const noexcept { return rest_; }
 
  private:
@@ -27,22 +35,40 @@ class Regrouper {
   BitString rest_;
 };
 
-/// Turns bytes into characters, and names Telnet's commands among them.
+/// Turns one connection's data into text, with Telnet's commands named and gaps marked.
+///
+/// Make one for each connection, at its first piece, and give it every piece in order:
+///
+/// ```cpp
+/// using imp::analysis::Transcript;
+/// const Transcript::Sink print = [](Transcript::Run run, std::string_view text) {
+///   if (run == Transcript::Run::text) std::cout << text;
+///   else std::cout << '<' << text << '>';
+/// };
+/// Transcript transcript(connection);
+/// transcript.add(piece, print);  // From `Observer::on_data`.
+/// transcript.finish(print);      // From `Observer::on_connection`.
+/// ```
 class Transcript {
  public:
+  /// What a stretch of the transcript is.
   enum class Run {
-    text,
-    command,  ///< "IAC DO ECHO"
-    gap,      ///< "4 bits missing"
+    text,     ///< Characters, as they were sent.
+    command,  ///< The name of a Telnet command, such as "IAC DO ECHO".
+    gap,      ///< A remark on bits that make no text, such as "4 bits missing".
   };
+  /// Gets each stretch of the transcript in order. The string lasts only for the call.
   using Sink = std::function<void(Run, std::string_view)>;
 
-  /// Bytes of up to 8 bits are a character each, and those of 36 bits are five of 7, less NULs.
-  /// Others are cut into octets. Commands are looked for unless the service has none.
+  /// Chooses how to read the data, by the connection's byte size and service. Bytes of up to 8 bits
+  /// are a character each. Bytes of 36 bits are five 7-bit characters, less any NULs. Others are
+  /// cut into octets. Telnet's commands are looked for in 8-bit bytes, unless the service is known
+  /// to have none.
   explicit Transcript(const Connection& connection);
 
+  /// Gives `sink` what the next piece completes. A character or a command may span two pieces.
   void add(const Piece& piece, const Sink& sink);
-  /// Tells of a command or a character that the data ends inside.
+  /// Gives `sink` a command or a character that the data ends inside. Call it after the last piece.
   void finish(const Sink& sink);
 
  private:
@@ -53,6 +79,7 @@ class Transcript {
   unsigned group_bits_;
   Regrouper regrouper_;
   telnet::Parser parser_;
+  /// Characters that the sink has not had yet.
   std::string text_;
 };
 

@@ -1,3 +1,4 @@
+// Merges two host links' accounts of a connection, and turns its messages into a stream of data.
 #include "ledger.hpp"
 
 #include <algorithm>
@@ -25,7 +26,8 @@ std::string explain_last_bits(const Connection& connection) {
 namespace imp::analysis::detail {
 namespace {
 
-/// A view that ends further on in this list has seen more.
+/// Whether the first ending tells more than the second. Two host links may differ, since one may
+/// have missed the end; later in the list means that more was seen.
 bool says_more(Ending one, Ending other) noexcept {
   using enum Ending;
   constexpr std::array order{unanswered, open,      superseded, host_dead,   half_closed,
@@ -34,6 +36,7 @@ bool says_more(Ending one, Ending other) noexcept {
   return std::ranges::find(order, one) > std::ranges::find(order, other);
 }
 
+/// The `Piece::fault` of a message that the IMP did not refuse; empty if it has none.
 std::string fault_of_delivered(const Passage& passage) {
   if (passage.damage != Damage::none) {
     return join({"it is damaged: ", describe(passage.damage), "; zeros stand for ",
@@ -82,8 +85,9 @@ void Ledger::update(LedgerEntry& entry, const host::Connection& rules,
   services_.add(entry, !rules.asker());
 }
 
-/// The data is what one link shows, so that no joining can change it. The other link takes over
-/// only where the capture has lost the first.
+/// A connection's data is what one host link shows: the first to show any. If it were merged from
+/// both, a wrong guess about addresses could change it. The other host link takes over only where
+/// the capture has lost the first.
 void Ledger::add_data(LedgerEntry& entry, const HeldRecord& record, std::uint64_t host_pair_key) {
   const Passage& passage = record.passage;
   const auto choose = [&] {

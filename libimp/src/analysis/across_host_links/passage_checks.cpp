@@ -1,3 +1,4 @@
+// Words the faults in what became of a message, with a remedy for each of the IMP's error replies.
 #include "passage_checks.hpp"
 
 #include <array>
@@ -10,6 +11,7 @@
 namespace imp::analysis::detail {
 namespace {
 
+/// What to do about an error reply. Each array is indexed by the reply's subtype.
 std::string_view remedy_for(const Leader& reply) noexcept {
   constexpr std::array for_leader{
       "the host's ready line dropped while it sent; send the message again",
@@ -65,6 +67,7 @@ void PassageChecks::check(const Passage& passage, HostLinks& host_links) {
   if (passage.never_arrived || passage.never_sent || passage.is_altered) check_delivery(passage);
   const std::size_t missing =
       passage.is_ncp && passage.damage == Damage::none ? passage.missing_bits() : 0;
+  // An unusual byte size with much missing is more likely another protocol than a short NCP text.
   if (missing == 0 || (!ncp::is_usual_byte_size(passage.byte_size()) && missing >= 8)) return;
   add_finding(findings_, about(passage, Kind::short_of_count, missing < 8 ? 1 : 0), passage.first,
               {"the message ", passage, " is ", missing, " bits short of its NCP count of ",
@@ -128,6 +131,8 @@ void PassageChecks::check_silence(const Passage& passage, const HostLink& host_l
                 *passage.sent,
                 {"the message ", passage, passage.arrived ? " arrived, but " : " ", what}, remedy);
   };
+  // The broadest cause that fits is reported: no IMP at all, then an IMP that sends NOPs for
+  // replies, and only then this one message's silence.
   const bool is_imp_silent = !passage.arrived &&
                              host_link.last_from_imp.number < passage.sent->number &&
                              (!host_link.has_replied || host_link.texts_since_imp > 2);

@@ -1,3 +1,4 @@
+// Ties connections into sessions by ICP's socket arithmetic, and names endings and roles.
 #include "services.hpp"
 
 #include <algorithm>
@@ -22,7 +23,7 @@ std::string_view name_of(Role role) noexcept {
 namespace detail {
 namespace {
 
-/// Its 32 bits are the time, not a socket (RFC 738).
+/// The time server's socket. The 32 bits that it sends are the time, and not a socket (RFC 738).
 constexpr std::uint32_t time_socket = 37;
 
 template <class Map>
@@ -121,7 +122,8 @@ void Services::take_socket(Connection& connection, std::uint32_t socket) {
       connection.role == Role::contact ||
       (!connection.service_socket && connection.byte_size == host::contact_byte_size);
   if (!may_be_contact || !connection.send_socket || socket % 2 != 0) return;
-  // Any 32-bit word is even half of the time, so other sockets are named only by their sessions.
+  // Any 32-bit word is even half of the time. So a connection from a socket above 255 is not named
+  // as a contact for that alone, though its session is kept in case its two halves follow.
   const Connection before = connection;
   begin(connection, socket, false);
   if (before.role != Role::contact && *connection.send_socket > 255) connection = before;

@@ -1,3 +1,4 @@
+// When held records are reviewed, how they are joined, and when they are released.
 #include "window.hpp"
 
 #include <algorithm>
@@ -8,6 +9,7 @@ namespace {
 
 /// How long a record waits for evidence that would settle a guess.
 constexpr Time evidence_wait = 10min;
+/// The fewest new records that bring on a review by their number alone.
 constexpr std::size_t least_batch = 256;
 
 constexpr auto by_link_and_number = [](const HeldRecord* one, const HeldRecord* other) noexcept {
@@ -15,7 +17,7 @@ constexpr auto by_link_and_number = [](const HeldRecord* one, const HeldRecord* 
          std::pair(other->passage.leader.link, other->at.number);
 };
 
-/// A record that is damaged, and is known to be, may take its text from one that is whole.
+/// Gives a damaged record the text of a whole record of the same message.
 void repair_text(Passage& damaged, const Passage& whole) {
   damaged.text = whole.text;
   damaged.boundary = whole.boundary;
@@ -23,6 +25,7 @@ void repair_text(Passage& damaged, const Passage& whole) {
   damaged.damage = Damage::none;
 }
 
+/// Copies what became of a message, but not its text, from its first record to a later one.
 void share_outcome(const Passage& first, Passage& later) noexcept {
   const auto outcome = [](auto& one) {
     return std::tie(one.from, one.to, one.first, one.sent, one.crossed, one.arrived, one.replied,
@@ -31,6 +34,7 @@ void share_outcome(const Passage& first, Passage& later) noexcept {
   outcome(later) = outcome(first);
 }
 
+/// Makes two records parts of one message, unless each already has a part from the same place.
 void unite(HeldRecord& one, HeldRecord& other) {
   std::array<HeldRecord*, 3> parts = one.parts;
   for (std::size_t i = 0; i < parts.size(); ++i) {
@@ -44,7 +48,10 @@ void unite(HeldRecord& one, HeldRecord& other) {
 
 }  // namespace
 
-/// A review goes through all that is held, so it waits until as much again has come.
+/// A review costs time for every record that is held. To keep the total linear, the next one waits
+/// until about as many new records have come as the last one left. Passing time brings one on too,
+/// so that a slow capture still gives results. A guess is due once its record is `reply_timeout`
+/// old, or is in the older half of a full window.
 void Window::add(HostId host, const Sighting& now, const Record& record, const Decoded& decoded) {
   now_ = now;
   if (reviewed_.number == 0) reviewed_ = now;
@@ -81,7 +88,8 @@ void Window::review(std::uint64_t due_until) {
   reviewed_ = now_;
   due_until_ = due_until;
   added_since_review_ = 0;
-  // An address that was learnt and fell in one review would do so for ever.
+  // The rounds are limited, since an address that is adopted and then withdrawn would be so for
+  // ever.
   for (std::size_t round = 0, most = hosts_.link_count();; ++round) {
     list_held_records();
     if (join_all() && (round > most || !identity_.infer(active_, due_until))) return;
@@ -126,7 +134,6 @@ void Window::list_held_records() {
   }
 }
 
-/// False if an address fell.
 bool Window::join_all() {
   for (Conversation* conversation : active_) {
     if (!Hosts::has_link(conversation->near)) continue;
@@ -165,6 +172,7 @@ bool Window::join(Conversation& conversation, Conversation& mirror) {
       &mirror == conversation.mirror) {
     conversation.has_shared = mirror.has_shared = true;
   }
+  // Without a shared clock the two host links may cover different times, unless both began idle.
   const bool can_trust_misses =
       comparison_.timing == strict ||
       (conversation.host_link->began_idle && mirror.host_link->began_idle);
@@ -179,7 +187,7 @@ bool Window::join(Conversation& conversation, Conversation& mirror) {
 
 bool Window::must_wait(const HeldRecord& record) const {
   if (record.is_concluded || record.place > HeldRecord::arrived) return false;
-  if (host_links_.has_logs()) return true;  // The log with its other record may be the last.
+  if (host_links_.has_logs()) return true;  // Its match may be in a log that is yet to come.
   const HeldRecord* sent = record.parts[HeldRecord::sent];
   const bool is_joined = sent != nullptr && record.parts[HeldRecord::arrived] != nullptr;
   const Conversation& conversation = *record.conversation;
@@ -192,7 +200,8 @@ bool Window::must_wait(const HeldRecord& record) const {
   }
   if (is_joined || record.passage.has_failed()) return false;
   if (conversation.mirror != nullptr) return is_within(reply_timeout);
-  // A link's first record may come only after what it explains.
+  // No mirror is known. The record waits a little if one may still appear: on a modem line, on a
+  // host link that has no address yet, or, early in the capture, on one that has not shown at all.
   const Time match_wait = conversation.host_link->match_wait();
   const bool may_show_again = host_links_.has_lines() ||
                               !has_passed(match_wait, conversation.host_link->first, record.at) ||
@@ -215,7 +224,6 @@ void Window::release(bool is_forced) {
   host_links_.pop();
 }
 
-/// Tells each record of a message what the others show.
 void Window::conclude(HeldRecord& first, bool is_forced) {
   const Conversation& conversation = *first.conversation;
   const auto [sent, crossed, arrived] = first.parts;

@@ -1,3 +1,4 @@
+// Recognises and words the faults between a host and its IMP.
 #include "host_link_checks.hpp"
 
 #include <utility>
@@ -9,9 +10,12 @@
 namespace imp::analysis::detail {
 namespace {
 
-/// What may follow an NCP count: a sender's stale bytes, and the padding.
+/// The most that may follow the counted data of an NCP text: a sender's stale bytes, and the
+/// padding.
 constexpr std::size_t most_trailing_bits = 80;
 
+/// Whether the text starts with an NCP header whose byte size is usual and whose count fits its
+/// length.
 bool is_plainly_ncp(BitView text) noexcept {
   const auto ncp = ncp::parse_text(text);
   return ncp && ncp->count != 0 && ncp::is_usual_byte_size(ncp->byte_size) &&
@@ -23,7 +27,8 @@ bool has_good_header(const Decoded& decoded) noexcept {
          (decoded.ncp && ncp::is_usual_byte_size(decoded.ncp->byte_size));
 }
 
-/// After how many words an NCP header stands, where none does at the text's start.
+/// Looks for an NCP header in the first few words after the leader, and returns how many words
+/// stand before it. After a short leader, only zero words are passed over.
 std::optional<unsigned> find_stray_header(const Decoded& decoded) noexcept {
   const BitView rest = decoded.wire.after_bytes(decoded.leader->bit_count() / 8);
   for (unsigned words = 0; words <= max_leader_padding; ++words) {
@@ -60,7 +65,7 @@ HostLinkChecks::History& HostLinkChecks::history_of(HostId host) {
 void HostLinkChecks::take_ready_change(HostId host, const Record& record) {
   if (record.direction != Direction::to_imp) return;
   History& own = history_of(host);
-  // The first that a capture shows of a raised line is its state, and no change.
+  // A capture opens by giving the ready line's state. If that is "up", nothing has changed.
   own.has_ready_changed |= std::exchange(own.has_heard_host, true) || record.ready == false;
 }
 
@@ -83,7 +88,8 @@ HostLinkChecks::Outcome HostLinkChecks::check(HostId host, const Sighting& where
     return Outcome::usual;
   }
   const bool is_regular = decoded.leader->type == MessageType::regular;
-  // Data, and the last word of an exchange, need no answer from a host.
+  // Without a direction this may be the IMP's message, and a host owes no answer to data. It does
+  // owe one to an ECO or an RST, so only those count.
   const Word command = decoded.has_commands() ? decoded.ncp->data.read(0, 8) : 0;
   const bool asks = command == static_cast<Word>(ncp::Opcode::eco) ||
                     command == static_cast<Word>(ncp::Opcode::rst);
@@ -102,7 +108,8 @@ HostLinkChecks::Outcome HostLinkChecks::check(HostId host, const Sighting& where
   }
   if (check_byte_order(context)) return Outcome::swapped;
   check_style(context);
-  // A host that starts need not wait for its IMP's greeting.
+  // A host that starts may send text before its IMP's greeting, which ends with an interface reset.
+  // That reset is no fault, so such text does not count.
   context.history.has_carried_text |=
       is_final_reply(decoded.leader->type) ||
       (is_regular && (record.direction != Direction::to_imp || !context.history.began_with_nop));
@@ -116,7 +123,8 @@ HostLinkChecks::Outcome HostLinkChecks::check(HostId host, const Sighting& where
   return Outcome::usual;
 }
 
-/// A link on which one end has the only voice. Unanswered texts to an IMP are told of one by one.
+/// A host link that carried text to the IMP is left to `PassageChecks`, which reports each text
+/// that had no reply.
 void HostLinkChecks::finish(const Sighting& now) {
   for (std::size_t i = 0; i < histories_.size(); ++i) {
     const History& own = histories_[i];
@@ -143,6 +151,8 @@ void HostLinkChecks::finish(const Sighting& now) {
   }
 }
 
+/// Swapped bytes are reported only if the record is neither a NOP nor a message with a good header
+/// as it stands, and becomes a NOP or an NCP message when swapped. What an IMP sends is not tried.
 bool HostLinkChecks::check_byte_order(const Context& context) {
   const Decoded& decoded = context.decoded;
   const Leader& leader = *decoded.leader;
@@ -233,8 +243,9 @@ HostLinkChecks::Outcome HostLinkChecks::check_notice(const Context& context) {
     if (leader.is_long()) history.leader_padding = leader.subtype;
     history.began_with_nop |= !history.has_text_to_imp;
     history.has_stated_padding |= leader.is_long();
-    // A host that starts sends three, and so do some in answer to a reset. One alone means nothing,
-    // however often it comes.
+    // A host that starts sends three NOPs together, and so do some hosts in answer to an interface
+    // reset. A lone NOP shows no restart, however often it comes, unless the ready line changed
+    // too.
     if (has_passed(5s, std::exchange(history.last_nop, context.where), context.where)) {
       history.nops = 0;
     }

@@ -1,3 +1,4 @@
+// Sorts records into host links and conversations, and finds the message that each reply answers.
 #include "host_links.hpp"
 
 #include <algorithm>
@@ -9,8 +10,9 @@ namespace imp::analysis::detail {
 namespace {
 
 constexpr std::size_t max_idle_conversations = 16384;
-/// Keeps the time linear, however many messages await replies.
+/// How many unanswered messages a reply is tried against. This keeps the time linear.
 constexpr std::size_t most_candidates = 256;
+/// How many NOPs an IMP sends to greet its host.
 constexpr std::uint64_t greeting_nops = 3;
 
 void note_record(HostLink& host_link, const Sighting& now) noexcept {
@@ -109,7 +111,12 @@ void HostLinks::add_restart(HostId host, const Sighting& now) {
         .conversation->held_count;
 }
 
-/// Replies come in order, unless one is missing; then the blame must not pass down the line.
+/// Finds the message that a reply answers, among those whose leaders have the same link and id.
+///
+/// Replies come in order, so it is normally the oldest. But once a reply is lost, that rule would
+/// give each later reply to the message before its own, and blame the last message for the loss. So
+/// an older message is passed over if an interface reset or `reply_timeout` has ended its wait, or
+/// if the next was sent more than twice the slowest RFNM after it, by when its own was due.
 HeldRecord* HostLinks::find_answered(const Conversation& conversation, const Leader& reply) {
   HeldRecord* older = nullptr;
   for (HeldRecord* newer : std::span(conversation.unreplied)
@@ -131,6 +138,7 @@ HeldRecord* HostLinks::find_answered(const Conversation& conversation, const Lea
 void HostLinks::take_reply(HostId host, const Leader& reply, bool is_at_edge) {
   HostLink& host_link = of(host);
   host_link.texts_since_reply = host_link.nops_for_replies = 0;
+  // An error in a leader cannot name its message, so it is taken to mean the host's latest.
   const bool is_about_last = reply.type == MessageType::leader_error;
   const Conversation* own = find(host, reply.address);
   HeldRecord* record = is_about_last    ? std::exchange(host_link.last_sent_text, nullptr)
@@ -161,6 +169,7 @@ Silence HostLinks::give_up(HeldRecord& record, bool is_forced) {
   const HostLink& host_link = *record.conversation->host_link;
   if (record.at.number < host_link.last_reset.number) return Silence::interface_reset;
   if (is_forced) return Silence::limit;
+  // Passed over once, it may only have been slow. Passed over again, its reply is missing.
   const bool is_overdue = record.times_passed_over > 1 ||
                           has_passed(host_link.reply_wait(), record.at, host_link.clock->last);
   return is_overdue ? Silence::overdue : Silence::capture_ended;

@@ -1,4 +1,6 @@
-// What one link shows of NCP between its host and one address.
+// The tracker's state: what one host link shows of NCP between its host and one far address.
+//
+// A `HostPair` has two `Flow`s, one for each sender, and owns a `Tracked` for each connection.
 #pragma once
 
 #include <map>
@@ -8,11 +10,13 @@
 
 namespace imp::analysis::detail {
 
-/// A message: where any link first showed it, which names it, and where this link did.
+/// Refers to a message after its record has gone, so that a later finding can cite it.
 struct MessageRef {
+  /// Where any host link first showed it. Findings cite this, so both host links cite the same.
   Sighting first{};
+  /// Where this host link showed it. Waits are measured from this.
   Sighting own{};
-  /// It arrived as something else, which explains what follows.
+  /// It arrived with another text. That explains any fault in it, so none is reported.
   bool is_altered = false;
   /// The far host got it, as far as the capture shows.
   bool is_delivered = true;
@@ -143,8 +147,9 @@ struct Tracked {
   void check_invariants() const noexcept;
 };
 
-/// What one of the two hosts sends.
+/// What one host of a pair sends: the connections whose sender it is, and its ECOs and RSTs.
 struct Flow {
+  /// An ECO that awaits its ERP.
   struct Echo {
     MessageRef sent;
     std::uint32_t data;
@@ -152,64 +157,82 @@ struct Flow {
     bool is_settled = false;
   };
 
+  /// Its connections, for the commands that name sockets (RTS, STR and CLS).
   std::map<host::Sockets, Tracked*> by_sockets{};
+  /// The connection that holds each link, for data and the other commands.
   std::map<std::uint8_t, Tracked*> by_link{};
+  /// The links on which a connection has been closed both ways since the last RST.
   std::bitset<256> closed_links{};
   std::vector<Echo> echoes{};
-  /// Its RST, until the RRP; and how many it has sent with nothing else between.
+  /// Its RST, until the RRP comes.
   std::optional<MessageRef> reset{};
+  /// How many RSTs it has sent since either host last sent a command about a connection.
   unsigned resets_in_a_row = 0;
   /// How many of its RSTs have ended a request of the other host's, since a connection last opened.
   unsigned requests_reset = 0;
   /// The number of the latest CLS, from either end, for any of its connections.
   std::uint64_t last_cls = 0;
+  /// It has sent a control message, so other text on the control link is a fault.
   bool speaks_ncp = false;
+  /// A link was in use that no request in the capture had named.
   bool has_unexplained_link = false;
 };
 
+/// NCP's state between the host of one host link (the near host) and one far address. It has the
+/// key of the matching `Conversation`, but outlives that one's records.
 struct HostPair {
   HostId near;
   HostAddress far;
   const HostLink* host_link;
   bool has_direction;
-  /// The far host's, and the near one's. Without a direction, all is in the first.
+  /// What the far host sends, and then what the near one does. Without a direction, all is in the
+  /// first.
   std::array<Flow, 2> flows{};
+  /// The connections that have not ended, by their serial.
   std::map<std::uint64_t, Tracked> all{};
-  /// Since this message, an RRP, no connection is older than the capture.
+  /// The number of the RRP since which no connection can be older than the capture; or 0.
   std::uint64_t known_since = 0;
-  /// The IMP's latest word, and whether it has said so since that RRP.
+  /// The latest news of the far host is the reply "destination dead" (type 7).
   bool is_dead = false;
+  /// The far host has been dead since `known_since`, and so may have lost its connections.
   bool was_dead = false;
+  /// A limit made the tracker drop something, so there may be connections that it does not know.
   bool has_overflowed = false;
-  /// The latest message that its mirror shows, and it lacks.
+  /// The number of the latest message that its mirror shows and it lacks. That counts as a gap.
   std::uint64_t last_miss = 0;
-  /// As `HeldRecord` has it.
+  /// The key of the same two hosts' `HostPair` on the far host's host link; or 0.
   std::uint64_t mirror = 0;
 
   [[nodiscard]] std::uint64_t key() const noexcept { return Conversation::key_of(near, far); }
   [[nodiscard]] HostId host(bool is_near) const noexcept {
     return is_near ? near : Hosts::by_address(far);
   }
+  /// Whether an RST, in either direction, awaits its RRP.
   [[nodiscard]] bool is_resetting() const noexcept { return flows[0].reset || flows[1].reset; }
   [[nodiscard]] std::uint64_t last_gap() const noexcept {
     return std::max(host_link->last_gap.number, last_miss);
   }
+  /// Whether a message may be missing from `when` on, so that the state cannot be trusted.
   [[nodiscard]] bool has_gap_since(const Sighting& when) const noexcept {
     return last_gap() >= when.number;
   }
-  /// Whether the link would show the start of any connection between the two.
+  /// Whether the capture would show the opening of any connection that the two hosts have. Only
+  /// then is it a fault to use a connection that was not seen to open.
   [[nodiscard]] bool shows_every_start() const noexcept {
     return !is_resetting() && !has_overflowed &&
            (known_since != 0 || host_link->has_host_started) && last_gap() <= known_since;
   }
-  /// An answer may queue behind other commands, each of which awaits its RFNM.
+  /// How long a host may take to answer a command. The answer may queue behind other commands, each
+  /// of which awaits its RFNM.
   [[nodiscard]] Time answer_wait() const noexcept { return 2s + 8 * host_link->slowest_rfnm; }
 };
 
+/// The flow of the connection's sender.
 inline Flow& flow_of(const Tracked& connection) noexcept {
   return connection.host_pair->flows[connection.is_outward ? 1 : 0];
 }
 
+/// Null if the index lacks the key.
 template <class Key>
 Tracked* find_in(const std::map<Key, Tracked*>& map, const Key& key) {
   const auto found = map.find(key);

@@ -1,4 +1,4 @@
-// The faults that show in a message as it comes. ncp_silences.cpp has what fails to come.
+// The faults in NCP that show in a message as it comes. ncp_silences.cpp has what fails to come.
 #include "ncp_checks.hpp"
 
 #include <algorithm>
@@ -9,7 +9,7 @@ namespace {
 using host::Verdict;
 using ncp::Opcode;
 
-/// "connections 2 and 3", of those that were open.
+/// Names the first few connections: "connection 2 and connection 3".
 std::string list_of(const NcpChecks::Connections& lost) {
   std::string list;
   const std::size_t count = std::min(lost.size(), max_listed_messages);
@@ -105,7 +105,7 @@ void NcpChecks::ncp_error(const ncp::Command& error) {
 }
 
 bool NcpChecks::wrong_erp(const ncp::Command& erp, const Flow& asker) {
-  // It may answer an ECO that the capture does not show.
+  // Early in the capture or after a gap, the ERP may answer an ECO that was not captured.
   const bool would_show_eco =
       host_pair_->shows_every_start() ||
       (host_pair_->last_gap() == 0 &&
@@ -144,7 +144,7 @@ void NcpChecks::reset(const Connections& lost) {
 }
 
 void NcpChecks::requests_reset(unsigned count) {
-  // One is no fault: a host may reset a peer that it does not know yet.
+  // One such RST is no fault: a host may reset a peer that it does not know yet.
   if (count < 2) return;
   report_once(
       Kind::reset_loop, 1,
@@ -167,7 +167,8 @@ void NcpChecks::restart(HostId host, const Sighting& when, const Connections& lo
                      "hang; then open them again");
 }
 
-/// Why a connection still has the link that an RTS asks for; nothing if it may not.
+/// Why `holder` still has the link that an RTS asks for, as the end of a sentence. Empty if the
+/// link may be free. `is_same` means that the RTS has the holder's own sockets.
 std::string NcpChecks::claim_of(const Tracked& holder, bool is_same) const {
   const host::Connection& rules = holder.rules;
   if (const auto& receiver_gone = holder.receiver_gone) {
@@ -179,7 +180,7 @@ std::string NcpChecks::claim_of(const Tracked& holder, bool is_same) const {
   }
   if (holder.is_interrupted()) return "";
   if (!rules.has_asked(Side::receiver)) {
-    // It is older than the capture, so any CLS may have been its own.
+    // Its RTS was not captured, so any CLS since its last data may have been its own.
     const bool is_in_use = holder.start != Start::never && !rules.closer() &&
                            holder.naming != Naming::perhaps_closed &&
                            holder.last_data > flow_of(holder).last_cls;
@@ -212,7 +213,8 @@ void NcpChecks::check_link(const Tracked* holder, const Tracked* same, std::uint
           : "a link is free once a CLS has gone each way; a host that restarts must send RST");
 }
 
-/// A well-known socket is left out, since servers take calls there side by side.
+/// The sending socket of ICP's first connection is not checked, since a server takes several calls
+/// at its well-known socket at once.
 void NcpChecks::check_sockets(const Tracked& connection) {
   const auto [send, receive] = *connection.sockets;
   for (const auto& [link, one] : flow_of(connection).by_link) {

@@ -1,10 +1,11 @@
-// The answers and allocations that do not come.
+// The faults in NCP that are silences: answers and allocations that do not come.
 #include "ncp_checks.hpp"
 
 namespace imp::analysis::detail {
 namespace {
 
-/// A capture may end at any moment, so a shorter wait is only noted.
+/// A warning if the wait was longer than `long_wait`. A capture may end at any moment, so a shorter
+/// one is only a note.
 Severity by_wait(Time long_wait, const MessageRef& since, const Sighting& now) noexcept {
   return has_passed(long_wait, since.own, now) ? Severity::warning : Severity::note;
 }
@@ -14,12 +15,14 @@ constexpr std::string_view remedy_if_silent =
     "its IMP does not know its leader style or leader padding: make it send its NOPs again, or "
     "attach it to serve with ,long=N";
 
+/// Whether this host of the pair has shown that it can send, which decides the remedy.
 bool has_spoken(const HostPair& host_pair, bool is_near) noexcept {
   return host_pair.flows[is_near ? 1 : 0].speaks_ncp ||
          (is_near && host_pair.host_link->has_replied);
 }
 
-/// What became of a request that opened nothing, and the remedy that fits.
+/// For a request that opened nothing: a clause that says what became of it, and the remedy that
+/// fits.
 std::pair<std::string_view, std::string_view> outcome_of(const Tracked& request, Ending ending,
                                                          bool has_peer_spoken) noexcept {
   constexpr std::string_view remedy_if_forgotten =
@@ -161,7 +164,9 @@ void NcpChecks::check_starvation(const Tracked& connection, Ending ending, const
     return;
   }
   const bool is_closed = connection.rules.closer().has_value();
-  // Some receivers allocate only as they read, so an idle sender often has no allocation.
+  // Some receivers allocate only as they read, so an idle sender often has no allocation. Hence the
+  // longer wait; and if the connection was closed, only a sender that never had an ALL gets a
+  // warning.
   Severity severity =
       by_wait(host_pair.answer_wait() + (is_closed ? 8s : 3s), *connection.starved_since, until);
   if (is_closed && severity == Severity::note) return;

@@ -1,3 +1,4 @@
+// Words a finding for each error code by which a reader reports a fault of the network.
 #include "reader_faults.hpp"
 
 #include "wording.hpp"

@@ -1,4 +1,4 @@
-// The faults that only a capture's reader sees, as findings.
+// Turns into findings the faults that make no record, and so show only to a capture's reader.
 #pragma once
 
 #include "imp/analysis/finding.hpp"

@@ -1,3 +1,4 @@
+// Compares each IMP's report with its last, and words the faults.
 #include "reports.hpp"
 
 #include <charconv>
@@ -62,6 +63,9 @@ void ReportChecks::check_status(std::uint16_t imp, const Sighting& where,
               "the program notes something amiss there, and goes on; its listing tells what");
 }
 
+/// An IMP is silent once the others have reported for four periods without it. If it is the only
+/// one that reports, there is nothing to count periods by, so four of a real IMP's periods are
+/// used.
 void ReportChecks::check_silence(std::uint16_t imp, const LatestReport& latest,
                                  const Sighting& now) {
   constexpr Time real_period = 52400ms;

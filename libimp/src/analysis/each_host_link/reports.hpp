@@ -1,18 +1,23 @@
-// What the IMPs' own reports say of the network.
+// Finds faults of the network in the reports that IMPs send about themselves.
 #pragma once
 
 #include "imp/analysis/analyzer.hpp"
 
 namespace imp::analysis::detail {
 
+/// Reports lines that go down or are looped, traps, bad checksums, and IMPs that stop reporting. It
+/// also keeps `Summary::imps` up to date.
 class ReportChecks {
  public:
   ReportChecks(Summary& summary, Findings& findings) : summary_(summary), findings_(findings) {}
 
+  /// Does nothing unless the record is an IMP's report.
   void check(const Sighting& where, const Record& record, const Decoded& decoded);
+  /// Reports the IMPs that had fallen silent by `now`, the capture's end.
   void finish(const Sighting& now);
 
  private:
+  /// An IMP's latest throughput report, and the period in which it came.
   struct LatestReport {
     Sighting last;
     std::uint64_t period;
@@ -23,8 +28,10 @@ class ReportChecks {
 
   Summary& summary_;
   Findings& findings_;
-  /// Periods are counted by throughput reports, since an emulator's clock runs at any speed.
+  /// The current reporting period. Periods are counted by throughput reports and not by time, since
+  /// an emulator's clock runs at any speed.
   std::uint64_t period_ = 0;
+  /// By the IMP's number.
   std::map<std::uint16_t, LatestReport> latest_reports_;
 };
 

@@ -1,4 +1,5 @@
-// The tracker's side of the commands and the data. tracked.cpp keeps its tables.
+// How the tracker reads commands and data. tracker_tables.cpp begins, lists and ends its
+// connections.
 #include "tracker.hpp"
 
 #include <algorithm>
@@ -14,6 +15,8 @@ void Tracker::add(const HeldRecord& record) {
   if (record.place == HeldRecord::restart) return restart(record);
   const Passage& passage = record.passage;
   const bool is_on_host_link = Hosts::has_link(passage.from) || Hosts::has_link(passage.to);
+  // Fake hosts speak no NCP. A record from a modem line is used only if neither host has a host
+  // link in the capture, since that would show the same message.
   if (passage.leader.type != MessageType::regular || passage.leader.address.is_fake() ||
       (record.place == HeldRecord::crossed &&
        (is_on_host_link || record.conversation->far.is_fake()))) {
@@ -51,6 +54,7 @@ void Tracker::read_commands() {
   while (const auto command = reader.next()) {
     const auto side = host::side_of(*command);
     if (!checks_.is_readable(*command)) continue;
+    // A request that the IMP did not deliver is still listed. Other such commands have no effect.
     if (command->op == Opcode::rts || command->op == Opcode::str) {
       request(*command, *side);
     } else if (passage.has_failed()) {
@@ -67,7 +71,6 @@ void Tracker::read_commands() {
   checks_.check_control_message(reader);
 }
 
-/// The commands that concern no one connection.
 void Tracker::take_host_command(const ncp::Command& command) {
   constexpr std::size_t most_echoes = 16;
   Flow& own = flow();
@@ -88,6 +91,8 @@ void Tracker::take_host_command(const ncp::Command& command) {
         end(connection, Ending::reset, message_.own);
       }
     }
+    // After an RRP no older connection is left, so the capture shows the start of each from here
+    // on. That is not assumed if the RST was not seen and there are connections.
     if (!was_resetting && !host_pair_->all.empty()) return;
     host_pair_->known_since = message_.own.number;
     host_pair_->was_dead = host_pair_->has_overflowed = false;
@@ -111,7 +116,8 @@ void Tracker::reset() {
   bool ends_request = false;
   for (auto next = host_pair_->all.begin(); next != host_pair_->all.end();) {
     Tracked& connection = (next++)->second;
-    // Two RSTs may cross, and so may what was sent before either.
+    // An abandoned connection is kept until the RRP, since two RSTs may cross, and so may what was
+    // sent before either. A second RST from the same host ends it.
     if (connection.rules.state() == State::abandoned) {
       if (flow().reset) end(connection, Ending::reset, message_.own);
       continue;
@@ -133,7 +139,9 @@ void Tracker::reset() {
   if (!flow().reset) flow().reset = message_;
 }
 
-/// The far host does not know, so its link's view goes on as before; but that is excused.
+/// A host that restarts forgets its connections, but its peers do not know that, and go on using
+/// them. So the connections are marked on both host links, and not ended: the mark excuses what
+/// follows.
 void Tracker::restart(const HeldRecord& record) {
   const HostId host = record.conversation->near;
   std::vector<const Tracked*> lost;
@@ -164,7 +172,7 @@ void Tracker::request(const ncp::Command& command, Side side) {
   if (side == Side::receiver && !has_failed) {
     checks_.check_link(find_in(flow(side).by_link, link), known, link);
   }
-  // Its sender has not yet answered an RST, so it may not have had that.
+  // The other host's RST is unanswered, so this request may have been sent before that arrived.
   const bool may_cross_reset = flow(Side::receiver).reset.has_value();
   if (known != nullptr) {
     const Verdict verdict = host::Connection(known->rules).take(command);
@@ -183,7 +191,8 @@ void Tracker::request(const ncp::Command& command, Side side) {
   Tracked& connection = known != nullptr ? *known : begin(is_outward(side));
   if (known == nullptr) {
     connection.set_sockets(sockets, Naming::stated);
-    // ICP starts with an RTS to a well-known socket.
+    // Early in a capture, a request may be the answer to one that was not captured. An RTS to a
+    // well-known socket is not, since that is how ICP starts.
     const bool may_be_answer =
         !host_pair_->shows_every_start() &&
         !has_passed(reply_timeout, host_pair_->host_link->first, message_.own) &&
@@ -229,16 +238,20 @@ void Tracker::close(const ncp::Command& command, Side side) {
     connection = &begin_at_cls(sockets, side);
   }
   if (!connection->rules.closer()) connection->closed = message_;
+  // If this closes an STR that answered an unseen RTS, then the link is unknown, and any connection
+  // that is known only by its link may be the one that is closed.
   if (!connection->link && connection->may_be_answer()) {
     for (const auto& [link, one] : flow(side).by_link) one->set_perhaps_closed(true);
   }
   if (connection->receiver_gone && side == Side::sender) {
     connection->receiver_gone->has_sender_closed = true;
   }
-  // A host that had forgotten it could not name its sockets.
+  // A host that had forgotten the connection could not name its sockets, so it gave it up on
+  // purpose.
   if (connection->denied_by == side) connection->interruption = Interruption::broken_off;
   if (connection->rules.take(command) != Verdict::legal) return;
   update_ledger(*connection, side);
+  // A connection with inferred sockets stays, since more data on its link would disprove them.
   if (connection->rules.state() == State::ended && connection->naming != Naming::inferred) {
     end(*connection, Ending::closed, message_.own);
   }
@@ -283,6 +296,8 @@ void Tracker::deny(Tracked& connection, Side side) {
   connection.denied_by = side;
   connection.receiver_gone.reset();
   if (side == Side::sender) return;
+  // Data may cross the NXR until the sender has it, which on the receiver's host link is at its
+  // RFNM.
   const auto& rfnm = record_->passage.replied;
   connection.receiver_gone = {is_from_near_ && rfnm ? rfnm->number : message_.own.number,
                               connection.rules.closer() == Side::sender};
@@ -322,7 +337,9 @@ Tracked* Tracker::find_data_connection() {
   const Passage& passage = record_->passage;
   const std::uint8_t link = passage.leader.link;
   if (Tracked* known = find_in(flow().by_link, link)) return known;
-  // Five bytes of some other protocol can pass for an NCP header.
+  // Five bytes of another protocol can pass for an NCP header. So data begins a connection only
+  // with more evidence: between hosts that have sent control messages, a usual byte size or an
+  // exact count; between others, a usual byte size and a link that NCP may use.
   const bool is_usual = ncp::is_usual_byte_size(passage.byte_size());
   const bool is_exact = !passage.has_trailing_bits && passage.missing_bits() == 0;
   const bool speaks_ncp = host_pair_->flows[0].speaks_ncp || host_pair_->flows[1].speaks_ncp;

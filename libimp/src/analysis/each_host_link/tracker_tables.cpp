@@ -1,4 +1,4 @@
-// How the tracker's connections begin, are listed, and end.
+// How the tracker's connections begin, get their entries in the ledger, and end.
 #include <algorithm>
 #include <utility>
 
@@ -9,6 +9,8 @@ namespace {
 
 constexpr std::size_t max_host_pairs = 2 * max_open_connections;
 
+/// How the connection ended. What its own commands show comes first, then an interruption, and then
+/// `otherwise`, which is the caller's reason for ending it now.
 Ending ending_of(const Tracked& connection, Ending otherwise) noexcept {
   const host::Connection& rules = connection.rules;
   if (otherwise == Ending::limit || otherwise == Ending::undelivered) return otherwise;
@@ -22,7 +24,9 @@ Ending ending_of(const Tracked& connection, Ending otherwise) noexcept {
   return connection.host_pair->is_dead ? Ending::host_dead : otherwise;
 }
 
-/// A lone request was an answer after all, if what can only follow an answer did.
+/// Whether a lone request early in the capture was the answer to an unseen one after all. An RTS
+/// was, if an ALL followed it. An STR was, if its host sent on a link that no request explains, or
+/// if it came from a well-known socket, which only ever answers.
 bool was_answer(const Tracked& connection) noexcept {
   if (!connection.may_be_answer() || connection.rules.was_opened() || connection.late_answer) {
     return false;
@@ -35,8 +39,11 @@ bool was_answer(const Tracked& connection) noexcept {
 
 }  // namespace
 
-/// A CLS names sockets alone. If just one connection is known only by its link, on either host's
-/// link, they are taken to be that one's.
+/// A CLS names only sockets, and data only a link, so for a connection that is older than the
+/// capture nothing ties the two together. If just one connection is known only by its link, on
+/// either host's host link, and no earlier CLS may have been its own, it is given these sockets.
+/// Otherwise every candidate is marked as perhaps closed, and the CLS begins a connection of its
+/// own. ICP's first connection is told from the rest by its well-known socket and its 32-bit bytes.
 Tracked& Tracker::begin_at_cls(host::Sockets sockets, Side side) {
   const bool is_contact = !service_name(sockets.send).empty();
   const HostPair* mirror = find_mirror(*host_pair_);
@@ -50,7 +57,7 @@ Tracked& Tracker::begin_at_cls(host::Sockets sockets, Side side) {
           is_contact != (one->rules.byte_size() == host::contact_byte_size)) {
         continue;
       }
-      // These sockets fit it as well as those that it was given.
+      // These sockets fit it as well as those that it was given, so that inference is taken back.
       if (one->naming == Naming::inferred && one->sockets != sockets) {
         assume_start_missed(*one);
         one->set_perhaps_closed(true);
@@ -76,7 +83,7 @@ Tracked& Tracker::begin_at_cls(host::Sockets sockets, Side side) {
 }
 
 HostPair& Tracker::host_pair_of(const HeldRecord& record) {
-  // On a line both directions make one view, as if from the lower address.
+  // On a modem line both directions make one host pair, with the lower address as the near host.
   const bool is_reversed = record.place == HeldRecord::crossed &&
                            record.far_conversation->key() < record.conversation->key();
   const Conversation& conversation = is_reversed ? *record.far_conversation : *record.conversation;
@@ -134,7 +141,8 @@ Tracked& Tracker::begin_on(std::uint8_t link, bool is_outward) {
 
 bool Tracker::assume_start_missed(Tracked& connection) {
   if (connection.naming == Naming::inferred) {
-    // The CLS was another connection's, of which the capture shows nothing else.
+    // The CLS that gave it sockets was another connection's, of which the capture shows nothing
+    // else.
     connection.forget_sockets();
     connection.rules = {};
   } else if (host_pair_->shows_every_start() || connection.rules.was_opened() ||
@@ -145,7 +153,8 @@ bool Tracker::assume_start_missed(Tracked& connection) {
   return true;
 }
 
-/// Only the link that shows a message first can add to the list; the other finds what it made.
+/// Only the host link that shows a message first makes an entry for it. The other looks here for
+/// the counterpart that did so: by sockets if it has them, and otherwise by link.
 void Tracker::find_entry(Tracked& connection, Side side) {
   HostPair* mirror = find_mirror(*host_pair_);
   if (mirror == nullptr) return;
@@ -163,6 +172,9 @@ void Tracker::find_entry(Tracked& connection, Side side) {
   }
   if (counterpart == nullptr || counterpart->entry == nullptr) return;
   if (counterpart->naming == Naming::inferred && counterpart->link != connection.link) return;
+  // Sockets and links are used again, so the counterpart may be an older connection. It is the same
+  // one if this very message began it, or if this message is no new request, or answers its
+  // request.
   const bool is_same = !record_->is_first
                            ? counterpart->begun.first.number == message_.first.number
                            : !is_new_request || (!counterpart->rules.has_asked(side) &&
@@ -182,7 +194,8 @@ void Tracker::update_ledger(Tracked& connection, Side side, bool is_data) {
     connection.starved_since.reset();
   }
   const std::uint64_t key = host_pair_->key();
-  // What joined the two views has fallen, so each lists its own.
+  // The entry's data comes from a host pair that is not this one's mirror any more, as after an
+  // address is withdrawn. From here on, each of the two lists the connection by itself.
   if (connection.entry != nullptr && connection.entry->data_source != key &&
       connection.entry->data_source != host_pair_->mirror && is_data) {
     ledger_.release(*std::exchange(connection.entry, nullptr), std::nullopt);

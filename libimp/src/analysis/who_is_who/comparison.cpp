@@ -1,3 +1,4 @@
+// Aligns the records of two conversations, and weighs the result.
 #include "comparison.hpp"
 
 #include <algorithm>
@@ -8,19 +9,22 @@
 namespace imp::analysis::detail {
 namespace {
 
-/// The IMP acknowledges a message of one packet only once it has delivered it.
+/// Whether the arrival came before the sender's reply, where it has to. An IMP acknowledges a
+/// message of one packet only once it has delivered it. A longer one may be acknowledged sooner.
 bool is_timely(const HeldRecord& sent, const HeldRecord& arrived) noexcept {
   return !sent.passage.replied || arrived.at.number < sent.passage.replied->number ||
          sent.passage.text.bit_count() >= packet_data_bits;
 }
 
-/// Until its RFNM, nothing bounds a message's flight; but a line names both of its ends.
+/// Whether the match is more than a like text at some later time. Either the reply has come and the
+/// arrival is timely, or one record is from a modem line, which names both hosts.
 bool is_flight_bounded(const HeldRecord& sent, const HeldRecord& arrived) noexcept {
   return is_timely(sent, arrived) && (sent.passage.replied || sent.place == HeldRecord::crossed ||
                                       arrived.place == HeldRecord::crossed);
 }
 
-/// Splits off the records that have this link in their leaders.
+/// Removes from the front of `all`, which is sorted by link, the records on this link, and returns
+/// them.
 std::span<HeldRecord* const> take_link(std::span<HeldRecord* const>& all, unsigned link) {
   const auto count = std::ranges::upper_bound(all, link, {},
                                               [](const HeldRecord* one) -> unsigned {
@@ -32,6 +36,10 @@ std::span<HeldRecord* const> take_link(std::span<HeldRecord* const>& all, unsign
 
 }  // namespace
 
+/// Captures that were merged may have clocks that differ, so that messages seem to arrive before
+/// they are sent. Allowing for that makes chance matches much easier. So it is tried only after two
+/// misses, and kept only if it removes every miss, adds a match, and needs just one offset for all
+/// of them.
 void Comparison::run(const Conversation& one, const Conversation& other, bool is_guess) {
   one_ = &one;
   other_ = &other;
@@ -60,7 +68,7 @@ void Comparison::attempt(Timing own_timing) {
   if (one_ != other_) align_direction(*other_, *one_);
 }
 
-/// Only messages on one link are sure to keep their order.
+/// Only messages on one link are sure to keep their order, so each link is aligned by itself.
 void Comparison::align_direction(const Conversation& from, const Conversation& to) {
   from_ = &from;
   to_ = &to;
@@ -85,7 +93,8 @@ void Comparison::align(Records sent, Records arrived) {
     for (HeldRecord* one : arrived.first(arrived_count)) leave(*one, *from_, position);
   };
   while (i < sent.size() && j < arrived.size() && (timing != Timing::none || j < far_reach)) {
-    // Without a clock to go by, the first pair is the one that starts the longest run.
+    // Without an exact clock the two lists may start far apart, and like texts are common. So the
+    // first match is sought further, and is the one that starts the longest run.
     const bool is_first = timing != Timing::strict && matches.size() == matches_before;
     const auto [more_sent, more_arrived] =
         find_skip(sent.subspan(i), arrived.subspan(j), is_first ? far_reach : 0);
@@ -102,8 +111,10 @@ void Comparison::align(Records sent, Records arrived) {
   leave_until(sent.size(), arrived.size(), false);
 }
 
-/// How many to pass over on either side. None means that the first two are a pair; one of each,
-/// that the second is the first, altered.
+/// How many sent records and how many arrived ones to pass over, so as to reach the longest run of
+/// matches. {0, 0} means that the first of each match; {1, 1} that they are one message, altered.
+/// Up to `reach` are tried on each side. With 0, equal texts match at once, and otherwise a few are
+/// tried.
 std::pair<std::size_t, std::size_t> Comparison::find_skip(Records sent, Records arrived,
                                                           std::size_t reach) const {
   constexpr std::size_t near_reach = 8;
@@ -125,6 +136,8 @@ std::pair<std::size_t, std::size_t> Comparison::find_skip(Records sent, Records 
     offer(0, skip);
   }
   const std::uint8_t link = first.passage.leader.link;
+  // Two different texts are one message only if all else fits: the arrival is timely on a shared
+  // clock, the reply came, and neither record can belong to a message from before the capture.
   const bool may_be_altered =
       timing == Timing::strict && first.passage.reply && is_timely(first, *arrived[0]) &&
       arrived[0]->place == HeldRecord::arrived && to_->is_clear_of_start(link, first.at) &&
@@ -168,10 +181,13 @@ void Comparison::leave(HeldRecord& record, const Conversation& mirror, Position 
   }
 }
 
+/// A record counts against a mirror only if the other host link must have carried its message, and
+/// the capture would show that. Each test here rules out one other reason for its absence.
 Comparison::Unmatched Comparison::judge_unmatched(const HeldRecord& record,
                                                   const Conversation& mirror,
                                                   Position position) const {
   const HostLink& far = *mirror.host_link;
+  // A message may take another route, so a modem line need not show it.
   const bool is_on_line = record.place == HeldRecord::crossed || far.clock == &far;
   if (is_on_line) return Unmatched::excused;
   const auto is_near_gap = [&record](const HostLink& host_link) {
@@ -181,10 +197,14 @@ Comparison::Unmatched Comparison::judge_unmatched(const HeldRecord& record,
   if (is_near_gap(far) || is_near_gap(*record.conversation->host_link)) {
     return Unmatched::uncaptured;
   }
+  // What arrived must have been sent. What was sent must have arrived only if it has had its RFNM;
+  // the messages that failed are not in the lists at all.
   const bool is_expected = record.place != HeldRecord::sent || record.passage.reply;
   if (timing != Timing::none) {
     return is_expected ? judge_by_time(record, mirror, position) : Unmatched::excused;
   }
+  // Without times, only order shows that the other log covers this message: a match comes after it,
+  // and either a match comes before it or that log begins with its host link idle.
   const bool is_inside =
       position.precedes_match &&
       (position.follows_match || (far.began_idle && mirror.last_released_alone.number == 0));
@@ -197,10 +217,13 @@ Comparison::Unmatched Comparison::judge_by_time(const HeldRecord& record,
                                                 Position position) const {
   const HostLink& far = *mirror.host_link;
   const Time margin = margin_ + (timing == Timing::skewed ? max_skew : 0s);
+  // Its match may have left the window before the two were known to be mirrors.
   if (mirror.last_released_alone.number != 0 &&
       !has_passed(margin, mirror.last_released_alone, record.at)) {
     return Unmatched::excused;
   }
+  // Was the other host link captured from before the message until after it? An arrival may follow
+  // the sending by up to the margin; on one clock, a sending cannot follow the arrival.
   const bool may_come_later = record.place == HeldRecord::sent || timing == Timing::skewed;
   const Sighting& end = record.passage.replied.value_or(record.at);
   const auto goes_on = [&](const HostLink& host_link) {
@@ -210,6 +233,8 @@ Comparison::Unmatched Comparison::judge_by_time(const HeldRecord& record,
   const bool was_captured = position.follows_match || far.is_captured_at(record.at, margin) ||
                             (timing == Timing::strict && mirror.reset_by < record.at.number);
   if (was_captured && goes_on(far)) return Unmatched::missed;
+  // If the capture as a whole was running, that host link's silence is suspicious, but it proves
+  // nothing. If not, the message is at the capture's edge.
   const bool was_capture_running =
       (was_captured || far.clock->is_captured_at(record.at, margin)) && goes_on(*far.clock);
   return was_capture_running ? Unmatched::unconfirmed : Unmatched::excused;
@@ -232,7 +257,9 @@ const HeldRecord* Comparison::find_contradiction() const {
   return found == all.end() ? nullptr : found->second;
 }
 
-/// The shorter a message's flight, the less room there is for another's to match it by chance.
+/// The points that one match earns. Hosts send the same few texts to everyone, so an equal text
+/// says little, and the timing says most: the shorter a message's flight, the less room there is
+/// for another host's message to arrive within it by chance.
 int Comparison::weight_of(const Match& match) const {
   const auto command = first_command(match.sent->passage);
   using enum ncp::Opcode;
@@ -261,14 +288,15 @@ int Comparison::evidence() const {
     } else if (one_ != other_) {
       sum += weight_of(match);
     } else if (first_command(match.sent->passage).value_or(ncp::Opcode::all) == ncp::Opcode::all) {
-      // A host seems to talk to itself wherever a like host echoes its data and its ALLs.
+      // A host seems to send to itself whenever a like host echoes its data and its ALLs. An echo
+      // may come after the RFNM and a true arrival does not, so these count only if all are timely.
       echoable += match.sent->passage.replied ? self_echo_weight : 0;
     } else {
       sum += std::min(weight_of(match), max_self_weight);
     }
   }
   sum += are_all_timely ? echoable : 0;
-  // From a reset on, it is all of their exchange that agrees.
+  // An RST starts two hosts afresh, so from there on it is their whole conversation that agrees.
   const auto is_reset = [](const Match& match) {
     return first_command(match.sent->passage) == ncp::Opcode::rst;
   };
@@ -291,6 +319,7 @@ bool Comparison::has_sure_match() const {
 }
 
 /// Whether one difference between the clocks puts each arrival between its sending and its RFNM.
+/// Each match allows a range of offsets, and the ranges must overlap, to within `max_drift`.
 bool Comparison::has_one_offset() const {
   Time least = -max_skew;
   Time most = max_skew;

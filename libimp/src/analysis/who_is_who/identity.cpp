@@ -1,3 +1,4 @@
+// Finds the conversations that may be mirrors, and chooses among the guesses.
 #include "identity.hpp"
 
 #include <algorithm>
@@ -9,7 +10,9 @@
 namespace imp::analysis::detail {
 namespace {
 
-/// These keep the time linear, however alike the hosts are.
+/// These limits keep the time linear, however alike the hosts are. A probe is a record whose text
+/// is looked up in the other conversations. Each of a conversation's two lists has a few, spread
+/// over it.
 constexpr std::size_t probes_per_list = 6;
 constexpr std::size_t candidates_per_probe = 48;
 constexpr std::size_t records_per_probe = 1024;
@@ -21,6 +24,7 @@ std::pair<std::uint64_t, std::uint64_t> key_of(const Conversation& one,
   return std::minmax({one.key(), other.key()});
 }
 
+/// A record in an index that is sorted by text, and then by number.
 struct Indexed {
   std::uint64_t fingerprint;
   std::uint64_t number;
@@ -32,7 +36,7 @@ struct Indexed {
   }
 };
 
-/// What the talks that have no mirror have in one of their lists.
+/// Indexes the sent or the arrived records of all the conversations that have no mirror.
 std::vector<Indexed> index_of(Identity::Conversations conversations,
                               std::vector<HeldRecord*> Conversation::*list) {
   std::vector<Indexed> index;
@@ -46,7 +50,7 @@ std::vector<Indexed> index_of(Identity::Conversations conversations,
   return index;
 }
 
-/// Too far in time to be one message.
+/// Whether two records are too far apart in time to be one message.
 bool are_apart(const HeldRecord& one, const HeldRecord& other) noexcept {
   const Time match_wait = std::max(one.conversation->host_link->match_wait(),
                                    other.conversation->host_link->match_wait());
@@ -58,7 +62,8 @@ bool are_apart(const HeldRecord& one, const HeldRecord& other) noexcept {
 
 bool Identity::may_be(HostId host, HostAddress address) {
   if (const auto known = hosts_.address(host)) return *known == address;
-  // A host may come back on other ports.
+  // An address that is taken may be given again only to a host link that began after its owner's
+  // last message, as when a host comes back on other ports.
   const HostId owner = hosts_.at(address);
   return !address.is_fake() &&
          (!Hosts::has_link(owner) ||
@@ -66,7 +71,7 @@ bool Identity::may_be(HostId host, HostAddress address) {
            host_links_.of(owner).last.number < host_links_.of(host).first.number));
 }
 
-/// Whether the two may be mirrors, and that would tell something new.
+/// Whether the two conversations may be mirrors, and that would tell a new address.
 bool Identity::is_candidate(const Conversation& one, const Conversation& other) {
   return (one.near == other.near) == (one.far == other.far) &&
          (!hosts_.address(one.near) || !hosts_.address(other.near)) &&
@@ -74,10 +79,12 @@ bool Identity::is_candidate(const Conversation& one, const Conversation& other) 
          !refuted_.contains(key_of(one, other));
 }
 
-/// Pairs of talks in which a text that one sends is a text that the other gets, at about that time.
+/// Finds the pairs of conversations that are worth comparing: a text that one sends is a text that
+/// the other receives, at about that time.
 std::vector<std::pair<Conversation*, Conversation*>> Identity::find_candidates(
     Conversations conversations) {
   std::vector<std::pair<Conversation*, Conversation*>> found;
+  // With one host link, only a host that sends to itself can show its address.
   if (hosts_.link_count() == 1 && !host_links_.has_lines()) {
     for (Conversation* conversation : conversations) {
       if (!conversation->sent.empty() && is_candidate(*conversation, *conversation)) {
@@ -133,7 +140,8 @@ bool Identity::infer(Conversations conversations, std::uint64_t due_until) {
   for (const auto& [one, other] : find_candidates(conversations)) {
     comparison_.run(*one, *other, true);
     if (comparison_.find_contradiction() != nullptr) {
-      // At a capture's start, two may be missed only because they were slow.
+      // At a capture's start, two messages may be missed only because they were slow. So a guess is
+      // dropped for good only after more.
       if (comparison_.misses.size() >= misses_to_refute) refuted_.insert(key_of(*one, *other));
       continue;
     }
@@ -155,6 +163,8 @@ bool Identity::infer(Conversations conversations, std::uint64_t due_until) {
   bool has_learnt = false;
   for (const Guess& guess : guesses) {
     const int own = guess.is_due ? score(guess) : 0;
+    // A wrong address does more harm than none, so a close rival blocks the guess. It is close if
+    // its score is, or if it explains one of the same conversations with at most one match fewer.
     const auto is_as_good = [&](const Guess& rival) {
       const bool is_alternative = (rival.one == guess.one || rival.one == guess.other ||
                                    rival.other == guess.one || rival.other == guess.other) &&
@@ -169,7 +179,8 @@ bool Identity::infer(Conversations conversations, std::uint64_t due_until) {
   return has_learnt;
 }
 
-/// Where one end is known, what comes from it is on its link, so one sure pair is enough.
+/// Where one host's address is known, all that comes from that address must show on its host link.
+/// So one sure match is enough.
 int Identity::score(const Guess& guess) {
   if (!is_candidate(*guess.one, *guess.other)) return 0;
   const bool has_known_end = hosts_.address(guess.one->near) || hosts_.address(guess.other->near);
@@ -194,7 +205,8 @@ bool Identity::are_rivals(const Guess& guess, const Guess& rival) {
   return false;
 }
 
-/// If a link has an address, it shows what every other link exchanges with that address.
+/// A host link with an address must show all that the other host links exchange with that address.
+/// So each such conversation is a further test of the guess.
 bool Identity::adopt(const Guess& guess, Conversations conversations) {
   const std::array claims{std::pair(guess.one->near, guess.other->far),
                           std::pair(guess.other->near, guess.one->far)};
@@ -223,6 +235,7 @@ Identity::Fit Identity::best_fit(const Conversation& conversation, HostId host,
     comparison_.run(conversation, other, is_guess);
     return Fit{comparison_.find_contradiction(), comparison_.unconfirmed};
   };
+  // An empty conversation stands for the case that the host link shows nothing of this one.
   Fit best = outcome({host, {}, &host_links_.of(host)});
   for (const Conversation* other : conversations) {
     if (best.contradiction == nullptr && best.unconfirmed == 0) break;
