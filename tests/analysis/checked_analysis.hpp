@@ -147,9 +147,8 @@ class CheckedAnalysis {
     if (listing.source.value_or(source) != source) {
       faults.push_back("two are mixed in " + std::to_string(connection.number));
     }
-    if (!piece.fault.empty() || piece.data != step.text.view().after_bytes(5)) {
-      faults.push_back("other data: " + piece.fault);
-    }
+    if (!piece.fault.empty()) faults.push_back("a fault in the data: " + piece.fault);
+    if (piece.data != step.text.view().after_bytes(5)) faults.emplace_back("other data");
     listing.source = source;
     listing.steps.push_back(event.step);
   }
@@ -171,23 +170,29 @@ class CheckedAnalysis {
       if (i == listing.steps.front()) start = texts.size();
       if (step.pipe == index && step.link != 0) texts.push_back(&step.text);
     }
-    expect(
-        start + listing.steps.size() <= texts.size() &&
-            std::ranges::equal(std::span(texts).subspan(start, listing.steps.size()), listing.steps,
-                               [&, own = session](auto* text, std::size_t step) {
-                                 return text->view() == own->script.steps[step].text.view();
-                               }),
-        "data");
-    expect(true_address(listed.from) == traffic_.addresses[session->hosts[pipe.sender]] &&
-               true_address(listed.to) == traffic_.addresses[session->hosts[!pipe.sender]],
-           "hosts");
-    expect(listed.link == pipe.link && listed.byte_size == pipe.byte_size, "link or byte size");
-    const bool has_sockets =
-        listed.send_socket == pipe.send_socket && listed.receive_socket == pipe.receive_socket;
-    expect(has_sockets || (!is_whole && (!listed.send_socket || listed.are_sockets_inferred)),
-           "sockets");
-    expect(!is_whole || (name_of(listed.ending) == pipe.ending && !listed.is_start_missed), "ends");
-    expect(!is_whole || session->slot < 0 || listed.service_socket == 23U, "service");
+    const bool has_room = start + listing.steps.size() <= texts.size();
+    expect(has_room, "number of messages");
+    if (has_room) {
+      const auto is_text_of = [&, own = session](auto* text, std::size_t step) {
+        return text->view() == own->script.steps[step].text.view();
+      };
+      expect(std::ranges::equal(std::span(texts).subspan(start, listing.steps.size()),
+                                listing.steps, is_text_of),
+             "data");
+    }
+    expect(true_address(listed.from) == traffic_.addresses[session->hosts[pipe.sender]], "sender");
+    expect(true_address(listed.to) == traffic_.addresses[session->hosts[!pipe.sender]], "receiver");
+    expect(listed.link == pipe.link, "link");
+    expect(listed.byte_size == pipe.byte_size, "byte size");
+    // A part of the traffic may show no sockets, or only those of a CLS.
+    if (is_whole || (listed.send_socket && !listed.are_sockets_inferred)) {
+      expect(listed.send_socket == pipe.send_socket, "send socket");
+      expect(listed.receive_socket == pipe.receive_socket, "receive socket");
+    }
+    if (!is_whole) return;
+    expect(name_of(listed.ending) == pipe.ending, "ending");
+    expect(!listed.is_start_missed, "start");
+    if (session->slot >= 0) expect(listed.service_socket == 23U, "service");
   }
 
   const Traffic& traffic_;

@@ -114,10 +114,11 @@ void try_case(const Case& one, std::uint64_t seed) {
   BOOST_TEST_CONTEXT("seed " << seed << ", " << one.name) {
     std::size_t found = 0;
     for (const auto& alarm : checked.alarms) {
-      const bool is_expected =
-          alarm.kind == one.kind && checked.true_address(alarm.from) == traffic.addresses[one.from];
-      BOOST_TEST(is_expected, alarm.advice.cause);
-      found += is_expected ? alarm.count : 0;
+      BOOST_TEST_CONTEXT(alarm.advice.cause) {
+        BOOST_TEST((alarm.kind == one.kind));
+        BOOST_TEST((checked.true_address(alarm.from) == traffic.addresses[one.from]));
+      }
+      found += alarm.count;
     }
     BOOST_TEST(found == (one.kind ? 1U : 0U));
     BOOST_TEST(checked.listings_with_data_on(60) <=

@@ -55,7 +55,7 @@ BOOST_AUTO_TEST_CASE(on_one_link_some_or_all_and_from_any_moment) {
         BOOST_TEST_CONTEXT("seed " << seed << ", " << label) {
           for (const auto& alarm : checked.alarms) BOOST_ERROR(alarm.advice.cause);
           if (!checked.faults.empty()) BOOST_ERROR(checked.faults.front());
-          BOOST_TEST((checked.listed_twice == 0 || !is_whole));
+          if (is_whole) BOOST_TEST(checked.listed_twice == 0U);
         }
       }
     }

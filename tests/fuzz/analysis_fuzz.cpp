@@ -46,10 +46,10 @@ FUZZ_TARGET(analysis) {
     analyzer.add(number, record, decoded);
   }
   analyzer.finish();
-  fuzz::require(unclaimed.empty() && ended == analyzer.summary().connections,
-                "nothing is left behind");
+  fuzz::require(unclaimed.empty(), "no record is left behind");
+  fuzz::require(ended == analyzer.summary().connections, "every connection ends");
   for (const Finding& finding : analyzer.findings().sorted()) {
-    fuzz::require(!finding.advice.cause.empty() && !finding.advice.remedy.empty(),
-                  "a finding has a cause and a remedy");
+    fuzz::require(!finding.advice.cause.empty(), "a finding has a cause");
+    fuzz::require(!finding.advice.remedy.empty(), "a finding has a remedy");
   }
 }
