@@ -142,7 +142,7 @@ struct Tracked {
   /// Does not list it under the new link, which another connection may still hold.
   void set_link(std::uint8_t own);
   /// Removes it from the indexes of its `Flow`.
-  void unlist();
+  void unlist() const;
   /// Asserts what holds between one event and the next.
   void check_invariants() const noexcept;
 };

@@ -84,7 +84,7 @@ void Tracked::set_link(std::uint8_t own) {
   if (link != own) unmap(flow_of(*this).by_link, std::exchange(link, own), *this);
 }
 
-void Tracked::unlist() {
+void Tracked::unlist() const {
   unmap(flow_of(*this).by_sockets, sockets, *this);
   unmap(flow_of(*this).by_link, link, *this);
 }

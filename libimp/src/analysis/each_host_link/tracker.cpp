@@ -188,17 +188,7 @@ void Tracker::request(const ncp::Command& command, Side side) {
       end(*std::exchange(known, nullptr), Ending::superseded, message_.own);
     }
   }
-  Tracked& connection = known != nullptr ? *known : begin(is_outward(side));
-  if (known == nullptr) {
-    connection.set_sockets(sockets, Naming::stated);
-    // Early in a capture, a request may be the answer to one that was not captured. An RTS to a
-    // well-known socket is not, since that is how ICP starts.
-    const bool may_be_answer =
-        !host_pair_->shows_every_start() &&
-        !has_passed(reply_timeout, host_pair_->host_link->first, message_.own) &&
-        (side == Side::sender || service_name(sockets.send).empty());
-    if (may_be_answer) connection.start = Start::perhaps_missed;
-  }
+  Tracked& connection = known != nullptr ? *known : begin_at_request(sockets, side);
   const bool was_opened = connection.rules.was_opened();
   connection.rules.take(command);
   if (side == Side::receiver) connection.set_link(link);

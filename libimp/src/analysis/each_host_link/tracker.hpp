@@ -57,6 +57,8 @@ class Tracker {
 
   /// Begins a connection in the current host pair. At a limit, it first ends the oldest.
   Tracked& begin(bool is_outward);
+  /// Begins a connection at an RTS or an STR.
+  Tracked& begin_at_request(host::Sockets sockets, Side side);
   /// Begins a connection that was opened unseen, and is known only by its link.
   Tracked& begin_on(std::uint8_t link, bool is_outward);
   /// Finds or begins the connection for a CLS whose sockets no connection has.

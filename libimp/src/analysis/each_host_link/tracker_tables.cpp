@@ -130,6 +130,19 @@ Tracked& Tracker::begin(bool is_outward) {
   return connection;
 }
 
+/// Early in a capture, a request may be the answer to one that was not captured. An RTS to a
+/// well-known socket is not, since that is how ICP starts.
+Tracked& Tracker::begin_at_request(host::Sockets sockets, Side side) {
+  Tracked& connection = begin(is_outward(side));
+  connection.set_sockets(sockets, Naming::stated);
+  const bool may_be_answer =
+      !host_pair_->shows_every_start() &&
+      !has_passed(reply_timeout, host_pair_->host_link->first, message_.own) &&
+      (side == Side::sender || service_name(sockets.send).empty());
+  if (may_be_answer) connection.start = Start::perhaps_missed;
+  return connection;
+}
+
 Tracked& Tracker::begin_on(std::uint8_t link, bool is_outward) {
   Tracked& connection = begin(is_outward);
   connection.assume_open();
