@@ -55,9 +55,9 @@ SimhSystem this_system() {
 }
 
 /// Makes one network of the machines.
-class Joiner {
+class NetworkJoiner {
  public:
-  explicit Joiner(const FileReporter& report) : report_(report) {}
+  explicit NetworkJoiner(const FileReporter& report) : report_(report) {}
 
   void add(const SimhMachine& machine) {
     const std::uint16_t number = machine.number.value();
@@ -138,10 +138,10 @@ NetworkFile read_simh_files(std::span<const std::string> paths, const FileReport
 NetworkFile read_simh_files(std::span<const std::string> paths, const FileReporter& report,
                             const SimhSystem& system) {
   // A file that others call may make no sense alone, so nothing is said until those are known.
-  std::vector<SimhReading> readings;
+  std::vector<SimhScriptResult> results;
   std::set<std::string> called;
   for (const std::string& path : paths) {
-    auto& files = readings.emplace_back(read_simh_script(path, system)).called_files;
+    auto& files = results.emplace_back(read_simh_script(path, system)).called_files;
     if (!files.contains(simh_file_identity(path))) called.merge(files);
   }
 
@@ -150,12 +150,12 @@ NetworkFile read_simh_files(std::span<const std::string> paths, const FileReport
   for (std::size_t i = 0; i < paths.size(); ++i) {
     const std::string& path = paths[i];
     if (called.contains(simh_file_identity(path))) continue;
-    for (const auto& [file, diagnostic] : readings[i].diagnostics) report(file, diagnostic);
-    ignored_commands += readings[i].ignored_commands;
-    const SimhMachine& machine = readings[i].machine;
+    for (const auto& [file, diagnostic] : results[i].diagnostics) report(file, diagnostic);
+    ignored_commands += results[i].ignored_commands;
+    const SimhMachine& machine = results[i].machine;
     if (machine.number) {
       machines.push_back(machine);
-    } else if (!readings[i].has_errors) {
+    } else if (!results[i].has_errors) {
       const auto* host = std::ranges::find_if(machine.hosts, is_live);
       const bool has_host = host != machine.hosts.end();
       report(has_host ? host->attached_at.path : path,
@@ -164,7 +164,7 @@ NetworkFile read_simh_files(std::span<const std::string> paths, const FileReport
               "no line gives the IMP's number (set imp num=2), so the file is not served"});
     }
   }
-  Joiner joiner(report);
+  NetworkJoiner joiner(report);
   for (const SimhMachine& machine : machines) joiner.add(machine);
   NetworkFile file = joiner.finish();
   if (ignored_commands != 0) {

@@ -48,11 +48,11 @@ class Script {
  public:
   explicit Script(const SimhSystem& system) : system_(system), variables_(system) {}
 
-  SimhReading read(const std::string& path) {
+  SimhScriptResult read(const std::string& path) {
     place_.path = path;
     attempt([&] { frames_.push_back({&load(path), {{path}, full_name(path)}}); });
     while (!frames_.empty() && !is_over_) attempt([this] { step(); });
-    return std::move(reading_);
+    return std::move(result_);
   }
 
  private:
@@ -70,10 +70,10 @@ class Script {
 
   void tell(Severity severity, const std::string& cause, std::error_code code = Errc::bad_syntax) {
     const bool is_error = severity == Severity::error;
-    reading_.has_errors |= is_error;
+    result_.has_errors |= is_error;
     // A line may be reached again, and a loop that has failed may never end.
     if (told_.insert(place_.path + '\n' + std::to_string(place_.where.line) + cause).second) {
-      reading_.diagnostics.push_back({place_.path, {severity, code, place_.where, cause}});
+      result_.diagnostics.push_back({place_.path, {severity, code, place_.where, cause}});
     }
     is_over_ |= is_error && ++faults_ == max_simh_faults;
   }
@@ -84,7 +84,7 @@ class Script {
     refuse(cause, Errc::too_long);
   }
 
-  void spend(std::size_t& lines, std::size_t bytes) {
+  void count_towards_limits(std::size_t& lines, std::size_t bytes) {
     if (++lines > system_.max_lines) {
       give_up("there are more than " + std::to_string(system_.max_lines) +
               " lines, or an endless loop");
@@ -101,7 +101,7 @@ class Script {
     LineReader lines(input, max_simh_line_bytes);
     for (Line line; lines.next(line);) {
       place_.where.line = line.number;
-      spend(lines_loaded_, line.text.size());
+      count_towards_limits(lines_loaded_, line.text.size());
       if (line.too_long) refuse("the line is over 64 KiB", Errc::bad_syntax);
       const std::string_view text = simh_trimmed(line.text);
       if (text.starts_with(':')) file.labels.emplace(SimhWords(text.substr(1)).name(), line.number);
@@ -121,7 +121,7 @@ class Script {
     if (frame.is_in_action) frame.actions.pop_front();
     place_.path = frame.file->path;
     place_.where = {frame.next_line};
-    spend(lines_followed_, line.size());
+    count_towards_limits(lines_followed_, line.size());
     if (line.empty()) return;
     const SimhExpansion expansion = variables_.expand(line, frame.arguments, folder_.value_or(""));
     bytes_ += expansion.text.size();
@@ -151,11 +151,11 @@ class Script {
   }
 
   void obey(std::string_view command, SimhWords& words) {
-    if (is_among(command, "DO CALL GOTO RETURN SHIFT")) return steer(command, words);
+    if (is_among(command, "DO CALL GOTO RETURN SHIFT")) return obey_control_flow(command, words);
     if (is_among(command, "GO RUN CONTINUE BOOT EXIT QUIT BYE")) return end(command);
     if (command == "SET") return set(words);
-    if (command == "ATTACH") return count(reading_.machine.attach(words, place_));
-    if (command == "DETACH") return count(reading_.machine.detach(words));
+    if (command == "ATTACH") return count(result_.machine.attach(words, place_));
+    if (command == "DETACH") return count(result_.machine.detach(words));
     if (command == "CD") return change_folder(words);
     if (command == "ASSERT") {
       if (!holds(words)) refuse("the assertion fails, so SIMH would stop here", Errc::bad_syntax);
@@ -169,7 +169,7 @@ class Script {
   }
 
   void pass_over(std::string_view command, SimhWords& words) {
-    ++reading_.ignored_commands;
+    ++result_.ignored_commands;
     may_stop_ |= is_among(command, "BREAK EXPECT RUNLIMIT");
     if (is_among(command, "! DELETE RM COPY CP RENAME MOVE MV MKDIR RMDIR TAR CURL")) {
       not_executed_ = place_;
@@ -195,7 +195,7 @@ class Script {
   }
 
   void count(const SimhOutcome& outcome) {
-    if (!outcome.concerns_network) ++reading_.ignored_commands;
+    if (!outcome.concerns_network) ++result_.ignored_commands;
     if (!outcome.refusal.empty()) {
       tell(traps_errors_ ? Severity::error : Severity::warning, outcome.refusal);
     }
@@ -205,7 +205,7 @@ class Script {
     const SimhWords all = words;
     std::string switches = words.switches();
     const std::string_view setting = simh_keyword(words.name(), global_settings);
-    if (setting.empty()) return count(reading_.machine.set(all, place_));
+    if (setting.empty()) return count(result_.machine.set(all, place_));
     switches += words.switches();
     if (setting == "ENVIRONMENT") return variables_.set(words.rest(), switches);
     if (setting == "DEFAULT") return change_folder(words);
@@ -224,7 +224,7 @@ class Script {
     }
   }
 
-  void steer(std::string_view command, SimhWords& words) {
+  void obey_control_flow(std::string_view command, SimhWords& words) {
     Frame& frame = frames_.back();
     if (command == "SHIFT") {
       auto& given = frame.arguments.words;
@@ -276,7 +276,7 @@ class Script {
     for (const std::string ending : {"", ".sim"}) {
       const auto path = locate(name + ending, true);
       if (!path) continue;
-      if (!files_.contains(*path)) reading_.called_files.insert(simh_file_identity(*path));
+      if (!files_.contains(*path)) result_.called_files.insert(simh_file_identity(*path));
       return {&load(*path), {{name}, full_name(path->substr(0, path->size() - ending.size()))}};
     }
     refuse("do cannot read " + excerpt(name) + ": there is no such file", Errc::bad_syntax);
@@ -328,7 +328,7 @@ class Script {
 
   const SimhSystem& system_;
   SimhVariables variables_;
-  SimhReading reading_;
+  SimhScriptResult result_;
   std::map<std::string, CommandFile> files_;
   std::vector<Frame> frames_;
   /// Set by `cd`.
@@ -352,7 +352,7 @@ class Script {
 
 }  // namespace
 
-SimhReading read_simh_script(const std::string& path, const SimhSystem& system) {
+SimhScriptResult read_simh_script(const std::string& path, const SimhSystem& system) {
   return Script(system).read(path);
 }
 

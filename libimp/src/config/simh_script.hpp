@@ -10,7 +10,7 @@
 
 namespace imp::config {
 
-struct SimhReading {
+struct SimhScriptResult {
   SimhMachine machine;
   std::set<std::string> called_files;
   /// Each with its file's path.
@@ -19,7 +19,7 @@ struct SimhReading {
   bool has_errors = false;
 };
 
-SimhReading read_simh_script(const std::string& path, const SimhSystem& system);
+SimhScriptResult read_simh_script(const std::string& path, const SimhSystem& system);
 
 /// The same for every way to write a path.
 std::string simh_file_identity(const std::string& path);

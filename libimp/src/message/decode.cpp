@@ -18,20 +18,20 @@ using detail::LastOne;
 constexpr unsigned convincing_run = 3;
 
 /// What a link's earlier messages have shown.
-enum class Habit { unknown, pads, does_not_pad };
+enum class PaddingHistory { unknown, pads, does_not_pad };
 
 /// Finds the end of one message.
-class Ending {
+class EndFinder {
  public:
-  Ending(const Record& record, const DecodeOptions& options, Decoded& decoded) noexcept
+  EndFinder(const Record& record, const DecodeOptions& options, Decoded& decoded) noexcept
       : record_(record), options_(options), decoded_(decoded) {}
 
-  void find(unsigned leader_padding, Habit habit) noexcept {
+  void find(unsigned leader_padding, PaddingHistory history) noexcept {
     find_text(record_.leader_padding.value_or(leader_padding));
     if (record_.damage != Damage::none) return;
     const auto& leader = decoded_.leader;
     if (leader && leader->carries_text(options_.era)) {
-      find_end_of_text(habit);
+      find_end_of_text(history);
     } else if (leader) {
       end_at(Boundary::leader, text_start_);
     }
@@ -68,20 +68,20 @@ class Ending {
     decoded_.text = wire.after_bytes(text_start_ / 8);
   }
 
-  void find_end_of_text(Habit habit) noexcept {
+  void find_end_of_text(PaddingHistory history) noexcept {
     const auto header = detail::find_header(*decoded_.leader, decoded_.text);
     const bool is_automatic = options_.padding == PaddingRule::automatic;
     const bool is_padded = this->is_padded();
     const bool may_be_padded =
-        is_padded || (habit == Habit::pads && is_automatic && !record_.padding);
+        is_padded || (history == PaddingHistory::pads && is_automatic && !record_.padding);
     const auto one = may_be_padded ? detail::find_last_one(record_) : std::nullopt;
     if (one && one->offset >= text_start_) {
       if (!is_padded) {
         if (header && cuts_last_byte(*header, *one)) return strip(*one);
       } else if (is_automatic && is_presumed() && header && counts_as_data(*header, *one)) {
         decoded_.doubt = Doubt::counted_as_data;
-      } else if (is_automatic && habit == Habit::does_not_pad && header && one->may_be_surplus &&
-                 text_start_ + header->text_bits < one->offset) {
+      } else if (is_automatic && history == PaddingHistory::does_not_pad && header &&
+                 one->may_be_surplus && text_start_ + header->text_bits < one->offset) {
         decoded_.other_length = one->offset;
         decoded_.doubt = Doubt::two_readings;
       } else {
@@ -133,8 +133,8 @@ class Ending {
     // likelier padding, since data seldom ends as padding does.
     const std::size_t counted_end =
         header && header->is_usual ? text_start_ + header->text_bits : 0;
-    if (one.rival && *one.rival >= counted_end) {
-      decoded_.other_length = std::exchange(length, *one.rival);
+    if (one.earlier_candidate && *one.earlier_candidate >= counted_end) {
+      decoded_.other_length = std::exchange(length, *one.earlier_candidate);
       decoded_.doubt = Doubt::two_readings;
       header = strip_at(length);
     }
@@ -226,36 +226,40 @@ bool is_nop_from_host(const Record& record, const Leader& leader) noexcept {
 Decoded decode(const Record& record, const DecodeOptions& options) noexcept {
   Decoded decoded;
   begin(record, decoded);
-  Ending(record, options, decoded).find(options.leader_padding, Habit::unknown);
+  EndFinder(record, options, decoded).find(options.leader_padding, PaddingHistory::unknown);
   return decoded;
 }
 
-inline bool Decoder::decode_on(Link& link, const Record& record, Decoded& decoded) const noexcept {
+inline bool Decoder::decode_on(HostLink& host_link, const Record& record,
+                               Decoded& decoded) const noexcept {
   begin(record, decoded);
   const auto& leader = decoded.leader;
   if (leader && leader->is_long() && record.damage == Damage::none) {
     if (is_nop_from_host(record, *leader)) {
-      link.leader_padding = leader->subtype;
-      link.is_told = true;
-    } else if (!link.is_told && !record.leader_padding && leader->type == MessageType::regular) {
-      const unsigned before = link.leader_padding;
-      link.leader_padding = infer_leader_padding(*leader, decoded.wire, before).value_or(before);
-      decoded.is_leader_padding_inferred = link.leader_padding != 0 || before != 0;
-      decoded.shows_leader_padding = link.leader_padding != before;
+      host_link.leader_padding = leader->subtype;
+      host_link.is_told = true;
+    } else if (!host_link.is_told && !record.leader_padding &&
+               leader->type == MessageType::regular) {
+      const unsigned before = host_link.leader_padding;
+      host_link.leader_padding =
+          infer_leader_padding(*leader, decoded.wire, before).value_or(before);
+      decoded.is_leader_padding_inferred = host_link.leader_padding != 0 || before != 0;
+      decoded.shows_leader_padding = host_link.leader_padding != before;
     }
   }
   const bool is_delivery = record.direction == Direction::to_host && !record.padding;
-  Ending(record, options_, decoded)
-      .find(link.leader_padding, is_delivery && link.padded_run == convincing_run ? Habit::pads
-                                 : link.has_unpadded_words ? Habit::does_not_pad
-                                                           : Habit::unknown);
-  link.has_unpadded_words |= decoded.doubt == Doubt::counted_as_data;
+  EndFinder(record, options_, decoded)
+      .find(host_link.leader_padding, is_delivery && host_link.padded_run == convincing_run
+                                          ? PaddingHistory::pads
+                                      : host_link.has_unpadded_words ? PaddingHistory::does_not_pad
+                                                                     : PaddingHistory::unknown);
+  host_link.has_unpadded_words |= decoded.doubt == Doubt::counted_as_data;
   if (is_delivery && decoded.ncp) {
-    link.padded_run =
-        has_padding_after_count(decoded) ? std::min(link.padded_run + 1, convincing_run) : 0;
+    host_link.padded_run =
+        has_padding_after_count(decoded) ? std::min(host_link.padded_run + 1, convincing_run) : 0;
   }
-  return (leader && leader->is_long() && (link.is_told || link.leader_padding != 0)) ||
-         link.padded_run != 0 || link.has_unpadded_words;
+  return (leader && leader->is_long() && (host_link.is_told || host_link.leader_padding != 0)) ||
+         host_link.padded_run != 0 || host_link.has_unpadded_words;
 }
 
 Decoded Decoder::decode(const Record& record) {
@@ -265,15 +269,15 @@ Decoded Decoder::decode(const Record& record) {
 }
 
 [[gnu::flatten]] void Decoder::decode(const Record& record, Decoded& decoded) {
-  const Link fresh{options_.leader_padding,
-                   options_.leader_padding != 0 || !options_.infers_leader_padding};
-  Link link = fresh;
-  const auto known = links_.find(record.channel);
-  const bool is_known = known != links_.end();
-  if (!decode_on(is_known ? known->second : link, record, decoded) || is_known) return;
-  if (links_.size() < max_channels) {
-    links_[record.channel] = link;
-  } else if (link.leader_padding != fresh.leader_padding) {
+  const HostLink fresh{options_.leader_padding,
+                       options_.leader_padding != 0 || !options_.infers_leader_padding};
+  HostLink host_link = fresh;
+  const auto known = host_links_.find(record.channel);
+  const bool is_known = known != host_links_.end();
+  if (!decode_on(is_known ? known->second : host_link, record, decoded) || is_known) return;
+  if (host_links_.size() < max_channels) {
+    host_links_[record.channel] = host_link;
+  } else if (host_link.leader_padding != fresh.leader_padding) {
     throw Error(Errc::too_long, "more than 4096 host links use leader padding");
   }
 }

@@ -13,7 +13,7 @@ struct LastOne {
   std::size_t offset;
   bool fits_word_count = true;
   /// An earlier 1 that fits as well, if this one is the KA10's surplus bit.
-  std::optional<std::size_t> rival{};
+  std::optional<std::size_t> earlier_candidate{};
   /// It stands where that bit could.
   bool may_be_surplus = false;
 };

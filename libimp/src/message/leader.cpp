@@ -21,7 +21,7 @@ std::optional<unsigned> parse_number(std::string_view text, unsigned limit) noex
 }
 
 /// The first field that the leader's format cannot hold, or null.
-const char* misfit(const Leader& leader) noexcept {
+const char* unrepresentable_field(const Leader& leader) noexcept {
   if (leader.id > 15) return "an id over 15";
   if (leader.subtype > 15) return "a subtype over 15";
   if (leader.is_long()) {
@@ -119,7 +119,7 @@ std::optional<MessageType> type_of_cut_long_leader(BitView message) noexcept {
 }
 
 std::error_code build_leader(const Leader& leader, std::span<std::uint8_t> bytes) noexcept {
-  if (misfit(leader) != nullptr) return Errc::not_representable;
+  if (unrepresentable_field(leader) != nullptr) return Errc::not_representable;
   if (bytes.size() < leader.bit_count() / 8) return Errc::buffer_too_small;
   const auto store = [bytes](std::initializer_list<int> values) {
     std::transform(values.begin(), values.end(), bytes.begin(),
@@ -143,7 +143,7 @@ std::error_code build_leader(const Leader& leader, std::span<std::uint8_t> bytes
 
 BitString build_message(const Leader& leader, BitView text, unsigned leader_padding) {
   std::array<std::uint8_t, long_leader_bits / 8> bytes{};
-  if (build_leader(leader, bytes)) refuse(leader, misfit(leader));
+  if (build_leader(leader, bytes)) refuse(leader, unrepresentable_field(leader));
   const std::size_t text_start = leader.text_start(leader_padding);
   BitString message;
   message.reserve(text_start + text.bit_count() + 16);  // With room for hardware padding.
@@ -174,7 +174,7 @@ Leader convert_leader(Leader leader, LeaderFormat format, Era era) {
   }
   leader.length = 0;
   leader.handling &= static_cast<std::uint8_t>(~size_hint_mask);
-  if (const char* field = misfit(leader)) refuse(leader, field);
+  if (const char* field = unrepresentable_field(leader)) refuse(leader, field);
   return leader;
 }
 

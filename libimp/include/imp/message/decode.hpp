@@ -191,7 +191,7 @@ class Decoder {
 
  private:
   /// What is known of one host link.
-  struct Link {
+  struct HostLink {
     unsigned leader_padding = 0;
     /// Whether `leader_padding` came from an option or a NOP, rather than by inference.
     bool is_told = false;
@@ -201,11 +201,12 @@ class Decoder {
     bool has_unpadded_words = false;
   };
 
-  /// Decodes a record of this host link. Returns false if `link` has nothing worth remembering.
-  bool decode_on(Link& link, const Record& record, Decoded& decoded) const noexcept;
+  /// Decodes a record of this host link. Returns false if `host_link` has nothing worth
+  /// remembering.
+  bool decode_on(HostLink& host_link, const Record& record, Decoded& decoded) const noexcept;
 
   DecodeOptions options_;
-  std::map<std::string, Link> links_;  ///< By `Record::channel`.
+  std::map<std::string, HostLink> host_links_;  ///< By `Record::channel`.
 };
 
 /// @cond PLUMBING

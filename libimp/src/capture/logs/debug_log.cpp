@@ -90,7 +90,7 @@ class DebugLog final : public RecordSource {
       return;
     }
     has_debug_line_ = true;
-    turn_to(name);
+    select_log(name);
     context_.time = log_->clock.read(debug->stamp);
     if (const std::size_t at = debug->body.find("same as above"); at != std::string_view::npos) {
       std::string_view rest = debug->body.substr(at + 13);
@@ -101,7 +101,7 @@ class DebugLog final : public RecordSource {
     log_->previous = read_body(debug->body) == DeviceLog::Line::data ? debug->body : "";
   }
 
-  void turn_to(std::string_view name) {
+  void select_log(std::string_view name) {
     if (name.empty()) name = label_;
     if (log_ != nullptr && name == context_.log) return;
     if (logs_.size() == max_channels && !logs_.contains(name)) {
@@ -128,7 +128,7 @@ class DebugLog final : public RecordSource {
     const bool is_host = is_h316_device(device, "HI");
     if (!is_host && !is_h316_device(device, "MI")) return false;
     has_debug_line_ = true;
-    turn_to(name);
+    select_log(name);
     const std::string channel = context_.admit(context_.channel_of(device));
     const std::errc code = !refusal.empty() ? std::errc::protocol_error
                            : is_host        ? std::errc::not_connected

@@ -13,7 +13,7 @@
 namespace imp::capture {
 
 /// A record, and the line at which it ended.
-struct Logged {
+struct LoggedRecord {
   Record record;
   Position where;
 };
@@ -26,7 +26,7 @@ struct LogContext {
   Position where{};
   std::optional<Time> time{};
   std::string_view log{};
-  std::deque<Logged> finished{};
+  std::deque<LoggedRecord> finished{};
   std::set<std::string> channels{};
 
   [[nodiscard]] std::string channel_of(std::string_view device) const {

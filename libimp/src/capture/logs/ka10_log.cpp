@@ -35,8 +35,8 @@ class Ka10Log final : public DeviceLog {
     const bool is_output = operation == "DATO";
     const bool is_data = is_output || operation == "DATI";
     if (!is_data && operation != "CONO" && operation != "CONI") return Line::other;
-    is_its_ = (number_in(address, "", "", 8).value_or(0) & ~Word{3}) == its_device;
-    if (!is_data && !is_its_) return Line::other;
+    is_its_device_ = (number_in(address, "", "", 8).value_or(0) & ~Word{3}) == its_device;
+    if (!is_data && !is_its_device_) return Line::other;
     const std::string_view digits = take_token(body);
     const std::string_view width = is_output ? take_token(body) : "36";
     const auto value = number_in(digits, "", "", 8);
@@ -141,7 +141,7 @@ class Ka10Log final : public DeviceLog {
 
   void add(Side& side, Word word, unsigned data_bits) {
     has_long_leaders_ |= side.transfer.empty() && starts_long_leader(word);
-    side.transfer.follow_its(is_its_);
+    side.transfer.assume_its_modes(is_its_device_);
     side.transfer.add(word, data_bits);
     side.where = context_.where;
     side.time = context_.time;
@@ -166,7 +166,8 @@ class Ka10Log final : public DeviceLog {
   }
 
   void close_unmarked(Side& side) {
-    if (!is_its_ && side.transfer.looks_like_mode32() && !std::exchange(has_told_mode32_, true)) {
+    if (!is_its_device_ && side.transfer.looks_like_mode32() &&
+        !std::exchange(has_told_mode32_, true)) {
       context_.report({Severity::warning, Errc::bad_syntax, side.where,
                        "the words that end here look like 32-bit input but are read at 36 bits, so "
                        "this text and others may be wrong; capture the link with tcpdump instead"});
@@ -174,13 +175,14 @@ class Ka10Log final : public DeviceLog {
     const bool may_be_tail = side.may_be_midway && !shows_its_start(side.transfer);
     if (side.transfer.extent() != Transfer::Extent::unsettled && !may_be_tail) {
       if (!std::exchange(has_told_settings_, true)) {
-        context_.report({Severity::note,
-                         {},
-                         side.where,
-                         (is_its_ ? "ends and input modes are taken from leaders and headers"
-                                  : "ends are taken from leaders and headers, and input as 36 "
-                                    "bits a word") +
-                             why_unmarked()});
+        context_.report(
+            {Severity::note,
+             {},
+             side.where,
+             (is_its_device_ ? "ends and input modes are taken from leaders and headers"
+                             : "ends are taken from leaders and headers, and input as 36 "
+                               "bits a word") +
+                 why_unmarked()});
       }
       return keep(side);
     }
@@ -196,19 +198,20 @@ class Ka10Log final : public DeviceLog {
   }
 
   [[nodiscard]] std::string why_unmarked() const {
-    return is_its_ ? "; the log shows ends and modes under \"set imp debug=DATAIO;CONO;CONI\""
-                   : "; the CONO and CONI bits are known only for ITS's device, at 460";
+    return is_its_device_
+               ? "; the log shows ends and modes under \"set imp debug=DATAIO;CONO;CONI\""
+               : "; the CONO and CONI bits are known only for ITS's device, at 460";
   }
 
   void keep(Side& side) {
-    Logged logged{side.transfer.record(), side.where};
+    LoggedRecord logged{side.transfer.record(), side.where};
     logged.record.time = side.time;
     // Only the log's start and its end give these marks.
     logged.record.is_at_edge =
         logged.record.damage == Damage::after_gap || logged.record.damage == Damage::cut_short;
     logged.record.channel = context_.channel_of("IMP");
     const auto later = std::ranges::find_if(
-        waiting_, [&](const Logged& other) { return other.where.line > side.where.line; });
+        waiting_, [&](const LoggedRecord& other) { return other.where.line > side.where.line; });
     waiting_.insert(later, std::move(logged));
     side.transfer.clear();
     side.may_be_midway = false;
@@ -230,11 +233,11 @@ class Ka10Log final : public DeviceLog {
   LogContext& context_;
   Side input_{Transfer(Direction::to_host)};
   Side output_{Transfer(Direction::to_imp)};
-  std::deque<Logged> waiting_;
+  std::deque<LoggedRecord> waiting_;
   unsigned input_mode_ = 36;
   unsigned assembled_mode_ = 0;  // Of the word that the next DATI reads; 0 if not known.
   Word last_read_ = 0;
-  bool is_its_ = false;
+  bool is_its_device_ = false;
   bool is_input_done_ = false;
   bool has_long_leaders_ = false;
   bool has_told_settings_ = false;

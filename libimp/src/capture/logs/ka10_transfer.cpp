@@ -50,7 +50,7 @@ Record Transfer::record_of(BitString bits, unsigned last_word_bits) const {
 }
 
 Record Transfer::record() const {
-  if (has_modes_ || !follows_its_) return record_of(bits_, last_word_bits_);
+  if (has_modes_ || !assumes_its_modes_) return record_of(bits_, last_word_bits_);
   // ITS changes mode after an NCP header, or before an IP one.
   const std::size_t after_ncp = words_before_data(first_word());
   for (const std::size_t start : {after_ncp, std::size_t{4}}) {

@@ -21,7 +21,7 @@ class Transfer {
   void mark(Damage damage) noexcept;
   void clear() noexcept { *this = Transfer(direction_); }
   /// Whether modes that the log does not show are ITS's for such a header, or all 36 bits.
-  void follow_its(bool follows) noexcept { follows_its_ = follows; }
+  void assume_its_modes(bool assumes) noexcept { assumes_its_modes_ = assumes; }
 
   [[nodiscard]] bool empty() const noexcept { return words_.empty(); }
   [[nodiscard]] Word first_word() const noexcept { return words_.front(); }
@@ -48,7 +48,7 @@ class Transfer {
   BitString bits_;
   unsigned last_word_bits_ = 36;
   bool has_modes_ = true;
-  bool follows_its_ = false;
+  bool assumes_its_modes_ = false;
   Damage damage_ = Damage::none;
 };
 

@@ -92,8 +92,8 @@ class ModemLog final : public DeviceLog {
   void pass_on() {
     while (auto message = messages_.take()) {
       const auto& [line, time, place] = message->crossing;
-      Logged logged{{.time = time, .channel = channels_[line / 2]},
-                    {.line = static_cast<std::size_t>(place)}};
+      LoggedRecord logged{{.time = time, .channel = channels_[line / 2]},
+                          {.line = static_cast<std::size_t>(place)}};
       fill_from_line(logged.record, std::move(*message));
       context_.finished.push_back(std::move(logged));
     }

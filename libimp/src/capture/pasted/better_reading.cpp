@@ -5,7 +5,7 @@
 namespace imp::capture {
 namespace {
 
-enum class Sense { none, bad_commands, with_leftovers, clean };
+enum class Plausibility { none, bad_commands, with_leftovers, clean };
 
 bool has_bad_commands(const Decoded& decoded) noexcept {
   ncp::CommandReader reader(decoded.ncp->data);
@@ -15,50 +15,54 @@ bool has_bad_commands(const Decoded& decoded) noexcept {
   return static_cast<bool>(reader.error());
 }
 
-Sense sense_of(const Record& record, const Decoded& decoded) noexcept {
+Plausibility plausibility_of(const Record& record, const Decoded& decoded) noexcept {
   const auto counted = counted_text_bits(decoded);
-  if (!counted || decoded.missing_bits != 0) return Sense::none;
+  if (!counted || decoded.missing_bits != 0) return Plausibility::none;
   if (decoded.ncp &&
       (decoded.ncp->count == 0 || !ncp::is_usual_byte_size(decoded.ncp->byte_size))) {
-    return Sense::none;
+    return Plausibility::none;
   }
-  if (decoded.has_commands() && has_bad_commands(decoded)) return Sense::bad_commands;
+  if (decoded.has_commands() && has_bad_commands(decoded)) return Plausibility::bad_commands;
   const bool has_spare_word = decoded.boundary == Boundary::padding
                                   ? decoded.doubt == Doubt::word_count
                                   : decoded.wire.bit_count() - decoded.message.bit_count() >=
                                         record.words->last_word_bits + 16;
   const bool has_junk = decoded.text.count_ones(*counted) != 0 || decoded.has_trailing_bits();
-  return has_spare_word || has_junk ? Sense::with_leftovers : Sense::clean;
+  return has_spare_word || has_junk ? Plausibility::with_leftovers : Plausibility::clean;
 }
 
-Sense sense_in(const WordLayout& layout, std::span<const Word> words, Record record,
-               const DecodeOptions& options) {
+Plausibility plausibility_in(const WordLayout& layout, std::span<const Word> words, Record record,
+                             const DecodeOptions& options) {
   pack(*record.word_size, layout, words, record.bits);
   record.padding = Padding::hardware;
   record.words->last_word_bits = layout.bits_at(*record.word_size, words.size() - 1);
   const Decoded decoded = Decoder(options).decode(record);
   // 32-bit mode served bytes that a whole word does not hold evenly.
   const bool has_odd_bytes = decoded.ncp && decoded.ncp->byte_size % 8 != 0;
-  return layout.mode32_after && has_odd_bytes ? Sense::none : sense_of(record, decoded);
+  return layout.mode32_after && has_odd_bytes ? Plausibility::none
+                                              : plausibility_of(record, decoded);
 }
 
 std::optional<std::size_t> find_mode32_start(std::span<const Word> words, const Record& record,
-                                             Sense plain, const DecodeOptions& options) {
+                                             Plausibility plain, const DecodeOptions& options) {
   std::optional<std::size_t> best;
-  Sense best_sense = Sense::bad_commands;
+  Plausibility best_plausibility = Plausibility::bad_commands;
   // After an NCP header, before an IP one, or from the start: where hosts changed mode. Zero words
   // make several starts read alike, so the usual one comes first.
   const bool is_long = (words.front() >> 28 & 15) == 15;
   for (const std::size_t start : {is_long ? 6 : 2, is_long ? 4 : 0, 0}) {
     if (start + 1 >= words.size() || !fits_mode32(*record.word_size, words, start)) continue;
-    const Sense sense = sense_in({.mode32_after = start}, words, record, options);
+    const Plausibility plausibility =
+        plausibility_in({.mode32_after = start}, words, record, options);
     // Each word with data and an empty low end is a chance of one in sixteen.
     const auto signs =
         std::count_if(words.begin() + start, words.end() - 1, [](Word word) { return word != 0; });
-    const auto needed = sense == plain ? 4 : plain == Sense::with_leftovers && !is_long ? 3 : 0;
-    if (sense > best_sense && sense >= plain && signs >= needed) {
+    const auto needed = plausibility == plain                               ? 4
+                        : plain == Plausibility::with_leftovers && !is_long ? 3
+                                                                            : 0;
+    if (plausibility > best_plausibility && plausibility >= plain && signs >= needed) {
       best = start;
-      best_sense = sense;
+      best_plausibility = plausibility;
     }
   }
   return best;
@@ -69,13 +73,14 @@ std::optional<std::size_t> find_mode32_start(std::span<const Word> words, const 
 bool reads_better_without_first_word(const Record& record, const Decoded& decoded,
                                      const DecodeOptions& options) {
   if (record.words->count < 2 || record.bits.bit_count() > max_record_bits ||
-      sense_of(record, decoded) >= Sense::with_leftovers) {
+      plausibility_of(record, decoded) >= Plausibility::with_leftovers) {
     return false;
   }
   const std::vector<Word> words = unpack(*record.word_size, record.bits);
   Record rest = record;
   --rest.words->count;
-  return sense_in({}, std::span(words).subspan(1), std::move(rest), options) == Sense::clean;
+  return plausibility_in({}, std::span(words).subspan(1), std::move(rest), options) ==
+         Plausibility::clean;
 }
 
 std::optional<Diagnostic> find_better_reading(const Record& record, const Decoded& decoded,
@@ -85,12 +90,13 @@ std::optional<Diagnostic> find_better_reading(const Record& record, const Decode
     return std::nullopt;
   }
   const std::vector<Word> words = unpack(size, record.bits);
-  const Sense plain = sense_of(record, decoded);
+  const Plausibility plain = plausibility_of(record, decoded);
   if (size.bits() == 16) {
     constexpr Word swapped_magic = 0x33483631;  // Of SIMH's datagrams.
-    const bool is_better = record.bits.view().read(0, 32) == swapped_magic ||
-                           (plain == Sense::none && sense_in({.swaps_bytes = true}, words, record,
-                                                             options) >= Sense::with_leftovers);
+    const bool is_better =
+        record.bits.view().read(0, 32) == swapped_magic ||
+        (plain == Plausibility::none && plausibility_in({.swaps_bytes = true}, words, record,
+                                                        options) >= Plausibility::with_leftovers);
     if (!is_better) return std::nullopt;
     return Diagnostic{
         Severity::warning,

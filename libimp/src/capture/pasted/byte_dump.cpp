@@ -12,9 +12,9 @@ namespace imp::capture {
 namespace {
 
 /// The dumps of a text, of which the first whole one is looked at beforehand.
-class Dumps {
+class DumpQueue {
  public:
-  Dumps(Input& input, std::size_t max_bits, const Reporter& report)
+  DumpQueue(Input& input, std::size_t max_bits, const Reporter& report)
       : reader_(read_byte_dumps(input, max_bits, report)) {
     while (ahead_.size() < 2 && (ahead_.empty() || !ahead_.back().has_start) &&
            reader_->next(dump_)) {
@@ -44,7 +44,7 @@ class Dumps {
 
 class DumpedPackets final : public FrameSource {
  public:
-  explicit DumpedPackets(Dumps dumps) : dumps_(std::move(dumps)) {}
+  explicit DumpedPackets(DumpQueue dumps) : dumps_(std::move(dumps)) {}
 
   bool next(Frame& frame) override {
     const ByteDump* dump = dumps_.next();
@@ -62,13 +62,13 @@ class DumpedPackets final : public FrameSource {
   }
 
  private:
-  Dumps dumps_;
+  DumpQueue dumps_;
   ClockReader clock_;
 };
 
 class DumpedMessages final : public PastedSource {
  public:
-  DumpedMessages(Dumps dumps, const ReadOptions& options, const Reporter& report)
+  DumpedMessages(DumpQueue dumps, const ReadOptions& options, const Reporter& report)
       : PastedSource(options, report), dumps_(std::move(dumps)) {}
 
  private:
@@ -120,14 +120,14 @@ class DumpedMessages final : public PastedSource {
     if (options_.layout.is_plain()) record.bits.resize(bits.bit_count());
   }
 
-  Dumps dumps_;
+  DumpQueue dumps_;
   std::size_t other_lines_ = 0;
 };
 
 }  // namespace
 
 Source open_byte_dump(Input& input, const ReadOptions& options, Reporter report) {
-  Dumps dumps(input, std::max(options.words.max_bits, default_max_bits), report);
+  DumpQueue dumps(input, std::max(options.words.max_bits, default_max_bits), report);
   if (dumps.holds_packets()) {
     return open_frames(std::make_unique<DumpedPackets>(std::move(dumps)), options,
                        std::move(report));

@@ -94,27 +94,27 @@ bool PastedSource::take_datagrams(const Record& item) {
     rest = rest.subspan(size);
   }
   if (BitView(rest).count_ones() != 0) return false;
-  carrier_ = {.channel = item.channel, .word_size = item.word_size};
+  blank_record_ = {.channel = item.channel, .word_size = item.word_size};
   for (simh::Datagram& datagram : datagrams) {
     // People pick datagrams from either side, so only within a message do the numbers matter.
     const std::uint32_t sequence = datagram.sequence;
-    if (next_piece_ && *next_piece_ != sequence) ++fed_count_;
+    if (next_piece_ && *next_piece_ != sequence) ++own_sequence_;
     const bool goes_on = !datagram.last && (next_piece_ || !datagram.data.empty());
     next_piece_ = goes_on ? std::optional(sequence + 1) : std::nullopt;
-    datagram.sequence = ++fed_count_;
+    datagram.sequence = ++own_sequence_;
     const simh::Arrival arrival = pieces_.feed(datagram);
     if (arrival.abandoned) add_message(*arrival.abandoned);
     if (arrival.message) {
       add_message(*arrival.message);
     } else if (datagram.data.empty()) {
-      joined_.emplace_back(carrier_).ready = datagram.ready;
+      joined_.emplace_back(blank_record_).ready = datagram.ready;
     }
   }
   return true;
 }
 
 void PastedSource::add_message(const simh::Assembled& message) {
-  Record& record = joined_.emplace_back(carrier_);
+  Record& record = joined_.emplace_back(blank_record_);
   record.bits.assign(message.bits);
   record.damage = message.damage;
 }

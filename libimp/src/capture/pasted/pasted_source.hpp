@@ -44,9 +44,9 @@ class PastedSource : public RecordSource {
   bool has_told_unused_bits_ = false;
 
   simh::Reassembler pieces_;
-  std::uint32_t fed_count_ = 0;
+  std::uint32_t own_sequence_ = 0;
   std::optional<std::uint32_t> next_piece_;
-  Record carrier_;
+  Record blank_record_;
   std::deque<Record> joined_;
 };
 

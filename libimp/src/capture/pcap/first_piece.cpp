@@ -31,7 +31,7 @@ FirstPiece judge_first_piece(const simh::Datagram& datagram) {
   const BitView bits(datagram.data);
   const Leader leader = *parse_leader(bits);
   if (leader.carries_text(Era::of_1974)) {
-    return has_known_text(leader, bits) || is_report(bits) ? start : doubtful;
+    return has_known_text(leader, bits) || is_report(bits) ? start : uncertain;
   }
   // A message with no text comes as one datagram, and has nothing but zeros after its leader.
   const bool is_nop = leader.type == MessageType::nop;
@@ -39,7 +39,7 @@ FirstPiece judge_first_piece(const simh::Datagram& datagram) {
   // Four bytes of text often pass for some leader, but hardly for these, with no flag set.
   const bool is_plain = leader.is_long() || datagram.data[0] >> 4 == 0;
   const bool is_common = is_nop ? leader.link == 0 : leader.type == MessageType::rfnm;
-  return is_plain && is_common && bits.bit_count() <= leader.bit_count() + 16 ? start : doubtful;
+  return is_plain && is_common && bits.bit_count() <= leader.bit_count() + 16 ? start : uncertain;
 }
 
 }  // namespace imp::capture

@@ -6,7 +6,7 @@
 
 namespace imp::capture {
 
-enum class FirstPiece { start, doubtful, later };
+enum class FirstPiece { start, uncertain, later };
 
 FirstPiece judge_first_piece(const simh::Datagram& datagram);
 

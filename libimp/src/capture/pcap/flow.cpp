@@ -16,7 +16,7 @@ constexpr unsigned convincing = 2;
 constexpr std::size_t shortest_modem_data_bytes = 8;
 
 /// A host waits for its RFNM, though a test program may send one more.
-constexpr unsigned convincing_typed_run = 3;
+constexpr unsigned convincing_teletype_run = 3;
 
 bool is_modem_packet(std::span<const std::uint8_t> payload) noexcept {
   modem::Packet packet;
@@ -61,7 +61,7 @@ void FlowEvidence::weigh_direction(unsigned side, const simh::Datagram& datagram
       is_first ? judge_first_piece(datagram) == FirstPiece::start : !own.mid_message;
   const auto leader = parse_leader(has_leader ? BitView(datagram.data) : BitView());
   if (datagram.sequence == 0) own.start = Start::begun;
-  if (leader) weigh_habits(side, *leader, datagram);
+  if (leader) weigh_weak_signs(side, *leader, datagram);
   if (own.mid_message && datagram.last && datagram.data.empty()) {
     ++own.imp_score;  // The H316's way to end a message.
   } else if (leader && leader->type == MessageType::regular) {
@@ -80,8 +80,8 @@ void FlowEvidence::weigh_direction(unsigned side, const simh::Datagram& datagram
   if (is_host_link_ && own.imp_score >= other.imp_score + convincing) set_imp_side(side);
 }
 
-void FlowEvidence::weigh_habits(unsigned side, const Leader& leader,
-                                const simh::Datagram& datagram) {
+void FlowEvidence::weigh_weak_signs(unsigned side, const Leader& leader,
+                                    const simh::Datagram& datagram) {
   Side& own = sides_[side];
   Side& other = sides_[1 - side];
   const Leader previous = std::exchange(own.last_leader, leader);
@@ -95,8 +95,9 @@ void FlowEvidence::weigh_habits(unsigned side, const Leader& leader,
   if (leader.type != MessageType::regular) return;
   other.seems_imp |= follows_first_nops;
   if (!leader.address.is_fake() || !datagram.last) return;
-  own.typed_run = leader.address.is_teletype_or_ddt() && leader == previous ? own.typed_run + 1 : 1;
-  own.seems_imp |= own.typed_run >= convincing_typed_run || is_report(BitView(datagram.data));
+  own.teletype_run =
+      leader.address.is_teletype_or_ddt() && leader == previous ? own.teletype_run + 1 : 1;
+  own.seems_imp |= own.teletype_run >= convincing_teletype_run || is_report(BitView(datagram.data));
 }
 
 std::optional<unsigned> FlowEvidence::likelier_imp_side() const noexcept {

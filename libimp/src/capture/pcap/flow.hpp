@@ -37,7 +37,7 @@ class FlowEvidence {
     bool seems_imp = false;
     Start start = Start::other;
     /// How many texts in a row had one leader, and it the teletype's or DDT's.
-    unsigned typed_run = 0;
+    unsigned teletype_run = 0;
     Leader last_leader{};
     bool has_sent = false;
     bool mid_message = false;
@@ -45,7 +45,7 @@ class FlowEvidence {
   };
 
   void weigh_direction(unsigned side, const simh::Datagram& datagram);
-  void weigh_habits(unsigned side, const Leader& leader, const simh::Datagram& datagram);
+  void weigh_weak_signs(unsigned side, const Leader& leader, const simh::Datagram& datagram);
   [[nodiscard]] std::optional<unsigned> likelier_imp_side() const noexcept;
 
   std::array<Side, 2> sides_{};

@@ -6,10 +6,10 @@
 #include "edge.hpp"
 #include "first_piece.hpp"
 #include "flow.hpp"
+#include "foreign_datagrams.hpp"
 #include "frame_source.hpp"
 #include "modem_lines.hpp"
 #include "packet.hpp"
-#include "strays.hpp"
 
 namespace imp::capture {
 namespace {
@@ -33,7 +33,7 @@ struct Flow {
   FlowEvidence evidence;
   std::array<Sender, 2> senders;
   std::string channel;  // Named at its first record, and never again.
-  bool has_told_stray = false;
+  bool has_reported_foreign = false;
 };
 
 /// Where and when a datagram was seen.
@@ -96,7 +96,7 @@ class PcapSource final : public RecordSource {
       line_messages_.finish();
     } else {
       if (failure_) std::rethrow_exception(std::exchange(failure_, nullptr));
-      if (!std::exchange(found_link_, true)) refuse_empty();
+      if (!std::exchange(found_traffic_, true)) refuse_empty();
       return false;
     }
     return true;
@@ -138,24 +138,24 @@ class PcapSource final : public RecordSource {
     } else {
       tally(passed_over, packet.kind == Packet::Kind::later_fragment ? "later IP fragments"
                                                                      : "packets of other traffic");
-      if (is_udp && !packet.payload.empty()) take_stray(packet);
+      if (is_udp && !packet.payload.empty()) take_foreign_datagram(packet);
     }
   }
 
-  void take_stray(const Packet& packet) {
-    strays_.add(packet, last_frame_.place);
+  void take_foreign_datagram(const Packet& packet) {
+    foreign_.add(packet, last_frame_.place);
     const auto known = by_ends_.find({packet.source, packet.destination});
-    if (known != by_ends_.end()) tell_stray(*known->second.first);
+    if (known != by_ends_.end()) report_foreign_datagram(*known->second.first);
   }
 
   /// It has to wait until the link has its name.
-  void tell_stray(Flow& flow) {
-    if (flow.has_told_stray || flow.channel.empty() || !flow.evidence.is_host_link()) return;
-    const auto stray = strays_.between(flow.ends);
-    if (!stray) return;
-    flow.has_told_stray = true;
+  void report_foreign_datagram(Flow& flow) {
+    if (flow.has_reported_foreign || flow.channel.empty() || !flow.evidence.is_host_link()) return;
+    const auto sample = foreign_.between(flow.ends);
+    if (!sample) return;
+    flow.has_reported_foreign = true;
     report_({Severity::error, make_error_code(std::errc::protocol_error),
-             frames_->position_of(stray->place), stray->explain(flow.channel), flow.channel});
+             frames_->position_of(sample->place), sample->explain(flow.channel), flow.channel});
   }
 
   void take_datagram(const Packet& packet) {
@@ -201,7 +201,7 @@ class PcapSource final : public RecordSource {
 
   void reassemble(const Sighting& sighting, std::span<const std::uint8_t> payload) {
     if (!sighting.flow->evidence.is_host_link()) return take_packet(sighting, payload);
-    found_link_ = true;
+    found_traffic_ = true;
     where = frames_->position_of(sighting.place);
     simh::Datagram datagram;
     if (simh::parse_datagram(payload, datagram)) {
@@ -225,7 +225,7 @@ class PcapSource final : public RecordSource {
                "datagrams missing before this one: " + std::to_string(arrival.lost),
                sighting.flow->channel});
     }
-    if (is_first) tell_stray(*sighting.flow);
+    if (is_first) report_foreign_datagram(*sighting.flow);
   }
 
   void take_packet(const Sighting& sighting, std::span<const std::uint8_t> payload) {
@@ -238,7 +238,7 @@ class PcapSource final : public RecordSource {
                       explain_faulty_packet(error, channel_name(sighting.flow->ends))});
     }
     if (lines_ != Lines::read) return;
-    found_link_ = true;
+    found_traffic_ = true;
     const auto verdict = line_messages_.feed(
         {sighting.flow->number * 2 + sighting.side, sighting.time, sighting.place}, packet);
     if (verdict != modem::Reassembler::Verdict::taken) {
@@ -328,7 +328,7 @@ class PcapSource final : public RecordSource {
 
   std::deque<Flow> flows_;
   std::unordered_map<Ends, std::pair<Flow*, unsigned>, EndsHash> by_ends_;
-  Strays strays_;
+  ForeignDatagrams foreign_;
   std::deque<Held> held_;
   std::size_t held_bytes_ = 0;
   modem::Reassembler line_messages_;
@@ -342,7 +342,7 @@ class PcapSource final : public RecordSource {
   std::size_t finished_sides_ = 0;
   bool ended_ = false;
   bool finished_lines_ = false;
-  bool found_link_ = false;
+  bool found_traffic_ = false;
   bool reported_snap_ = false;
   bool reported_flows_ = false;
 };

@@ -70,20 +70,20 @@ class PcapWriter final : public Writer {
   }
 
   void write(const Record& record) override {
-    Link& link = link_for(record.channel);
+    HostLink& host_link = host_link_for(record.channel);
     const unsigned side = record.direction == Direction::to_host ? 0 : 1;
     const auto microseconds = stamp(record);
-    check_leader_padding(link, record);
+    check_leader_padding(host_link, record);
     out_.clear();
     const auto put_packet = [&](Bytes payload) {
-      const std::size_t size = (link.ends[0].is_ipv4() ? 42 : 62) + payload.size();
+      const std::size_t size = (host_link.ends[0].is_ipv4() ? 42 : 62) + payload.size();
       put_little32(out_, {microseconds / 1000000, microseconds % 1000000, size, size});
-      put_frame(out_, link.ends[side], link.ends[1 - side], payload);
+      put_frame(out_, host_link.ends[side], host_link.ends[1 - side], payload);
     };
     if (record.ready) {
-      link.encoders[side].set_ready(*record.ready, std::ref(put_packet));
-    } else if (link.encoders[side].encode(whole_words(record), std::ref(put_packet),
-                                          record.damage)) {
+      host_link.encoders[side].set_ready(*record.ready, std::ref(put_packet));
+    } else if (host_link.encoders[side].encode(whole_words(record), std::ref(put_packet),
+                                               record.damage)) {
       tally(losses_, "messages left out for being empty or too long");
     }
     sink_(out_);
@@ -92,7 +92,7 @@ class PcapWriter final : public Writer {
   [[nodiscard]] Tally losses() const override { return losses_; }
 
  private:
-  struct Link {
+  struct HostLink {
     Ends ends;
     // The H316's framing lets a reader tell which end is the IMP.
     std::array<simh::Encoder, 2> encoders{simh::Encoder(simh::Framing::h316),
@@ -100,18 +100,20 @@ class PcapWriter final : public Writer {
     bool has_nop = false;
   };
 
-  void check_leader_padding(Link& link, const Record& record) {
+  void check_leader_padding(HostLink& host_link, const Record& record) {
     const auto leader = parse_leader(record.bits);
-    link.has_nop |=
+    host_link.has_nop |=
         leader && leader->type == MessageType::nop && record.direction == Direction::to_imp;
-    if (!link.has_nop && record.leader_padding.value_or(0) != 0) {
+    if (!host_link.has_nop && record.leader_padding.value_or(0) != 0) {
       tally(losses_, "messages without their leader padding, which a reader must infer");
     }
   }
 
-  Link& link_for(const std::string& channel) {
-    if (const auto known = links_.find(channel); known != links_.end()) return known->second;
-    if (links_.size() == max_channels) throw Error(Errc::too_long, "more than 4096 host links");
+  HostLink& host_link_for(const std::string& channel) {
+    if (const auto known = host_links_.find(channel); known != host_links_.end())
+      return known->second;
+    if (host_links_.size() == max_channels)
+      throw Error(Errc::too_long, "more than 4096 host links");
     std::optional<Ends> ends = parse_channel_name(channel);
     if (!ends || is_taken(*ends)) tally(losses_, "channel names replaced by UDP ports");
     while (!ends || is_taken(*ends)) {
@@ -119,7 +121,7 @@ class PcapWriter final : public Writer {
       for (Endpoint& end : *ends) end.port = next_port_++;
     }
     taken_.insert({channel_name(*ends), channel_name({(*ends)[1], (*ends)[0]})});
-    return links_[channel] = {*ends};
+    return host_links_[channel] = {*ends};
   }
 
   [[nodiscard]] bool is_taken(const Ends& ends) const {
@@ -155,7 +157,7 @@ class PcapWriter final : public Writer {
   Sink sink_;
   std::string out_;
   BitString filled_;
-  std::map<std::string, Link> links_;
+  std::map<std::string, HostLink> host_links_;
   std::set<std::string> taken_;
   std::uint16_t next_port_ = 22001;
   Tally losses_;

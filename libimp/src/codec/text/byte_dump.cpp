@@ -29,15 +29,15 @@ bool may_count_in(int radix, const DumpLine& line) noexcept {
 }
 
 /// The dump so far, if its offsets are in this radix. A `*` makes the bytes depend on it.
-struct Reading {
+struct RadixReading {
   int radix;
   std::uint64_t start;
   std::vector<std::uint8_t> bytes{};
 };
 
-class Dumps final : public ByteDumpReader {
+class ByteDumpParser final : public ByteDumpReader {
  public:
-  Dumps(Input& input, std::size_t max_bits, Reporter report)
+  ByteDumpParser(Input& input, std::size_t max_bits, Reporter report)
       : lines_(input, max_line_bytes), max_bits_(max_bits), report_(std::move(report)) {}
 
   bool next(ByteDump& dump) override {
@@ -92,11 +92,11 @@ class Dumps final : public ByteDumpReader {
     if (line.bytes.empty() && line.bad_group.empty()) return finish(true);
     if (readings_.empty()) return;
     check_column(line);
-    for (Reading& reading : readings_) {
+    for (RadixReading& reading : readings_) {
       reading.bytes.insert(reading.bytes.end(), line.bytes.begin(), line.bytes.end());
     }
     last_line_bytes_ = line.bytes.size();
-    const auto is_too_long = [this](const Reading& reading) {
+    const auto is_too_long = [this](const RadixReading& reading) {
       return reading.bytes.size() > max_bits_ / 8;
     };
     if (drop_readings(is_too_long)) refuse(detail::over_limit(max_bits_));
@@ -128,7 +128,7 @@ class Dumps final : public ByteDumpReader {
     const bool repeats = std::exchange(repeats_, false);
     // The last number is zero-filled, and only the closing offset tells.
     const std::size_t slack = line.bytes.empty() ? first_.unit_bytes - 1 : 0;
-    const auto fails = [&](Reading& reading) {
+    const auto fails = [&](RadixReading& reading) {
       const auto offset = value_of(line.offset, reading.radix);
       if (!offset || *offset < reading.start || *offset - reading.start > max_bits_ / 8) {
         return true;
@@ -168,8 +168,8 @@ class Dumps final : public ByteDumpReader {
   template <class Fails>
   [[nodiscard]] bool drop_readings(Fails fails) {
     if (readings_.empty()) return false;
-    std::vector<Reading> kept;
-    for (Reading& reading : readings_) {
+    std::vector<RadixReading> kept;
+    for (RadixReading& reading : readings_) {
       if (!fails(reading)) kept.push_back(std::move(reading));
     }
     if (kept.empty()) return true;
@@ -222,7 +222,7 @@ class Dumps final : public ByteDumpReader {
   ByteDump dump_;
   DumpLine first_;
   std::string first_offset_;
-  std::vector<Reading> readings_;
+  std::vector<RadixReading> readings_;
   std::size_t last_line_bytes_ = 0;
   bool repeats_ = false;
 };
@@ -268,7 +268,7 @@ bool starts_byte_dump(std::string_view line, LineReader& rest, bool may_be_words
 
 std::unique_ptr<ByteDumpReader> read_byte_dumps(Input& input, std::size_t max_bits,
                                                 Reporter report) {
-  return std::make_unique<Dumps>(input, max_bits, std::move(report));
+  return std::make_unique<ByteDumpParser>(input, max_bits, std::move(report));
 }
 
 }  // namespace imp

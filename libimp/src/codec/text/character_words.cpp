@@ -30,12 +30,12 @@ unsigned characters_in_last(Word word) noexcept {
 }
 
 /// The one or two characters that a byte of an `its` file stands for.
-struct Meaning {
+struct ItsCharacters {
   std::uint8_t first;
   std::optional<std::uint8_t> second{};
 };
 
-constexpr Meaning meaning_of(std::uint8_t byte) noexcept {
+constexpr ItsCharacters its_characters_of(std::uint8_t byte) noexcept {
   switch (byte) {
     case '\n': return {'\r', '\n'};
     case '\r': return {'\n'};
@@ -45,21 +45,21 @@ constexpr Meaning meaning_of(std::uint8_t byte) noexcept {
     case 0200 + '\r': return {rubout, '\n'};
     case 0356: return {'\r'};
     case 0357: return {rubout};
-    default: return byte < 0200 ? Meaning{byte} : Meaning{rubout, byte - 0200};
+    default: return byte < 0200 ? ItsCharacters{byte} : ItsCharacters{rubout, byte - 0200};
   }
 }
 
-/// `meaning_of`, backwards. 0 stands for a pair that has no byte.
-struct Spellings {
+/// `its_characters_of`, backwards. 0 stands for a pair that has no byte.
+struct ItsBytes {
   std::array<std::uint8_t, 128> alone{};
   std::array<std::uint8_t, 128> after_return{};
   std::array<std::uint8_t, 128> after_rubout{};
 };
 
-constexpr Spellings spellings = [] {
-  Spellings all;
+constexpr ItsBytes its_bytes = [] {
+  ItsBytes all;
   for (std::uint8_t byte = 0; byte < first_binary_byte; ++byte) {
-    const auto [first, second] = meaning_of(byte);
+    const auto [first, second] = its_characters_of(byte);
     auto& table = !second ? all.alone : first == rubout ? all.after_rubout : all.after_return;
     table[second.value_or(first)] = byte;
   }
@@ -81,7 +81,7 @@ class ItsWriter {
   }
 
   void flush() {
-    if (held_ != 0) put(spellings.alone[std::exchange(held_, 0)]);
+    if (held_ != 0) put(its_bytes.alone[std::exchange(held_, 0)]);
   }
 
  private:
@@ -92,13 +92,13 @@ class ItsWriter {
       held_ = character;
       return;
     }
-    const auto& pairs = held_ == rubout ? spellings.after_rubout : spellings.after_return;
+    const auto& pairs = held_ == rubout ? its_bytes.after_rubout : its_bytes.after_return;
     if (held_ != 0 && pairs[character] != 0) {
       held_ = 0;
       return put(pairs[character]);
     }
     flush();
-    put(spellings.alone[character]);
+    put(its_bytes.alone[character]);
   }
 
   std::string& out_;
@@ -116,7 +116,7 @@ void read_its_words(std::span<const std::uint8_t> bytes, std::vector<Word>& word
   };
   for (std::size_t at = 0; at < bytes.size(); ++at) {
     if (bytes[at] < first_binary_byte) {
-      const auto [first, second] = meaning_of(bytes[at]);
+      const auto [first, second] = its_characters_of(bytes[at]);
       add(first);
       if (second) add(*second);
     } else if (index != 0) {

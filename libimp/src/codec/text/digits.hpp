@@ -11,8 +11,8 @@
 namespace imp::detail {
 
 /// How a text format spells a word.
-struct Numeral {
-  constexpr Numeral(WordSize word_size, WordFormat format) noexcept
+struct Notation {
+  constexpr Notation(WordSize word_size, WordFormat format) noexcept
       : size(word_size),
         digit_bits(format == WordFormat::hex ? 4 : 3),
         digit_count((size.bits() + digit_bits - 1) / digit_bits) {}

@@ -31,7 +31,7 @@ bool is_set_apart(const WordLine& line, std::size_t count) noexcept {
 
 /// Narrow words often make one step by chance, so it counts only on lines as long as dumps make
 /// them.
-bool is_one_step_telling(std::size_t words_per_line, unsigned bits) noexcept {
+bool is_one_step_enough(std::size_t words_per_line, unsigned bits) noexcept {
   return bits >= 24 || std::has_single_bit(words_per_line) || (words_per_line <= 6 && bits >= 16);
 }
 
@@ -44,13 +44,13 @@ bool are_near(Word previous, Word next, unsigned digit_bits) noexcept {
 
 }  // namespace
 
-DumpLayout::DumpLayout(std::span<const WordLine> lines, const Numeral& numeral,
+DumpLayout::DumpLayout(std::span<const WordLine> lines, const Notation& notation,
                        const WordFileOptions& options)
-    : numeral_(numeral) {
+    : notation_(notation) {
   // The first number may be an address, and the second may start the characters.
   const std::vector<std::string_view>& numbers = lines.front().numbers;
   for (std::size_t i = 0; i < std::min<std::size_t>(numbers.size(), 2); ++i) {
-    if (group_digits_ != numeral.digit_count) group_digits_ = width_of(numbers[i]);
+    if (group_digits_ != notation.digit_count) group_digits_ = width_of(numbers[i]);
   }
   find_characters(lines);
   has_characters_ |= options.skips_characters;
@@ -61,12 +61,12 @@ DumpLayout::DumpLayout(std::span<const WordLine> lines, const Numeral& numeral,
 
 std::size_t DumpLayout::bits_in(std::size_t group_count) const noexcept {
   return group_count *
-         std::min<std::size_t>(group_digits_ * numeral_.digit_bits, numeral_.size.bits());
+         std::min<std::size_t>(group_digits_ * notation_.digit_bits, notation_.size.bits());
 }
 
 bool DumpLayout::fits_as_characters(std::string_view text, std::size_t group_count) const noexcept {
   constexpr std::size_t frame = 2;  // As in |text|.
-  return text.size() <= bits_in(group_count) / (numeral_.size.bits() % 6 == 0 ? 6 : 8) + frame;
+  return text.size() <= bits_in(group_count) / (notation_.size.bits() % 6 == 0 ? 6 : 8) + frame;
 }
 
 /// How many numbers stand before the line's characters could start. Those after the first have one
@@ -87,14 +87,14 @@ std::size_t DumpLayout::count_even_numbers(const WordLine& line) const noexcept 
 
 bool DumpLayout::starts_as_number(std::string_view text) const noexcept {
   const std::string_view token = first_token(text);
-  return all_digits(digits_of(token), numeral_.digit_bits == 4 ? 16 : 10) ||
-         resembles_word(token, group_digits_, numeral_.digit_bits);
+  return all_digits(digits_of(token), notation_.digit_bits == 4 ? 16 : 10) ||
+         resembles_word(token, group_digits_, notation_.digit_bits);
 }
 
 bool DumpLayout::lists_words(std::string_view text) const noexcept {
   for (; !text.empty(); text = trim(text.substr(first_token(text).size()))) {
     const std::string_view token = first_token(text);
-    if (token.size() == numeral_.digit_count && all_digits(token, 1U << numeral_.digit_bits)) {
+    if (token.size() == notation_.digit_count && all_digits(token, 1U << notation_.digit_bits)) {
       return true;
     }
   }
@@ -131,7 +131,7 @@ void DumpLayout::find_characters(std::span<const WordLine> lines) {
     const std::string_view text = text_after(line, count);
     Word word = 0;
     has_characters_ |= !line.stray.empty() || (count < line.numbers.size() &&
-                                               parse_word(line.numbers.back(), numeral_, word));
+                                               parse_word(line.numbers.back(), notation_, word));
     // The last line may be short, and its characters further left.
     if (!text.empty() && !starts_as_number(text) && fits_as_characters(text, count) &&
         (&line != &lines.back() || count >= count_even_numbers(lines.front()))) {
@@ -159,7 +159,7 @@ void DumpLayout::check_characters(std::span<const WordLine> lines) {
     has_full_column |= is_column && text.size() >= bits_in(groups.size()) / 9 && text != "...";
     if (suspect == nullptr &&
         (!fits_as_characters(text, groups.size()) ||
-         resembles_word(first_token(text), group_digits_, numeral_.digit_bits))) {
+         resembles_word(first_token(text), group_digits_, notation_.digit_bits))) {
       suspect = &line;
     }
   }
@@ -182,7 +182,7 @@ std::size_t DumpLayout::count_steps(std::span<const WordLine> lines, Countings w
     const std::size_t count = parts_of(lines[i - 1]).groups.size() + (has_address_column_ ? 1 : 0);
     if (count < 2 || (count - 1) % groups_per_word != 0 || lines[i].numbers.empty()) continue;
     const auto found = countings_between(lines[i - 1].numbers[0], lines[i].numbers[0],
-                                         (count - 1) / groups_per_word, numeral_.size);
+                                         (count - 1) / groups_per_word, notation_.size);
     steps += (found.value_or(0) & ways) != 0 ? 1 : 0;
   }
   return steps;
@@ -214,8 +214,8 @@ bool DumpLayout::is_first_column_apart(std::span<const WordLine> lines) const no
   }
   // Words that are not zero-filled differ in width by nature.
   const bool has_fixed_width =
-      is_filled && (group_digits_ == numeral_.digit_count ||
-                    (group_digits_ < numeral_.digit_count && group_count > 2));
+      is_filled && (group_digits_ == notation_.digit_count ||
+                    (group_digits_ < notation_.digit_count && group_count > 2));
   return (has_fixed_width && other_widths * 2 > lines.size()) ||
          (group_count > 1 && wide_gaps * 2 >= lines.size());
 }
@@ -225,9 +225,9 @@ bool DumpLayout::does_first_column_count(std::span<const WordLine> lines) const 
   const std::size_t first_steps =
       count_steps(lines.first(std::min<std::size_t>(lines.size(), 3)), by_contents);
   const std::size_t steps = count_steps(lines, by_contents);
-  const unsigned bits = numeral_.size.bits();
+  const unsigned bits = notation_.size.bits();
   if (first_steps == 0 || steps * 2 < lines.size() - 1) return false;
-  return is_one_step_telling(parts_of(lines.front()).groups.size() - 1, bits) ||
+  return is_one_step_enough(parts_of(lines.front()).groups.size() - 1, bits) ||
          (first_steps == 2 && steps * bits >= 24);
 }
 
@@ -256,24 +256,24 @@ void DumpLayout::find_addresses(std::span<const WordLine> lines, FirstColumn sta
 
 /// Groups are joined only where the addresses show that several make one word.
 void DumpLayout::find_groups(std::span<const WordLine> lines) noexcept {
-  const std::size_t group_bits = group_digits_ * numeral_.digit_bits;
-  if (group_bits == 0 || numeral_.size.bits() % group_bits != 0 || lines.size() < 2) return;
-  const std::size_t count = numeral_.size.bits() / group_bits;
+  const std::size_t group_bits = group_digits_ * notation_.digit_bits;
+  if (group_bits == 0 || notation_.size.bits() % group_bits != 0 || lines.size() < 2) return;
+  const std::size_t count = notation_.size.bits() / group_bits;
   if (count_steps(lines, by_words, count) == lines.size() - 1) groups_per_word_ = count;
 }
 
 bool starts_counting(std::string_view lines, std::span<const Word> words,
-                     const Numeral& numeral) noexcept {
-  const std::size_t digits = numeral.digit_count;
+                     const Notation& notation) noexcept {
+  const std::size_t digits = notation.digit_count;
   bool needs_both = false;
   for (int step = 0; step < 2; ++step) {
     const std::size_t length = lines.find('\n') + 1;
     const std::size_t count = length / (digits + 1);
     if (count >= words.size()) return false;
-    needs_both |= step == 0 && !is_one_step_telling(count - 1, numeral.size.bits());
-    const bool follows = count > 1 && are_near(words[0], words[count], numeral.digit_bits) &&
+    needs_both |= step == 0 && !is_one_step_enough(count - 1, notation.size.bits());
+    const bool follows = count > 1 && are_near(words[0], words[count], notation.digit_bits) &&
                          (countings_between(lines.substr(0, digits), lines.substr(length, digits),
-                                            count - 1, numeral.size)
+                                            count - 1, notation.size)
                               .value_or(0) &
                           by_contents) != 0;
     if (follows != needs_both) return follows;
@@ -284,10 +284,10 @@ bool starts_counting(std::string_view lines, std::span<const Word> words,
 }
 
 Evidence evidence_of_words(const WordLine& line, std::string_view previous_name,
-                           const Numeral& numeral) noexcept {
+                           const Notation& notation) noexcept {
   if (line.numbers.empty()) return Evidence::none;
-  const auto is_short = [&numeral](std::string_view number) {
-    return width_of(number) != numeral.digit_count;
+  const auto is_short = [&notation](std::string_view number) {
+    return width_of(number) != notation.digit_count;
   };
   const auto full_count =
       static_cast<std::size_t>(std::ranges::find_if(line.numbers, is_short) - line.numbers.begin());
@@ -297,12 +297,12 @@ Evidence evidence_of_words(const WordLine& line, std::string_view previous_name,
       std::find_if(line.numbers.begin() + 1, line.numbers.end(), is_short) - line.numbers.begin() -
       1);
   const std::size_t count = std::max(full_count, later_count);
-  const bool holds_leader = count * numeral.size.bits() >= 32;
+  const bool holds_leader = count * notation.size.bits() >= 32;
   const bool is_long = line.numbers.size() >= 8;
   const bool is_numbered = line.label.find_first_of("0123456789") != std::string_view::npos;
   if ((line.label.size() == previous_name.size() && (is_marked || count != 0)) ||
       (holds_leader && count > 1) || (is_marked && is_long) ||
-      (is_marked && is_numbered && full_count == 1 && numeral.digit_count > 4)) {
+      (is_marked && is_numbered && full_count == 1 && notation.digit_count > 4)) {
     return Evidence::strong;
   }
   const bool has_sign =

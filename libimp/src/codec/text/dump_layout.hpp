@@ -17,9 +17,9 @@ namespace imp::detail {
 class DumpLayout {
  public:
   /// Every number is a word.
-  explicit DumpLayout(const Numeral& numeral) noexcept : numeral_(numeral) {}
+  explicit DumpLayout(const Notation& notation) noexcept : notation_(notation) {}
   /// From at least one line.
-  DumpLayout(std::span<const WordLine> lines, const Numeral& numeral,
+  DumpLayout(std::span<const WordLine> lines, const Notation& notation,
              const WordFileOptions& options);
 
   /// Why the lines cannot be read, with the remedy.
@@ -53,7 +53,7 @@ class DumpLayout {
   void find_groups(std::span<const WordLine> lines) noexcept;
   void check_characters(std::span<const WordLine> lines);
 
-  Numeral numeral_;
+  Notation notation_;
   std::size_t group_digits_ = 0;
   std::size_t groups_per_word_ = 1;
   bool has_address_column_ = false;
@@ -65,12 +65,12 @@ class DumpLayout {
 /// Whether the first words of regular `lines`, which hold `words`, start to count up as addresses
 /// do. If not, `DumpLayout` would take them all for words.
 bool starts_counting(std::string_view lines, std::span<const Word> words,
-                     const Numeral& numeral) noexcept;
+                     const Notation& notation) noexcept;
 
 /// How surely the numbers after a name are words, and not those of a title such as "Length: 4".
 enum class Evidence { none, weak, strong };
 /// `previous_name` is that of the message's line before, if it had one.
 Evidence evidence_of_words(const WordLine& line, std::string_view previous_name,
-                           const Numeral& numeral) noexcept;
+                           const Notation& notation) noexcept;
 
 }  // namespace imp::detail

@@ -59,15 +59,15 @@ bool says_words_are_left_out(std::string_view line) {
 }
 
 /// Whether nothing in the line could be a mistyped word.
-bool is_title(std::string_view line, const Numeral& numeral) noexcept {
+bool is_title(std::string_view line, const Notation& notation) noexcept {
   if (line.find(",,") < line.find_last_not_of(", \t")) return false;
   bool has_prose = false;
   bool is_first = true;
   const bool has_no_word = all_tokens(line, [&](std::string_view token, std::string_view rest) {
     const auto digits = static_cast<std::size_t>(std::ranges::count_if(token, [&](char character) {
-      return digit_value(character) < (numeral.digit_bits == 4 ? 16U : 10U);
+      return digit_value(character) < (notation.digit_bits == 4 ? 16U : 10U);
     }));
-    const bool is_long = token.size() + 1 >= std::clamp<std::size_t>(numeral.digit_count, 5, 8);
+    const bool is_long = token.size() + 1 >= std::clamp<std::size_t>(notation.digit_count, 5, 8);
     const bool starts_with_digit = std::exchange(is_first, false) && digit_value(token[0]) < 10;
     has_prose |= !all_digits(token, 16) && token.size() > 1;
     const bool is_date = rest.starts_with('-');
@@ -94,13 +94,13 @@ bool is_remark(std::string_view line) noexcept {
 
 }  // namespace
 
-std::optional<Prose> prose_in(const WordLine& line, const Numeral& numeral, Place place) {
+std::optional<Prose> prose_in(const WordLine& line, const Notation& notation, Place place) {
   const std::string_view text = trim(line.text);
   if (text == "*") return Prose::repeat_mark;
   if (is_prompt(text) || is_emulator_notice(text)) return Prose::console;
   const bool starts_with_words =
       !line.has_name() && std::ranges::any_of(line.numbers, [&](std::string_view number) {
-        return resembles_word(number, numeral.digit_count, 4);
+        return resembles_word(number, notation.digit_count, 4);
       });
   const bool is_marks = is_only_marks(text);
   if ((is_marks || place != Place::above_words) && !starts_with_words &&
@@ -112,16 +112,16 @@ std::optional<Prose> prose_in(const WordLine& line, const Numeral& numeral, Plac
     return is_rule ? Prose::remark : Prose::repeat_mark;
   }
   // Where words have addresses, a line without one may quote numbers and still be no words.
-  const bool is_prose = place == Place::above_words ? is_title(text, numeral)
+  const bool is_prose = place == Place::above_words ? is_title(text, notation)
                         : place == Place::after_address
                             ? is_remark(text)
-                            : is_title(text, numeral) && is_remark(text);
+                            : is_title(text, notation) && is_remark(text);
   return is_prose ? std::optional(Prose::remark) : std::nullopt;
 }
 
-bool may_hold_words(const WordLine& line, const Numeral& numeral, Prose prose) noexcept {
-  const auto is_word = [&numeral](std::string_view token) {
-    return all_digits(digits_of(token), 16) && resembles_word(token, numeral.digit_count, 4);
+bool may_hold_words(const WordLine& line, const Notation& notation, Prose prose) noexcept {
+  const auto is_word = [&notation](std::string_view token) {
+    return all_digits(digits_of(token), 16) && resembles_word(token, notation.digit_count, 4);
   };
   if (!line.numbers.empty() && line.stray.empty() && is_word(line.numbers.front())) return true;
   if (prose == Prose::console) return false;

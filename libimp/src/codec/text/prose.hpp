@@ -18,9 +18,9 @@ enum class Prose {
 enum class Place { above_words, after_address, after_words };
 
 /// What a line is that does not read as words, unless it may be faulty words.
-std::optional<Prose> prose_in(const WordLine& line, const Numeral& numeral, Place place);
+std::optional<Prose> prose_in(const WordLine& line, const Notation& notation, Place place);
 
 /// Whether such a line has numbers that could be words all the same.
-bool may_hold_words(const WordLine& line, const Numeral& numeral, Prose prose) noexcept;
+bool may_hold_words(const WordLine& line, const Notation& notation, Prose prose) noexcept;
 
 }  // namespace imp::detail

@@ -120,32 +120,32 @@ constexpr auto run_readers(std::index_sequence<Index...> /*indices*/) noexcept {
 }
 
 /// Out of line, so that the commonest dump saves no registers for it.
-[[gnu::noinline]] RegularRun read_whole_lines(std::string_view lines, const Numeral& numeral,
+[[gnu::noinline]] RegularRun read_whole_lines(std::string_view lines, const Notation& notation,
                                               std::vector<Word>& words) {
-  RegularRun run = read_regular_words(lines, numeral, words);
+  RegularRun run = read_regular_words(lines, notation, words);
   if (run.byte_count == 0 || lines[run.byte_count - 1] == '\n') return run;
   const std::size_t whole = run.line_count == 0 ? 0 : lines.rfind('\n', run.byte_count - 1) + 1;
-  words.resize(words.size() - (run.byte_count - whole) / (numeral.digit_count + 1));
+  words.resize(words.size() - (run.byte_count - whole) / (notation.digit_count + 1));
   run.byte_count = whole;
   return run;
 }
 
 }  // namespace
 
-RegularRun read_regular_words(std::string_view text, const Numeral& numeral,
+RegularRun read_regular_words(std::string_view text, const Notation& notation,
                               std::vector<Word>& words) {
   static constexpr auto octal = run_readers<3>(std::make_index_sequence<22>());
   static constexpr auto hex = run_readers<4>(std::make_index_sequence<16>());
-  const std::size_t index = numeral.digit_count - 1;
-  return (numeral.digit_bits == 4 ? hex[index] : octal[index])(text, numeral.size.mask(), words);
+  const std::size_t index = notation.digit_count - 1;
+  return (notation.digit_bits == 4 ? hex[index] : octal[index])(text, notation.size.mask(), words);
 }
 
-RegularRun read_regular_lines(std::string_view lines, const Numeral& numeral,
+RegularRun read_regular_lines(std::string_view lines, const Notation& notation,
                               std::vector<Word>& words) {
-  if (numeral.digit_bits == 3 && numeral.size.bits() == 36) {
+  if (notation.digit_bits == 3 && notation.size.bits() == 36) {
     if (const RegularRun run = read_lines_of_twelve(lines, words); run.line_count != 0) return run;
   }
-  return read_whole_lines(lines, numeral, words);
+  return read_whole_lines(lines, notation, words);
 }
 
 }  // namespace imp::detail

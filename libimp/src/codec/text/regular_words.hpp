@@ -16,11 +16,11 @@ struct RegularRun {
 };
 
 /// Appends the regular words that `text` starts with.
-RegularRun read_regular_words(std::string_view text, const Numeral& numeral,
+RegularRun read_regular_words(std::string_view text, const Notation& notation,
                               std::vector<Word>& words);
 
 /// As `read_regular_words`, but only whole lines, and perhaps not all of those.
-RegularRun read_regular_lines(std::string_view lines, const Numeral& numeral,
+RegularRun read_regular_lines(std::string_view lines, const Notation& notation,
                               std::vector<Word>& words);
 
 }  // namespace imp::detail

@@ -12,7 +12,7 @@ namespace imp::detail {
 
 class Spelling {
  public:
-  explicit Spelling(const Numeral& numeral) noexcept : numeral_(numeral) {}
+  explicit Spelling(const Notation& notation) noexcept : notation_(notation) {}
 
   void add(std::string_view word, std::size_t line) noexcept;
   /// Takes text that `read_regular_words` read.
@@ -26,7 +26,7 @@ class Spelling {
   [[nodiscard]] std::optional<Diagnostic> explain_other_size(std::size_t word_count,
                                                              const Position& where) const;
 
-  Numeral numeral_;
+  Notation notation_;
   std::size_t digits_ = 0;  // Of the first word. A lone 0 is no evidence, here or below.
   bool varies_ = false;     // Some word had another length, a prefix or halves.
   bool has_leading_zero_ = false;

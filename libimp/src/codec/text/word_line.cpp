@@ -73,13 +73,13 @@ std::size_t address_length(std::string_view text) noexcept {
 
 /// The length of the text up to and with the first colon or equals sign that a number follows, or
 /// 0. It holds no word, and is no time of day.
-std::size_t name_length(std::string_view text, const Numeral& numeral) noexcept {
+std::size_t name_length(std::string_view text, const Notation& notation) noexcept {
   constexpr std::size_t longest = 80;
   for (std::size_t at = 0; at < std::min(text.size(), longest); ++at) {
     const std::string_view rest = text.substr(at);
     if (starts_comment(rest)) break;
     if (at != 0 && is_space(text[at - 1]) && starts_with_number(rest) &&
-        resembles_word(first_token(rest), numeral.digit_count, 4)) {
+        resembles_word(first_token(rest), notation.digit_count, 4)) {
       break;
     }
     if ((text[at] != ':' && text[at] != '=') || !starts_with_number(rest.substr(1))) continue;
@@ -102,13 +102,13 @@ LineFault bad_digits(std::string_view token, unsigned digit_bits) {
   return fault;
 }
 
-LineFault too_wide(std::string_view token, const Numeral& numeral, unsigned max_bits) {
+LineFault too_wide(std::string_view token, const Notation& notation, unsigned max_bits) {
   LineFault fault{Errc::word_too_wide, token,
                   excerpt(token) + " is wider than " + std::to_string(max_bits) + " bits"};
-  const std::size_t bits = token.size() * numeral.digit_bits;
-  if (max_bits != numeral.size.bits()) {
+  const std::size_t bits = token.size() * notation.digit_bits;
+  if (max_bits != notation.size.bits()) {
     fault.cause += ", the half of a word beside \",,\"";
-  } else if (numeral.digit_bits == 4 && token.size() == numeral.size.octal_digits() &&
+  } else if (notation.digit_bits == 4 && token.size() == notation.size.octal_digits() &&
              all_digits(token, 8)) {
     fault.suggestions = {{"if the words are octal", Setting::format, "oct"}};
   } else if (all_digits(token, 16) && bits <= WordSize::max_bits) {
@@ -120,10 +120,10 @@ LineFault too_wide(std::string_view token, const Numeral& numeral, unsigned max_
 }
 
 /// Shifts the number into the low `bits` of `word`.
-std::optional<LineFault> append_number(std::string_view token, const Numeral& numeral,
+std::optional<LineFault> append_number(std::string_view token, const Notation& notation,
                                        unsigned bits, Word& word) {
   const unsigned prefix_bits = prefix_digit_bits(token);
-  const unsigned digit_bits = prefix_bits != 0 ? prefix_bits : numeral.digit_bits;
+  const unsigned digit_bits = prefix_bits != 0 ? prefix_bits : notation.digit_bits;
   const std::string_view digits = digits_of(token);
   if (!token.empty() && !all_digits(digits, 1U << digit_bits)) {
     return bad_digits(token, digit_bits);
@@ -135,18 +135,18 @@ std::optional<LineFault> append_number(std::string_view token, const Numeral& nu
     value = value << digit_bits | digit_value(digit);
   }
   if (overflow || value > low_bits(bits)) {
-    return too_wide(token, numeral, bits);
+    return too_wide(token, notation, bits);
   }
   word = bits == 64 ? value : word << bits | value;
   return std::nullopt;
 }
 
 /// A semicolon right between two words would silently make a comment of the second.
-bool hides_word(std::string_view line, std::size_t at, const Numeral& numeral) noexcept {
+bool hides_word(std::string_view line, std::size_t at, const Notation& notation) noexcept {
   if (line[at] != ';' || at == 0 || !is_alphanumeric(line[at - 1])) return false;
   const std::string_view rest = trim(line.substr(at + 1));
   const std::string_view next = rest.substr(0, token_end(rest, 0));
-  return next.size() >= numeral.digit_count && all_digits(next, 1U << numeral.digit_bits);
+  return next.size() >= notation.digit_count && all_digits(next, 1U << notation.digit_bits);
 }
 
 }  // namespace
@@ -189,7 +189,7 @@ std::size_t WordLineSplitter::take_label(WordLine& line) noexcept {
   const std::string_view rest = trim(text.substr(first.size()));
   if (const std::string_view mark = first_token(rest);
       (mark == ":" || mark == "=") && all_digits(digits_of(first), 16) &&
-      !resembles_word(first, numeral_.digit_count, 4)) {
+      !resembles_word(first, notation_.digit_count, 4)) {
     const std::size_t length = line.column_of(mark) + 1 - at;
     return take(Label::address, length, length - first.size());
   }
@@ -201,11 +201,11 @@ std::size_t WordLineSplitter::take_label(WordLine& line) noexcept {
     const std::string_view value = trim(text.substr(equals + 1));
     if (value.starts_with('{') || value.starts_with('[')) return at + equals + 1;
   }
-  if (const std::size_t length = name_length(text, numeral_); length != 0) {
+  if (const std::size_t length = name_length(text, notation_); length != 0) {
     return take(Label::name, length);
   }
   const bool is_name = std::ranges::any_of(first, is_alphanumeric) && starts_with_number(rest) &&
-                       !resembles_word(first, numeral_.digit_count, numeral_.digit_bits);
+                       !resembles_word(first, notation_.digit_count, notation_.digit_bits);
   return is_name ? take(Label::bare_name, first.size()) : at;
 }
 
@@ -218,7 +218,7 @@ WordLine WordLineSplitter::split(std::string_view text, std::size_t number, bool
     at = skip_filler(text, at);
     if (at == text.size()) break;
     if (starts_comment(text.substr(at))) {
-      if (!hides_word(text, at, numeral_)) break;
+      if (!hides_word(text, at, notation_)) break;
       line.fault = {Errc::bad_syntax, text.substr(at),
                     "';' starts a comment, but a word follows it; separate words with spaces or "
                     "commas"};
@@ -274,17 +274,17 @@ bool resembles_word(std::string_view token, std::size_t digit_count, unsigned di
   return true;
 }
 
-std::optional<LineFault> parse_word(std::string_view token, const Numeral& numeral, Word& word) {
-  const unsigned bits = numeral.size.bits();
+std::optional<LineFault> parse_word(std::string_view token, const Notation& notation, Word& word) {
+  const unsigned bits = notation.size.bits();
   word = 0;
   const std::size_t commas = token.find(",,");
-  if (commas == npos) return append_number(token, numeral, bits, word);
+  if (commas == npos) return append_number(token, notation, bits, word);
   if (bits % 2 != 0) {
     return LineFault{Errc::bad_syntax, token,
                      excerpt(token) + " has halves, but the word size is odd"};
   }
-  if (auto fault = append_number(token.substr(0, commas), numeral, bits / 2, word)) return fault;
-  return append_number(token.substr(commas + 2), numeral, bits / 2, word);
+  if (auto fault = append_number(token.substr(0, commas), notation, bits / 2, word)) return fault;
+  return append_number(token.substr(commas + 2), notation, bits / 2, word);
 }
 
 }  // namespace imp::detail

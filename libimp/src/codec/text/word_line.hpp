@@ -50,8 +50,8 @@ struct WordLine {
 
 class WordLineSplitter {
  public:
-  WordLineSplitter(const Numeral& numeral, std::size_t max_numbers) noexcept
-      : numeral_(numeral), max_numbers_(max_numbers) {}
+  WordLineSplitter(const Notation& notation, std::size_t max_numbers) noexcept
+      : notation_(notation), max_numbers_(max_numbers) {}
 
   /// Stops after `max_numbers`. Under a line with text at its right, what follows the numbers may
   /// be characters too, so there "/*", ";" and ",," are only text.
@@ -62,7 +62,7 @@ class WordLineSplitter {
   std::size_t skip_filler(std::string_view line, std::size_t at) noexcept;
   std::size_t take_label(WordLine& line) noexcept;
 
-  Numeral numeral_;
+  Notation notation_;
   std::size_t max_numbers_;
   bool inside_comment_ = false;
 };
@@ -74,6 +74,6 @@ std::string_view digits_of(std::string_view number) noexcept;
 bool resembles_word(std::string_view token, std::size_t digit_count, unsigned digit_bits) noexcept;
 
 /// Sets `word`, or says why the token is none.
-std::optional<LineFault> parse_word(std::string_view token, const Numeral& numeral, Word& word);
+std::optional<LineFault> parse_word(std::string_view token, const Notation& notation, Word& word);
 
 }  // namespace imp::detail

@@ -20,7 +20,7 @@ constexpr std::size_t max_held_bytes = 1 << 18;
 constexpr std::size_t max_words_at_address = 64;
 
 /// A skipped line among a message's words.
-struct Gap {
+struct SkippedLine {
   Prose prose;
   std::size_t line;
   std::string text;
@@ -29,13 +29,13 @@ struct Gap {
 class TextWordReader final : public WordFileReader {
  public:
   TextWordReader(Input& input, WordSize size, const WordFileOptions& options, Reporter report)
-      : numeral_(size, options.format),
+      : notation_(size, options.format),
         options_(options),
         max_words_(max_word_count(size, options.max_bits)),
         lines_(input, (1 << 20) + max_words_ * (size.octal_digits() + 4)),
-        splitter_(numeral_, max_words_ + 1024),
+        splitter_(notation_, max_words_ + 1024),
         report_(std::move(report)),
-        progress_{Spelling(numeral_)},
+        progress_{Spelling(notation_)},
         may_be_plain_(options.first_column != FirstColumn::addresses && !options.skips_characters) {
     expect_next_message();
   }
@@ -53,10 +53,10 @@ class TextWordReader final : public WordFileReader {
     Stage stage = Stage::before_words;
     std::optional<DumpLayout> layout{};
     std::size_t line_count = 0;
-    std::size_t byte_count = 0;  ///< Held, or passed over since a refusal.
-    bool has_text = false;       ///< At the right of some line's numbers.
-    std::optional<Gap> gap{};    ///< Since the latest line of words.
-    std::string name{};          ///< Of the latest line of words.
+    std::size_t byte_count = 0;        ///< Held, or passed over since a refusal.
+    bool has_text = false;             ///< At the right of some line's numbers.
+    std::optional<SkippedLine> gap{};  ///< Since the latest line of words.
+    std::string name{};                ///< Of the latest line of words.
 
     // Of the latest line that was read and had an address or a name.
     Label label_kind = Label::none;
@@ -70,7 +70,7 @@ class TextWordReader final : public WordFileReader {
     if (!expects_regular_message_) return false;
     const std::string_view text = lines_.whole_lines();
     message.words.clear();
-    const RegularRun run = detail::read_regular_lines(text, numeral_, message.words);
+    const RegularRun run = detail::read_regular_lines(text, notation_, message.words);
     if (run.byte_count == 0 || run.byte_count >= text.size() || text[run.byte_count] != '\n' ||
         message.words.size() > max_words_) {
       return false;
@@ -88,7 +88,7 @@ class TextWordReader final : public WordFileReader {
                                   WordMessage& message) const noexcept {
     if (options_.first_column == FirstColumn::words) return true;
     message.may_start_with_address = run.line_count == 1;
-    return run.line_count == 1 || !starts_counting(text, message.words, numeral_);
+    return run.line_count == 1 || !starts_counting(text, message.words, notation_);
   }
 
   bool read_regular_line_as_message(WordMessage& message) {
@@ -99,7 +99,7 @@ class TextWordReader final : public WordFileReader {
     const std::string_view line = text.substr(0, text.find('\n'));
     message.words.clear();
     if (line.empty() ||
-        read_regular_words(line, numeral_, message.words).byte_count != line.size() ||
+        read_regular_words(line, notation_, message.words).byte_count != line.size() ||
         message.words.size() > max_words_) {
       return false;
     }
@@ -128,7 +128,7 @@ class TextWordReader final : public WordFileReader {
   bool read_message(WordMessage& message) {
     message.words.clear();
     message.may_start_with_address = false;
-    progress_ = {Spelling(numeral_)};
+    progress_ = {Spelling(notation_)};
     const MessageEnd end = options_.message_end;
     for (Line line; !(ended_ = !lines_.next(line));) {
       const bool is_blank =
@@ -155,7 +155,7 @@ class TextWordReader final : public WordFileReader {
 
   void read_regular_lines(WordMessage& message) {
     const std::string_view text = lines_.whole_lines();
-    const RegularRun run = detail::read_regular_lines(text, numeral_, message.words);
+    const RegularRun run = detail::read_regular_lines(text, notation_, message.words);
     lines_.skip(run.byte_count, run.line_count);
     if (run.line_count != 0) count_regular(text.substr(0, run.byte_count), message);
   }
@@ -167,7 +167,7 @@ class TextWordReader final : public WordFileReader {
     if ((!is_first && !takes_regular_lines()) || line.too_long) return false;
     const std::size_t before = message.words.size();
     const bool is_regular =
-        read_regular_words(line.text, numeral_, message.words).byte_count == line.text.size();
+        read_regular_words(line.text, notation_, message.words).byte_count == line.text.size();
     const std::size_t count = message.words.size() - before;
     if (!is_regular || (is_first && count > 1 && count <= max_words_at_address)) {
       message.words.resize(before);
@@ -176,7 +176,7 @@ class TextWordReader final : public WordFileReader {
     if (is_first) {
       begin(line, message);
       progress_.stage = Stage::reading;
-      progress_.layout.emplace(numeral_);
+      progress_.layout.emplace(notation_);
     }
     message.may_start_with_address = is_first && options_.first_column == FirstColumn::automatic;
     count_regular(line.text, message);
@@ -224,8 +224,8 @@ class TextWordReader final : public WordFileReader {
     std::string text;
     for (const WordLine& line : held_) text.append(trim(line.text)).append("\n");
     std::vector<Word> words;
-    return read_regular_words(text, numeral_, words).line_count == 3 &&
-           !starts_counting(text, words, numeral_);
+    return read_regular_words(text, notation_, words).line_count == 3 &&
+           !starts_counting(text, words, notation_);
   }
 
   /// Whether the line has words, good or faulty. If it is prose, that is reported.
@@ -237,14 +237,14 @@ class TextWordReader final : public WordFileReader {
                         : follows_address_  ? Place::after_address
                                             : Place::after_words;
     const bool may_be_prose = place != Place::above_words || title_lines_ < max_title_lines;
-    if (const auto prose = may_be_prose ? prose_in(line, numeral_, place) : std::nullopt) {
+    if (const auto prose = may_be_prose ? prose_in(line, notation_, place) : std::nullopt) {
       skip(line, *prose);
       return false;
     }
     if (line.has_name()) {
       line.fault = {Errc::bad_syntax, line.label,
                     excerpt(line.label) +
-                        (numeral_.digit_bits == 3 ? " is not octal" : " is not hex") +
+                        (notation_.digit_bits == 3 ? " is not octal" : " is not hex") +
                         "; if words follow it, take it out; if not, put # in front"};
     }
     return true;
@@ -257,7 +257,7 @@ class TextWordReader final : public WordFileReader {
     if (numbers.size() > 2 && numbers[1].size() == numbers[2].size()) return true;
     Word word = 0;
     return line.stray.empty() && std::ranges::any_of(numbers, [&](std::string_view number) {
-             return !parse_word(number, numeral_, word) || digit_value(number.front()) < 10;
+             return !parse_word(number, notation_, word) || digit_value(number.front()) < 10;
            });
   }
 
@@ -265,7 +265,7 @@ class TextWordReader final : public WordFileReader {
     const bool is_first = progress_.stage == Stage::before_words;
     const bool is_in_place = is_first || !progress_.name.empty() ||
                              (line.label_kind == Label::name && !follows_address_);
-    const Evidence evidence = evidence_of_words(line, progress_.name, numeral_);
+    const Evidence evidence = evidence_of_words(line, progress_.name, notation_);
     if (!is_in_place || evidence == Evidence::none) return false;
     const std::string taken = "read the numbers after " + excerpt(line.label) + " as words";
     if (evidence == Evidence::weak) {
@@ -286,7 +286,7 @@ class TextWordReader final : public WordFileReader {
     }
     if (prose == Prose::omission) {
       if (!is_in_message) warn(line.number, explain_omission(text));
-    } else if (may_hold_words(line, numeral_, prose)) {
+    } else if (may_hold_words(line, notation_, prose)) {
       warn(line.number, "skipped " + text +
                             ", whose numbers may be words; if they are, take out the rest of the "
                             "line; if not, put # in front");
@@ -319,7 +319,7 @@ class TextWordReader final : public WordFileReader {
 
   void settle_layout(const WordMessage& message) {
     progress_.stage = Stage::reading;
-    const DumpLayout& layout = progress_.layout.emplace(held_, numeral_, options_);
+    const DumpLayout& layout = progress_.layout.emplace(held_, notation_, options_);
     if (const auto& refusal = layout.refusal()) {
       return refuse(*refusal);
     }
@@ -328,13 +328,14 @@ class TextWordReader final : public WordFileReader {
     }
   }
 
-  void read_words_of(const WordLine& line, const std::optional<Gap>& gap, WordMessage& message) {
+  void read_words_of(const WordLine& line, const std::optional<SkippedLine>& gap,
+                     WordMessage& message) {
     const DumpLayout& layout = *progress_.layout;
     const auto [address, groups, characters] = layout.parts_of(line);
     const std::size_t before = message.words.size();
     auto fault = append_words(groups, line.number, message.words);
     if (Word word = 0; !fault && !line.stray.empty() && characters.empty()) {
-      fault = parse_word(line.stray, numeral_, word);
+      fault = parse_word(line.stray, notation_, word);
     }
     if (line.fault) fault = line.fault;
     if (fault) {
@@ -352,7 +353,7 @@ class TextWordReader final : public WordFileReader {
     message.may_start_with_address = progress_.line_count++ == 0 && address.empty() &&
                                      !line.has_name() &&
                                      options_.first_column == FirstColumn::automatic;
-    if (check_joint(line, address, gap, before)) check_length(message);
+    if (check_continuity(line, address, gap, before)) check_length(message);
   }
 
   std::optional<LineFault> append_words(std::span<const std::string_view> groups, std::size_t line,
@@ -364,8 +365,8 @@ class TextWordReader final : public WordFileReader {
         joined += digits_of(groups[i]);
       }
       const std::string_view token = step > 1 ? joined : groups[at];
-      auto fault = parse_word(token, numeral_, words.emplace_back());
-      if (!fault && step > 1 && token.size() != numeral_.digit_count) {
+      auto fault = parse_word(token, notation_, words.emplace_back());
+      if (!fault && step > 1 && token.size() != notation_.digit_count) {
         fault = {Errc::cut_short, {}, "these groups make no whole word; add the missing digits"};
       }
       if (fault) {
@@ -379,8 +380,8 @@ class TextWordReader final : public WordFileReader {
 
   /// Checks that nothing is missing before this line, and that it starts no other message. False if
   /// the message is refused.
-  bool check_joint(const WordLine& line, std::string_view address, const std::optional<Gap>& gap,
-                   std::size_t words_before) {
+  bool check_continuity(const WordLine& line, std::string_view address,
+                        const std::optional<SkippedLine>& gap, std::size_t words_before) {
     const std::string previous = progress_.label;
     const std::optional<bool> follows = follow_label(line, address, words_before);
     if (follows == true) return true;
@@ -419,8 +420,8 @@ class TextWordReader final : public WordFileReader {
     }
     const auto ways =
         kind == Label::address
-            ? countings_between(previous, label, count, numeral_.size)
-            : countings_between_labels(previous, label, count, numeral_.size) & by_contents;
+            ? countings_between(previous, label, count, notation_.size)
+            : countings_between_labels(previous, label, count, notation_.size) & by_contents;
     if (!ways) return std::nullopt;
     // One way of counting must explain every step, or a missing line could pass for another way.
     const Countings kept = progress_.countings & *ways;
@@ -434,7 +435,7 @@ class TextWordReader final : public WordFileReader {
   }
 
   void end_message(const WordMessage& message) {
-    const std::optional<Gap>& gap = progress_.gap;
+    const std::optional<SkippedLine>& gap = progress_.gap;
     if (gap && gap->prose == Prose::omission) {
       return refuse(Errc::cut_short, {.line = gap->line}, explain_omission(gap->text));
     }
@@ -497,7 +498,7 @@ class TextWordReader final : public WordFileReader {
     report_(fault);
   }
 
-  Numeral numeral_;
+  Notation notation_;
   WordFileOptions options_;
   std::size_t max_words_;
   LineReader lines_;
@@ -510,7 +511,7 @@ class TextWordReader final : public WordFileReader {
   // The lines that wait for a layout, with the texts that they view and the gap before each.
   std::vector<WordLine> held_;
   std::deque<std::string> held_texts_;
-  std::vector<std::optional<Gap>> held_gaps_;
+  std::vector<std::optional<SkippedLine>> held_gaps_;
 
   std::size_t message_count_ = 0;
   std::size_t last_slow_message_ = 0;  // Any since then were regular, and had no addresses.

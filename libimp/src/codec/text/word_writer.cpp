@@ -60,7 +60,7 @@ void write_spaced(std::string& out, WordSize size, Word word, WordFormat format)
 
 std::size_t usual_words_per_line(WordSize size, WordFormat format) noexcept {
   if (format == WordFormat::oct && size.bits() == 36) return 1;
-  return 80 / (detail::Numeral(size, format).digit_count + 1);
+  return 80 / (detail::Notation(size, format).digit_count + 1);
 }
 
 /// `held` carries the `its` format's state from one part of a file to the next.
@@ -82,7 +82,7 @@ void write_part(std::string& out, WordSize size, std::span<const Word> words, Wo
     for (const Word word : words) write_spaced(out, size, word, format);
   } else {
     const std::size_t start = out.size();
-    out.resize(start + words.size() * (detail::Numeral(size, format).digit_count + 1));
+    out.resize(start + words.size() * (detail::Notation(size, format).digit_count + 1));
     write_word_text(out.data() + start, size, words, format, words_per_line);
   }
 }

@@ -11,9 +11,9 @@
 
 namespace imp::capture {
 
-class Strays {
+class ForeignDatagrams {
  public:
-  struct Stray {
+  struct Sample {
     std::uint64_t place;
     std::uint16_t port;
     bool is_ethernet;
@@ -29,11 +29,11 @@ class Strays {
   void add(const Packet& packet, std::uint64_t place) {
     if (first_.size() == max_channels) first_.clear();
     first_.try_emplace({packet.source, packet.destination},
-                       Stray{place, packet.source.port, is_ethernet(BitView(packet.payload))});
+                       Sample{place, packet.source.port, is_ethernet(BitView(packet.payload))});
   }
 
   /// In either direction.
-  [[nodiscard]] std::optional<Stray> between(const Ends& ends) const {
+  [[nodiscard]] std::optional<Sample> between(const Ends& ends) const {
     auto found = first_.find(ends);
     if (found == first_.end()) found = first_.find({ends[1], ends[0]});
     return found == first_.end() ? std::nullopt : std::optional(found->second);
@@ -46,7 +46,7 @@ class Strays {
     return std::ranges::count(types, frame.read(96, 16)) != 0;
   }
 
-  std::unordered_map<Ends, Stray, EndsHash> first_;
+  std::unordered_map<Ends, Sample, EndsHash> first_;
 };
 
 }  // namespace imp::capture
