@@ -1,8 +1,8 @@
 imp_add_program(imptool
   main.cpp
   cli/filter.cpp cli/manual.cpp cli/options.cpp cli/suggestions.cpp
-  io/console.cpp io/escape.cpp io/files.cpp io/memory.cpp io/output.cpp io/text.cpp
-  inputs/naming.cpp inputs/network_option.cpp inputs/reading.cpp inputs/replay_source.cpp
+  io/console.cpp io/escape.cpp io/files.cpp io/remembered_network.cpp io/output.cpp io/text.cpp
+  inputs/naming.cpp inputs/network_option.cpp inputs/input_reader.cpp inputs/replay_source.cpp
   inputs/served_network.cpp inputs/capture_analysis.cpp
   commands/check.cpp commands/connections.cpp commands/convert.cpp commands/divisor.cpp
   commands/dump.cpp commands/follow.cpp commands/pad.cpp commands/sim.cpp

@@ -40,7 +40,7 @@ class Check final : public Command {
     if (filter_.names_hosts() && analysis.analyzer().hosts().links_without_address() != 0) {
       console.warn("--host cannot match a link whose own address is not known; --address gives it");
     }
-    analysis.reading().tell(console);
+    analysis.input_reader().tell(console);
     if (errors != 0) console.error("the check found " + counted(errors, "error"));
   }
 
@@ -49,17 +49,17 @@ class Check final : public Command {
     const imp::analysis::Findings& findings = analysis.analyzer().findings();
     for (const imp::analysis::Finding& finding : findings.sorted()) {
       if (!json_) {
-        write_lines(out, finding, analysis.legend());
+        write_lines(out, finding, analysis.labeller());
         continue;
       }
-      write_json(out, finding, analysis.legend());
+      write_json(out, finding, analysis.labeller());
       out << '\n';
     }
     if (!json_) {
-      return write_summary_lines(out, analysis.analyzer().summary(), findings, analysis.legend());
+      return write_summary_lines(out, analysis.analyzer().summary(), findings, analysis.labeller());
     }
     write_summary_json(out << R"({"summary":)", analysis.analyzer().summary(), findings,
-                       analysis.legend());
+                       analysis.labeller());
     out << "}\n";
   }
 

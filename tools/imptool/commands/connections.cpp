@@ -5,12 +5,13 @@
 namespace imptool {
 namespace {
 
-void tell_of_inferences(const Legend& legend, Console& console) {
+void tell_of_inferences(const Labeller& labeller, Console& console) {
   std::string list;
-  for (std::size_t i = 0; i < legend.hosts.link_count(); ++i) {
+  for (std::size_t i = 0; i < labeller.hosts.link_count(); ++i) {
     const auto host = static_cast<imp::analysis::HostId>(i);
-    if (legend.hosts.is_inferred(host)) {
-      list += (list.empty() ? "" : ", ") + legend.label(host) + " on " + legend.hosts.channel(host);
+    if (labeller.hosts.is_inferred(host)) {
+      list +=
+          (list.empty() ? "" : ", ") + labeller.label(host) + " on " + labeller.hosts.channel(host);
     }
   }
   if (!list.empty()) console.say("addresses inferred from like texts: " + list);
@@ -33,18 +34,18 @@ class Connections final : public Command {
   void run(Console& console) override {
     if (!captures_.naming.load(console)) return;
     Output output(output_path_, or_standard_input(captures_.paths));
-    const Legend* legend = nullptr;
+    const Labeller* labeller = nullptr;
     CaptureAnalysis analysis(captures_,
                              {.on_connection = [&](const imp::analysis::Connection& connection) {
                                if (json_) {
-                                 write_json(output.text(), connection, *legend);
+                                 write_json(output.text(), connection, *labeller);
                                } else {
-                                 describe(output.text(), connection, *legend);
+                                 describe(output.text(), connection, *labeller);
                                }
                                output.text() << '\n';
                                output.next();
                              }});
-    legend = &analysis.legend();
+    labeller = &analysis.labeller();
     analysis.run(console, output);
     finish_output(output, console);
     for (const imp::analysis::Finding& finding : analysis.analyzer().findings().sorted()) {
@@ -53,8 +54,8 @@ class Connections final : public Command {
         console.warn(finding.advice.cause);
       }
     }
-    tell_of_inferences(analysis.legend(), console);
-    analysis.reading().tell(
+    tell_of_inferences(analysis.labeller(), console);
+    analysis.input_reader().tell(
         console, counted(analysis.analyzer().summary().connections, "connection") + " in ");
   }
 

@@ -39,14 +39,14 @@ class Convert final : public Command {
       throw UsageError("--address is for .impcap; a pcap has nowhere to keep it");
     }
     CaptureOutput capture(output_path_, {input_path_}, Output::Mode::whole, is_pcap);
-    Reading reading(read_);
+    InputReader input_reader(read_);
     imp::analysis::Hosts stated;
     captures_.state_addresses(stated);
     bool has_message = false;
     read_inputs({input_path_}, console, capture.output(), [&](imp::Input& input) {
-      reading.read(input, console, [&](const Item& item) {
+      input_reader.read(input, console, [&](const Item& item) {
         has_message |= item.record.is_message();
-        reading.count_misreading(item);
+        input_reader.count_doubt_about_words(item);
         if (is_pcap) drop_host_fill(item.record, item.decoded);
         record_padding(item.record);
         // A link that is named for its host needs no flag when it is read again.
@@ -59,7 +59,7 @@ class Convert final : public Command {
     });
     captures_.check_addresses(stated, console);
     if (has_message || !console.has_errors()) capture.finish(console);
-    reading.tell(console);
+    input_reader.tell(console);
   }
 
  private:

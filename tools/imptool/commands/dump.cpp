@@ -45,9 +45,9 @@ class Dump final : public Command {
     // Long enough for a modem line to show itself, which it does at least once a second.
     if (!svg_) read_.max_wait = std::chrono::seconds(2);
     read_inputs(paths, console, output, [&](imp::Input& input) {
-      reading_.read(input, console, [&](const Item& item) {
-        if (!item.record.is_message()) return reading_.pass_over("ready-line changes");
-        reading_.count_misreading(item);
+      input_reader_.read(input, console, [&](const Item& item) {
+        if (!item.record.is_message()) return input_reader_.pass_over("ready-line changes");
+        input_reader_.count_doubt_about_words(item);
         show(item, output);
       });
     });
@@ -55,14 +55,15 @@ class Dump final : public Command {
     if (svg_ && (has_shown_ || !console.has_errors())) ladder_.write(output.text());
     finish_output(output, console);
     if (ladder_.left_out() != 0) {
-      reading_.pass_over("messages past the diagram's limit; --host, --link and --type narrow it",
-                         ladder_.left_out());
+      input_reader_.pass_over(
+          "messages past the diagram's limit; --host, --link and --type narrow it",
+          ladder_.left_out());
     }
-    reading_.tell(console);
+    input_reader_.tell(console);
   }
 
  private:
-  Shown shown_of(const Item& item) {
+  ShownMessage shown_of(const Item& item) {
     return {item.record,
             item.decoded,
             read_.decode.era,
@@ -82,20 +83,20 @@ class Dump final : public Command {
     Page page;
     CaptureAnalysis analysis(captures_, page.observer());
     analysis.run(console, output, [&](const Item& item) {
-      if (!item.record.is_message()) return analysis.reading().pass_over("ready-line changes");
-      const Shown shown = shown_of(item);
+      if (!item.record.is_message()) return analysis.input_reader().pass_over("ready-line changes");
+      const ShownMessage shown = shown_of(item);
       if (!filter_.passes(item.decoded.leader)) {
-        return analysis.reading().pass_over("messages filtered out");
+        return analysis.input_reader().pass_over("messages filtered out");
       }
       if (!page.add(shown, analysis.analyzer().hosts())) {
-        analysis.reading().pass_over(
+        analysis.input_reader().pass_over(
             "messages past the page's limit; --host, --link and --type narrow it");
       }
     });
-    analysis.reading().tell(console);
+    analysis.input_reader().tell(console);
     if (analysis.analyzer().summary().messages != 0 || !console.has_errors()) {
       page.write(output, {or_standard_input(captures_.paths), filter_.flags(), console.kept()},
-                 analysis.analyzer(), analysis.legend());
+                 analysis.analyzer(), analysis.labeller());
     }
     finish_output(output, console);
   }
@@ -103,8 +104,8 @@ class Dump final : public Command {
   void show(const Item& item, Output& output) {
     const imp::Record& record = item.record;
     const imp::Decoded& decoded = item.decoded;
-    const Shown shown = shown_of(item);
-    if (!filter_.passes(decoded.leader)) return reading_.pass_over("messages filtered out");
+    const ShownMessage shown = shown_of(item);
+    if (!filter_.passes(decoded.leader)) return input_reader_.pass_over("messages filtered out");
     has_shown_ = true;
     if (svg_) return ladder_.add(shown);
     if (json_) {
@@ -134,7 +135,7 @@ class Dump final : public Command {
   bool explain_ = false;
   std::string output_path_;
 
-  Reading reading_{read_};
+  InputReader input_reader_{read_};
   imp::analysis::Hosts stated_;
   Ladder ladder_;
   Clock clock_;

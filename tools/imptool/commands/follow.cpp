@@ -54,7 +54,7 @@ class Follow final : public Command {
     check_usage();
     if (!captures_.naming.load(console)) return;
     Output output(output_path_, or_standard_input(captures_.paths));
-    const Legend* legend = nullptr;
+    const Labeller* labeller = nullptr;
     const auto on_data = [&](const Connection& connection, const Piece& piece) {
       if (!is_wanted(connection)) return;
       if (!piece.fault.empty()) {
@@ -66,7 +66,7 @@ class Follow final : public Command {
                             connection.number, piece.fault)});
       }
       if (!connection.byte_size) return;
-      if (!writer_) writer_ = open_writer(output, *connection.byte_size, *legend);
+      if (!writer_) writer_ = open_writer(output, *connection.byte_size, *labeller);
       writer_->write(connection, piece);
       output.next();
     };
@@ -74,19 +74,19 @@ class Follow final : public Command {
         captures_, {.on_data = on_data, .on_connection = [&](const Connection& connection) {
                       tell_end(connection, console);
                     }});
-    legend = &analysis.legend();
+    labeller = &analysis.labeller();
     analysis.run(console, output);
     const std::uint64_t count = analysis.analyzer().summary().connections;
     if (*wanted_.rbegin() > count && (count != 0 || !console.has_errors())) {
       console.error(
           fmt::format("there is no connection {}; the capture has {}", *wanted_.rbegin(), count));
     } else if (!writer_ && !console.has_errors()) {
-      writer_ = open_writer(output, 36, *legend);
+      writer_ = open_writer(output, 36, *labeller);
       console.say("the capture shows no data there");
     }
     if (writer_) writer_->finish(console);
     finish_output(output, console);
-    analysis.reading().tell_doubts(console);
+    analysis.input_reader().tell_doubts(console);
   }
 
  private:
@@ -110,7 +110,7 @@ class Follow final : public Command {
   }
 
   std::unique_ptr<StreamWriter> open_writer(Output& output, unsigned byte_size,
-                                            const Legend& legend) const {
+                                            const Labeller& labeller) const {
     const StreamForm form =
         to_.value_or(byte_size == 8 ? StreamForm(AsText{}) : imp::WordFormat::oct);
     if (const auto* format = std::get_if<imp::MessageFormat>(&form)) {
@@ -119,7 +119,7 @@ class Follow final : public Command {
     if (const auto* format = std::get_if<imp::WordFormat>(&form)) {
       return write_word_file(output, *format, word_bits_ != 0 ? word_bits_ : byte_size);
     }
-    return write_transcript(output, interleaves() ? &legend : nullptr);
+    return write_transcript(output, interleaves() ? &labeller : nullptr);
   }
 
   void tell_end(const Connection& connection, Console& console) const {

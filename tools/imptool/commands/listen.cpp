@@ -10,7 +10,7 @@ using imp::net::Session;
 class Sink : public std::enable_shared_from_this<Sink> {
  public:
   Sink(LiveHost& live, Session session, bool echoes)
-      : host_options_(live), session_(std::move(session)), echoes_(echoes) {}
+      : live_(live), session_(std::move(session)), echoes_(echoes) {}
 
   void read() {
     session_.async_read_bits(
@@ -32,14 +32,14 @@ class Sink : public std::enable_shared_from_this<Sink> {
   }
 
   void end(ErrorCode error) {
-    if (error == asio::error::eof || host_options_.is_stopping()) return;
-    host_options_.warn("the session with host " + to_string(session_.peer()) +
-                       (error == asio::error::broken_pipe
-                            ? " was closed before its echo was whole"
-                            : " broke: " + host_options_.explain(error, session_.peer())));
+    if (error == asio::error::eof || live_.is_stopping()) return;
+    live_.warn("the session with host " + to_string(session_.peer()) +
+               (error == asio::error::broken_pipe
+                    ? " was closed before its echo was whole"
+                    : " broke: " + live_.explain(error, session_.peer())));
   }
 
-  LiveHost& host_options_;
+  LiveHost& live_;
   Session session_;
   bool echoes_;
   std::array<std::uint8_t, 16384> room_{};
@@ -81,7 +81,7 @@ class Listen final : public Command {
     std::optional<Bridge> bridge;
     if (target_) {
       bridge.emplace(live, terminal_.wait.value_or(default_wait), socket_)
-          .aim(target_->peer_host, target_->peer_port);
+          .set_target(target_->peer_host, target_->peer_port);
     }
     imp::host::ListenOptions options{terminal_.byte_size};
     if (!echoes_ && !discards_) options.byte_size = terminal_.byte_size.value_or(8);

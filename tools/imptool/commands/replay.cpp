@@ -14,7 +14,7 @@
 #include "imp/host/icp.hpp"
 #include "imp/replay/director.hpp"
 #include "imp/replay/recording.hpp"
-#include "inputs/reading.hpp"
+#include "inputs/input_reader.hpp"
 #include "live/recorder.hpp"
 
 namespace imptool {
@@ -153,7 +153,7 @@ class Replay final : public Command {
       if (is_interrupted) links.front().cancel();
     });
     imp::Input input = recording->open();
-    imp::capture::Reader reader = Reading(read_).open(input, console.reporter());
+    imp::capture::Reader reader = InputReader(read_).open(input, console.reporter());
     const auto feed = [&](imp::Record& record) { return read_next(reader, record, console); };
     async_replay(played, feed, options_,
                  [&](imp::net::ErrorCode error, const imp::replay::ReplayReport& report) {
@@ -212,7 +212,7 @@ class Replay final : public Command {
     imp::Input input = recording.open();
     std::optional<imp::replay::PeerCall> call;
     try {
-      auto reader = Reading(read_).open(input, [](const imp::Diagnostic& /*fault*/) {});
+      auto reader = InputReader(read_).open(input, [](const imp::Diagnostic& /*fault*/) {});
       const auto feed = [&](imp::Record& record) { return read_attached(reader, record); };
       call = find_first_call(feed, options_);
     } catch (const imp::Error&) {
@@ -309,7 +309,7 @@ class Replay final : public Command {
     try {
       // Faults are told when the replay reaches them.
       for (const imp::Record& record :
-           Reading(read_).open(input, [](const imp::Diagnostic& /*fault*/) {})) {
+           InputReader(read_).open(input, [](const imp::Diagnostic& /*fault*/) {})) {
         const bool has_room = counts.size() < imp::max_channels || counts.contains(record.channel);
         if (record.is_message() && has_room) ++counts[record.channel];
       }

@@ -12,8 +12,8 @@
 #include "imp/net/network_file.hpp"
 #include "inputs/served_network.hpp"
 #include "io/files.hpp"
-#include "io/memory.hpp"
-#include "live/notice_board.hpp"
+#include "io/remembered_network.hpp"
+#include "live/notice_limiter.hpp"
 #include "live/recorder.hpp"
 
 namespace imptool {
@@ -54,7 +54,7 @@ class Serve final : public Command {
                 capture_path_);
     syntax.text("--remember", "FILE",
                 "Keep what is learnt of the hosts in this file, for the next start",
-                sources_.memory_path);
+                sources_.remember_path);
     syntax.purpose = purpose::reports;
     syntax.option(
         "--reports-to", "ADDRESS", "Send each IMP's status and throughput to this host",
@@ -75,24 +75,24 @@ class Serve final : public Command {
     asio::io_context io(1);
     asio::signal_set signals(io, SIGINT, SIGTERM);
     // Ports first: if one is in use, no file has been touched.
-    std::vector<imp::net::Link> links;
+    std::vector<imp::net::Link> host_links;
     for (imp::config::Attachment& attachment : network_.attachments) {
       attachment.addresses.local_host = local_host_;
-      links.push_back(open_attachment(io.get_executor(), attachment));
-      attachment.addresses.local_port = links.back().local_port();
+      host_links.push_back(open_attachment(io.get_executor(), attachment));
+      attachment.addresses.local_port = host_links.back().local_port();
     }
     imp::net::ServerOptions options{.network = network_.scenario.network,
                                     .reports = network_.reports,
                                     .neighbours = network_.neighbours};
     std::vector<std::string> kept_files = sources_.paths;
-    std::optional<Memory> memory;
-    Chore remember(io, 50ms, [&] { memory->save(); });
-    if (!sources_.memory_path.empty()) {
-      memory.emplace(sources_.memory_path, network_, kept_files, console);
-      kept_files.push_back(sources_.memory_path);
+    std::optional<RememberedNetwork> remembered;
+    DeferredAction remember(io, 50ms, [&] { remembered->save(); });
+    if (!sources_.remember_path.empty()) {
+      remembered.emplace(sources_.remember_path, network_, kept_files, console);
+      kept_files.push_back(sources_.remember_path);
       options.on_learnt = [&](imp::HostAddress host, const imp::link::PortOptions& port) {
-        memory->learn(host, port);
-        remember.ask();
+        remembered->learn(host, port);
+        remember.request();
       };
     }
     std::optional<Recorder> recorder;
@@ -100,7 +100,7 @@ class Serve final : public Command {
       recorder.emplace(io, capture_path_, kept_files, console);
       options.on_record = record_with(*recorder);
     }
-    NoticeBoard notices(console);
+    NoticeLimiter notices(console);
     options.on_notice = [&](imp::HostAddress host, const imp::Diagnostic& notice) {
       notices.post(notice.severity,
                    "host " + to_string(host) + ' ' + with_flags(notice.cause, notice.suggestions));
@@ -108,13 +108,13 @@ class Serve final : public Command {
 
     imp::net::Server server(io.get_executor(), std::move(options));
     for (const std::uint16_t number : network_.imps) server.add_imp(number);
-    for (std::size_t i = 0; i < links.size(); ++i) {
+    for (std::size_t i = 0; i < host_links.size(); ++i) {
       const imp::config::Attachment& host = network_.attachments[i];
-      server.attach(host.address, std::move(links[i]), host.port);
+      server.attach(host.address, std::move(host_links[i]), host.port);
     }
     signals.async_wait([&](ErrorCode /*error*/, int /*signal*/) {
       server.finish([&] {
-        remember.hurry();
+        remember.run_early();
         if (recorder) recorder->finish();
       });
     });

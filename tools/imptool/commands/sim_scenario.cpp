@@ -15,7 +15,7 @@ std::uint64_t repeated(std::uint64_t count, std::uint64_t times) noexcept {
   return count > UINT64_MAX / times ? UINT64_MAX : count * times;
 }
 
-void warn_of_islands(const imp::link::Scenario& scenario, Console& console) {
+void warn_of_isolated_hosts(const imp::link::Scenario& scenario, Console& console) {
   if (scenario.network.lines.empty()) return;
   std::set<std::uint16_t> joined;
   for (const imp::link::Line& line : scenario.network.lines) joined.insert({line.from, line.to});
@@ -61,7 +61,7 @@ std::optional<imp::link::Scenario> load_scenario(const std::string& network_path
     if (!recording) return std::nullopt;
     scenario = with_recording(std::move(*scenario), std::move(*recording));
   }
-  warn_of_islands(*scenario, console);
+  warn_of_isolated_hosts(*scenario, console);
   for (auto& traffic : scenario->traffic) traffic.count = repeated(traffic.count, repeat);
   for (auto& stream : scenario->streams) stream.bytes = repeated(stream.bytes, repeat);
   return scenario;

@@ -5,7 +5,7 @@
 #include "cli/suggestions.hpp"
 #include "imp/codec/message_file.hpp"
 #include "imp/message/names.hpp"
-#include "inputs/reading.hpp"
+#include "inputs/input_reader.hpp"
 #include "io/files.hpp"
 #include "views/picture.hpp"
 
@@ -71,7 +71,7 @@ class Strip final : public Command {
  private:
   void read(imp::Input& input, Console& console, Output& output) {
     std::optional<imp::capture::Reader> reader;
-    if (!input.peek().empty()) reader = reading_.open(input, console.reporter());
+    if (!input.peek().empty()) reader = input_reader_.open(input, console.reporter());
     if (!reader && !read_.word_size) throw UsageError("the word size is needed: -w 36, say");
     const bool is_capture = reader && reader->format() != imp::capture::Format::words;
     if (!is_capture && read_.decode.padding == imp::PaddingRule::none) {
@@ -80,7 +80,8 @@ class Strip final : public Command {
     }
     has_read_capture_ |= is_capture;
     try {
-      if (reader) reading_.read(*reader, [&](const Item& item) { take(item, console, output); });
+      if (reader)
+        input_reader_.read(*reader, [&](const Item& item) { take(item, console, output); });
     } catch (const imp::Error& error) {
       // Only at its end does the reader know that an input was no log either.
       const bool lacks_word_size = is_capture && !reader->is_recognized() &&
@@ -95,10 +96,10 @@ class Strip final : public Command {
   void take(const Item& item, Console& console, Output& output) {
     const imp::Decoded& decoded = item.decoded;
     if (!item.record.is_message() || item.record.damage != imp::Damage::none) return;
-    if (!filter_.passes(decoded.leader)) return reading_.pass_over("messages filtered out");
+    if (!filter_.passes(decoded.leader)) return input_reader_.pass_over("messages filtered out");
     const bool has_text = decoded.leader && decoded.boundary != imp::Boundary::leader;
     if (!has_text && !is_word_dump(item.record) && !filter_.names_types()) {
-      return reading_.pass_over("messages that are not regular");
+      return input_reader_.pass_over("messages that are not regular");
     }
     if (decoded.doubt != Doubt::none && !allow_doubt(item, console)) return;
     if (decoded.message.bit_count() > read_.words.max_bits) {
@@ -108,7 +109,7 @@ class Strip final : public Command {
                              .suggestions = {{"to raise the limit", imp::Setting::max_bits}}});
     }
     if (decoded.has_trailing_bits()) {
-      reading_.pass_over("runs of bits after a message's end, which dump shows");
+      input_reader_.pass_over("runs of bits after a message's end, which dump shows");
     }
     if (explain_) draw_message(item, output);
     write(item, output.text());
@@ -118,14 +119,14 @@ class Strip final : public Command {
   bool allow_doubt(const Item& item, Console& console) {
     const Doubt doubt = item.decoded.doubt;
     if (strict_ || doubt == Doubt::no_padding_bit) {
-      console.report(reading_.explain(item, imp::Severity::error));
+      console.report(input_reader_.explain(item, imp::Severity::error));
       return false;
     }
     // The line of output cannot carry the mark, so each such message is named.
     if (doubt == Doubt::two_readings) {
-      console.report(reading_.explain(item, imp::Severity::warning));
+      console.report(input_reader_.explain(item, imp::Severity::warning));
     } else {
-      reading_.count_doubt(item);
+      input_reader_.count_doubt(item);
     }
     return true;
   }
@@ -180,8 +181,8 @@ class Strip final : public Command {
           "raw output does not show where a message ends, and zeros fill its last byte; --to hex "
           "is exact");
     }
-    if (has_read_capture_ || reading_.has_passed_over()) return reading_.tell(console);
-    reading_.tell_doubts(console);
+    if (has_read_capture_ || input_reader_.has_passed_over()) return input_reader_.tell(console);
+    input_reader_.tell_doubts(console);
   }
 
   std::vector<std::string> paths_;
@@ -192,7 +193,7 @@ class Strip final : public Command {
   bool strict_ = false;
   std::string output_path_;
 
-  Reading reading_{read_};
+  InputReader input_reader_{read_};
   std::string scratch_;
   std::uint64_t written_ = 0;
   bool has_ragged_end_ = false;

@@ -36,9 +36,9 @@ void Captures::check_addresses(const imp::analysis::Hosts& hosts, Console& conso
 
 CaptureAnalysis::CaptureAnalysis(const Captures& captures, imp::analysis::Observer observer)
     : captures_(captures),
-      reading_(captures.read),
+      input_reader_(captures.read),
       analyzer_(std::move(observer), captures.read.decode.era),
-      legend_{analyzer_.hosts(), clock_, captures.naming} {
+      labeller_{analyzer_.hosts(), clock_, captures.naming} {
   captures.state_addresses(analyzer_.hosts());
   analyzer_.hosts().set_spelling(
       [&captures](imp::HostAddress address) { return captures.naming.spell(address); });
@@ -51,11 +51,11 @@ void CaptureAnalysis::run(Console& console, Output& output,
     analyzer_.add(diagnostic);
   };
   read_inputs(or_standard_input(captures_.paths), console, output, [&](imp::Input& input) {
-    imp::capture::Reader reader = reading_.open(input, report);
-    reading_.read(reader, [&](const Item& item) {
+    imp::capture::Reader reader = input_reader_.open(input, report);
+    input_reader_.read(reader, [&](const Item& item) {
       if (item.record.is_message()) {
         clock_.since_first(item.record.time);
-        reading_.count_misreading(item);
+        input_reader_.count_doubt_about_words(item);
       }
       if (also) also(item);
       analyzer_.add(item.number, item.record, item.decoded);

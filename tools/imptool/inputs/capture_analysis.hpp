@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "cli/options.hpp"
+#include "input_reader.hpp"
 #include "io/output.hpp"
-#include "reading.hpp"
 #include "views/analysis.hpp"
 
 namespace imptool {
@@ -37,15 +37,15 @@ class CaptureAnalysis {
   void run(Console& console, Output& output, const std::function<void(const Item&)>& also = {});
 
   imp::analysis::Analyzer& analyzer() noexcept { return analyzer_; }
-  Reading& reading() noexcept { return reading_; }
-  [[nodiscard]] const Legend& legend() const noexcept { return legend_; }
+  InputReader& input_reader() noexcept { return input_reader_; }
+  [[nodiscard]] const Labeller& labeller() const noexcept { return labeller_; }
 
  private:
   const Captures& captures_;
-  Reading reading_;
+  InputReader input_reader_;
   Clock clock_;
   imp::analysis::Analyzer analyzer_;
-  Legend legend_;
+  Labeller labeller_;
 };
 
 }  // namespace imptool

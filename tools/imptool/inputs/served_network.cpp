@@ -7,7 +7,7 @@
 #include "cli/command.hpp"
 #include "imp/config/simh_files.hpp"
 #include "io/files.hpp"
-#include "io/memory.hpp"
+#include "io/remembered_network.hpp"
 #include "network_option.hpp"
 
 namespace imptool {
@@ -35,8 +35,8 @@ NetworkFile load_simh_files(const std::vector<std::string>& paths, Console& cons
 }
 
 /// Reads the network file among the paths, if there is one, and lists the others.
-NetworkFile sort_out(const NetworkSources& sources, std::vector<std::string>& simh_paths,
-                     Console& console) {
+NetworkFile load_network_file_among(const NetworkSources& sources,
+                                    std::vector<std::string>& simh_paths, Console& console) {
   const bool is_alone = sources.paths.size() == 1;
   const NetworkUse use =
       is_alone && sources.attachments.empty() ? NetworkUse::server : NetworkUse::part_of_server;
@@ -80,14 +80,14 @@ std::optional<NetworkFile> gather_network(const NetworkSources& sources, Console
       throw UsageError("host " + to_string(host.address) + " is attached twice");
     }
   }
-  std::optional<NetworkFile> memory;
-  if (!sources.memory_path.empty() && Memory::exists(sources.memory_path)) {
-    memory = load_network(sources.memory_path, NetworkUse::part_of_server, console);
-    if (!memory || (sources.paths.empty() && stated.empty())) return memory;
+  std::optional<NetworkFile> earlier;
+  if (!sources.remember_path.empty() && RememberedNetwork::exists(sources.remember_path)) {
+    earlier = load_network(sources.remember_path, NetworkUse::part_of_server, console);
+    if (!earlier || (sources.paths.empty() && stated.empty())) return earlier;
   }
 
   std::vector<std::string> simh_paths;
-  NetworkFile network = sort_out(sources, simh_paths, console);
+  NetworkFile network = load_network_file_among(sources, simh_paths, console);
   std::erase_if(network.attachments,
                 [&](const Attachment& host) { return stated.contains(host.address); });
   network.attachments.insert(network.attachments.begin(), sources.attachments.begin(),
@@ -96,8 +96,8 @@ std::optional<NetworkFile> gather_network(const NetworkSources& sources, Console
   if (!simh_paths.empty()) add_simh_network(network, load_simh_files(simh_paths, console), stated);
   if (console.has_errors()) return std::nullopt;
 
-  if (!memory) return network;
-  for (const Attachment& remembered : memory->attachments) {
+  if (!earlier) return network;
+  for (const Attachment& remembered : earlier->attachments) {
     const auto host =
         std::ranges::find(network.attachments, remembered.address, &Attachment::address);
     if (host != network.attachments.end()) {

@@ -14,7 +14,7 @@ struct NetworkSources {
   /// SIMH's command files, and at most one network file.
   std::vector<std::string> paths;
   std::vector<imp::config::Attachment> attachments;
-  std::string memory_path;
+  std::string remember_path;
 };
 
 /// A host's entry in the network file replaces that in a SIMH file, and --attach replaces both.

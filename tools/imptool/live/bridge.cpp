@@ -34,8 +34,8 @@ std::vector<tcp::endpoint> find_endpoints(asio::io_context& io, const std::strin
 
 class Bridge::State {
  public:
-  State(LiveHost& own_station, imp::Time wait, std::uint32_t service)
-      : live(own_station), acceptor(live.io), wait_(wait), service_(service), pause_(live.io) {
+  State(LiveHost& own_host, imp::Time wait, std::uint32_t service)
+      : live(own_host), acceptor(live.io), wait_(wait), service_(service), pause_(live.io) {
     live.on_stop = [this] {
       ErrorCode ignored;
       acceptor.close(ignored);
@@ -126,7 +126,7 @@ std::string Bridge::take_callers(const std::string& local_host, std::uint16_t po
   return name_of(acceptor.local_endpoint());
 }
 
-void Bridge::aim(const std::string& host, std::uint16_t port) {
+void Bridge::set_target(const std::string& host, std::uint16_t port) {
   state_->targets = find_endpoints(state_->live.io, host, port);
 }
 

@@ -17,7 +17,7 @@ class Bridge {
   std::string take_callers(const std::string& local_host, std::uint16_t port, imp::HostAddress peer,
                            std::function<void(Then<imp::net::Session>)> open);
   /// Where `forward` calls.
-  void aim(const std::string& host, std::uint16_t port);
+  void set_target(const std::string& host, std::uint16_t port);
   void forward(imp::net::Session session);
 
  private:

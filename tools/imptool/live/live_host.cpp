@@ -107,12 +107,12 @@ LiveHost::LiveHost(const LiveHostOptions& options, Console& console)
 imp::net::Host LiveHost::start_host(const LiveHostOptions& options, Console& console) {
   imp::config::Addresses addresses = options.attachment.addresses;
   addresses.local_host = options.local_host;
-  const imp::net::LinkOptions link_options{.ready = false,
-                                           .bits_per_second = options.attachment.bits_per_second};
+  const imp::net::LinkOptions host_link_options{
+      .ready = false, .bits_per_second = options.attachment.bits_per_second};
   // The port first: if it is in use, no file has been touched.
-  imp::net::Link link = options.attachment.is_tcp
-                            ? connect_tcp(io.get_executor(), addresses, link_options)
-                            : open_udp(io.get_executor(), addresses, link_options);
+  imp::net::Link host_link = options.attachment.is_tcp
+                                 ? connect_tcp(io.get_executor(), addresses, host_link_options)
+                                 : open_udp(io.get_executor(), addresses, host_link_options);
   const imp::link::PortOptions& port = options.attachment.port;
   imp::net::HostOptions own{
       {.word_size = options.word_size.value_or(imp::imp_word_size),
@@ -128,7 +128,8 @@ imp::net::Host LiveHost::start_host(const LiveHostOptions& options, Console& con
     if (options.capture_path == "-") throw UsageError("--capture needs a file here");
     recorder_.emplace(io, options.capture_path, std::vector<std::string>(), console);
   }
-  own.on_record = [this, channel = fmt::format("{}-{}", addresses.peer_port, link.local_port()),
+  own.on_record = [this,
+                   channel = fmt::format("{}-{}", addresses.peer_port, host_link.local_port()),
                    is_pcap = CaptureOutput::names_pcap(options.capture_path)](imp::Record& record) {
     if (record.direction == imp::Direction::to_host) note_arrival(record);
     if (!recorder_) return;
@@ -137,7 +138,7 @@ imp::net::Host LiveHost::start_host(const LiveHostOptions& options, Console& con
     recorder_->write(record);
   };
   own.ncp.buffer_bits = std::max(own.ncp.buffer_bits, options.allocation_bits.value_or(0));
-  return imp::net::Host(std::move(link), std::move(own));
+  return imp::net::Host(std::move(host_link), std::move(own));
 }
 
 void LiveHost::note_arrival(const imp::Record& record) {

@@ -8,7 +8,7 @@
 
 #include "cli/command.hpp"
 #include "imp/config/network_file.hpp"
-#include "notice_board.hpp"
+#include "notice_limiter.hpp"
 #include "recorder.hpp"
 
 namespace imptool {
@@ -63,7 +63,7 @@ class LiveHost : StandardDescriptors {
   void note_arrival(const imp::Record& record);
   [[nodiscard]] bool has_just_answered(imp::HostAddress peer) const;
 
-  NoticeBoard notices_;
+  NoticeLimiter notices_;
   std::optional<Recorder> recorder_;
   asio::signal_set signals_{io, SIGINT, SIGTERM};
   asio::steady_timer answer_timer_{io};

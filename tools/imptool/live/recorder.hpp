@@ -15,12 +15,13 @@ using namespace std::chrono_literals;
 using imp::net::ErrorCode;
 
 /// Does something soon after it is asked for, and once for all that is asked meanwhile.
-class Chore {
+class DeferredAction {
  public:
-  Chore(asio::io_context& io, std::chrono::milliseconds delay, std::function<void()> action)
+  DeferredAction(asio::io_context& io, std::chrono::milliseconds delay,
+                 std::function<void()> action)
       : timer_(io), delay_(delay), action_(std::move(action)) {}
 
-  void ask() {
+  void request() {
     if (std::exchange(is_due_, true)) return;
     timer_.expires_after(delay_);
     timer_.async_wait([this](ErrorCode /*cancelled*/) {
@@ -28,7 +29,7 @@ class Chore {
       action_();
     });
   }
-  void hurry() { timer_.cancel(); }
+  void run_early() { timer_.cancel(); }
 
  private:
   asio::steady_timer timer_;
@@ -52,11 +53,11 @@ class Recorder {
 
   void write(const imp::Record& record) {
     attempt([&] { file_.write(record); });
-    if (!has_failed_) flush_.ask();
+    if (!has_failed_) flush_.request();
   }
 
   void finish() {
-    flush_.hurry();
+    flush_.run_early();
     attempt([this] { file_.finish(console_); });
   }
 
@@ -75,7 +76,7 @@ class Recorder {
   }
 
   CaptureOutput file_;
-  Chore flush_;
+  DeferredAction flush_;
   Console& console_;
   bool has_failed_ = false;
 };

@@ -72,14 +72,14 @@ void Relay::read_tcp() {
 }
 
 void Relay::read_tcp_now(ErrorCode error) {
-  if (error) return took_tcp(error, 0);
+  if (error) return on_tcp_read(error, 0);
   if (socket.at_mark(error)) session.interrupt(imp::host::Side::sender);
-  socket.async_read_some(asio::buffer(from_tcp_), then(&Relay::took_tcp));
+  socket.async_read_some(asio::buffer(from_tcp_), then(&Relay::on_tcp_read));
 }
 
-void Relay::took_tcp(ErrorCode error, std::size_t count) {
+void Relay::on_tcp_read(ErrorCode error, std::size_t count) {
   if (!error) {
-    return session.async_write_bits({from_tcp_.data(), 8 * count}, then(&Relay::gave_ncp));
+    return session.async_write_bits({from_tcp_.data(), 8 * count}, then(&Relay::on_ncp_written));
   }
   if (error != asio::error::eof) return fail("TCP: " + error.message());
   if (upload_ == Upload::copying) upload_ = Upload::ended;
@@ -88,7 +88,7 @@ void Relay::took_tcp(ErrorCode error, std::size_t count) {
 }
 
 /// A failure of the session is told by the other direction, after the data that came before it.
-void Relay::gave_ncp(ErrorCode error, std::size_t /*count*/) {
+void Relay::on_ncp_written(ErrorCode error, std::size_t /*count*/) {
   if (error == asio::error::broken_pipe || (error && stage_ == Stage::session_over)) lose_upload();
   if (upload_ == Upload::lost && stage_ == Stage::session_over) return reset_when_delivered();
   read_tcp();
@@ -125,13 +125,15 @@ void Relay::find_urgent_bytes(std::size_t count) {
   }
 }
 
-void Relay::read_ncp() { session.async_read_some(asio::buffer(from_ncp_), then(&Relay::took_ncp)); }
+void Relay::read_ncp() {
+  session.async_read_some(asio::buffer(from_ncp_), then(&Relay::on_ncp_read));
+}
 
-void Relay::took_ncp(ErrorCode error, std::size_t count) {
+void Relay::on_ncp_read(ErrorCode error, std::size_t count) {
   unsent_ = asio::buffer(from_ncp_, count);
   if (!error) {
     find_urgent_bytes(count);
-    return gave_tcp({}, 0);
+    return on_tcp_written({}, 0);
   }
   if (error != asio::error::eof) return fail(live_.explain(error, session.peer()));
   // A TCP peer that has sent its last waits for the session's end, to learn whether all arrived.
@@ -143,7 +145,7 @@ void Relay::took_ncp(ErrorCode error, std::size_t count) {
                      }));
 }
 
-void Relay::gave_tcp(ErrorCode error, std::size_t count) {
+void Relay::on_tcp_written(ErrorCode error, std::size_t count) {
   if (error) return fail("TCP: " + error.message());
   unsent_ += count;
   if (unsent_.size() == 0) return read_ncp();
@@ -157,7 +159,7 @@ void Relay::gave_tcp(ErrorCode error, std::size_t count) {
     length = 1;
     flags = asio::socket_base::message_out_of_band;
   }
-  socket.async_send(asio::buffer(unsent_, length), flags, then(&Relay::gave_tcp));
+  socket.async_send(asio::buffer(unsent_, length), flags, then(&Relay::on_tcp_written));
 }
 
 void Relay::end_session(ErrorCode error) {

@@ -46,13 +46,13 @@ class Relay : public std::enable_shared_from_this<Relay> {
   Then<std::size_t> then(void (Relay::*next)(ErrorCode, std::size_t));
   void read_tcp();
   void read_tcp_now(ErrorCode error);
-  void took_tcp(ErrorCode error, std::size_t count);
-  void gave_ncp(ErrorCode error, std::size_t count);
+  void on_tcp_read(ErrorCode error, std::size_t count);
+  void on_ncp_written(ErrorCode error, std::size_t count);
   void await_interrupt();
   void find_urgent_bytes(std::size_t count);
   void read_ncp();
-  void took_ncp(ErrorCode error, std::size_t count);
-  void gave_tcp(ErrorCode error, std::size_t count);
+  void on_ncp_read(ErrorCode error, std::size_t count);
+  void on_tcp_written(ErrorCode error, std::size_t count);
   void end_session(ErrorCode error);
   void lose_upload();
   void reset_when_delivered();

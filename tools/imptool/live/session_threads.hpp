@@ -11,7 +11,7 @@ namespace imptool {
 struct CutOff {};
 
 /// Lets a thread wait for one of the session's operations.
-class Outcome {
+class OperationWaiter {
  public:
   Then<std::size_t> handler() {
     return [this](ErrorCode error, std::size_t count) {
@@ -42,10 +42,10 @@ class Outcome {
 
 /// Returns how many bits that was. Throws `CutOff`.
 inline std::size_t write_text(imp::net::Session& session, std::string_view text) {
-  Outcome outcome;
+  OperationWaiter waiter;
   session.async_write_bits({reinterpret_cast<const std::uint8_t*>(text.data()), 8 * text.size()},
-                           outcome.handler());
-  return outcome.count();
+                           waiter.handler());
+  return waiter.count();
 }
 
 /// Empty at the end of the input. The caller consumes it.

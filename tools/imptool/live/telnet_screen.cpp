@@ -15,10 +15,10 @@ TelnetScreen::End TelnetScreen::send_keys(imp::Input& keyboard) {
 
 void TelnetScreen::show_output() {
   std::array<char, 4096> room{};
-  Outcome outcome;
+  OperationWaiter waiter;
   for (;;) {
-    session_.async_read_some(asio::buffer(room), outcome.handler());
-    const auto [error, count] = outcome.wait();
+    session_.async_read_some(asio::buffer(room), waiter.handler());
+    const auto [error, count] = waiter.wait();
     if (error) return session_.shut_output();
     try {
       write_text(session_, apply(&TelnetUser::receive, {room.data(), count}).to_host);

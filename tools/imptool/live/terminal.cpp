@@ -87,12 +87,12 @@ class Terminal {
     console_.begin_input("standard input");
     work_.emplace(asio::prefer(live_.io.get_executor(), asio::execution::outstanding_work.tracked));
     sender_ = std::thread([this] {
-      guard(&Terminal::send);
-      tell([this] { end_of_sender(); });
+      run_guarded(&Terminal::send);
+      post_to_main([this] { end_of_sender(); });
     });
     receiver_ = std::thread([this] {
-      guard(&Terminal::receive);
-      tell([this] { end_of_receiver(); });
+      run_guarded(&Terminal::receive);
+      post_to_main([this] { end_of_receiver(); });
     });
   }
 
@@ -112,9 +112,9 @@ class Terminal {
  private:
   enum class Hint : std::uint8_t { none, due, given };
 
-  void tell(std::function<void()> action) { asio::post(live_.io, std::move(action)); }
+  void post_to_main(std::function<void()> action) { asio::post(live_.io, std::move(action)); }
 
-  void guard(void (Terminal::*work)()) {
+  void run_guarded(void (Terminal::*work)()) {
     try {
       (this->*work)();
     } catch (const CutOff&) {
@@ -125,10 +125,10 @@ class Terminal {
     } catch (const std::exception& error) {
       if (is_over_) return;
       const bool is_input = work == &Terminal::send;
-      tell([this, text = (is_input ? "standard input: " : "") + std::string(error.what())] {
+      post_to_main([this, text = (is_input ? "standard input: " : "") + std::string(error.what())] {
         console_.error(text);
       });
-      if (is_input) return tell([this] { cut_soon(); });
+      if (is_input) return post_to_main([this] { cut_soon(); });
       is_aborted_ = true;
       session_.cut();
     }
@@ -164,15 +164,15 @@ class Terminal {
     }
     const unsigned byte_size = session_.output_byte_size();
     if (const auto format = words_of(options_.from, byte_size)) {
-      const auto reader = read_words(input, imp::WordSize(byte_size),
-                                     {*format, imp::MessageEnd::line, max_word_file_bits},
-                                     [this](const imp::Diagnostic& diagnostic) {
-                                       imp::throw_errors(diagnostic);
-                                       tell([this, diagnostic] { console_.report(diagnostic); });
-                                     });
-      Outcome outcome;
-      for (imp::WordMessage line; reader->next(line); sent_bits_ += outcome.count() * byte_size) {
-        session_.async_write_words(line.words, outcome.handler());
+      const auto reader = read_words(
+          input, imp::WordSize(byte_size), {*format, imp::MessageEnd::line, max_word_file_bits},
+          [this](const imp::Diagnostic& diagnostic) {
+            imp::throw_errors(diagnostic);
+            post_to_main([this, diagnostic] { console_.report(diagnostic); });
+          });
+      OperationWaiter waiter;
+      for (imp::WordMessage line; reader->next(line); sent_bits_ += waiter.count() * byte_size) {
+        session_.async_write_words(line.words, waiter.handler());
       }
     } else {
       send_octets(input);
@@ -191,7 +191,7 @@ class Terminal {
       const bool mends = translation_ == Translation::crlf;
       const std::string mended = mends || wants_lines ? ends.mend(piece) : "";
       if (!mends && mended.size() > piece.size()) {
-        tell([this, received = received_bits_.load()] { expect_answer(received); });
+        post_to_main([this, received = received_bits_.load()] { expect_answer(received); });
       }
       sent_bits_ += write_text(session_, mends ? mended : piece);
       input.consume(piece.size());
@@ -239,15 +239,15 @@ class Terminal {
     }
     std::vector<imp::Word> room(8192);
     Output output;
-    Outcome outcome;
+    OperationWaiter waiter;
     for (ErrorCode error; !error; output.flush()) {
       std::size_t count = 0;
       if (writer) {
-        session_.async_read_words(room, outcome.handler());
+        session_.async_read_words(room, waiter.handler());
       } else {
-        session_.async_read_some(asio::buffer(room), outcome.handler());
+        session_.async_read_some(asio::buffer(room), waiter.handler());
       }
-      std::tie(error, count) = outcome.wait();
+      std::tie(error, count) = waiter.wait();
       std::string text;
       if (writer) writer->write(text, std::span(room).first(count));
       if (writer && error) writer->finish(text);

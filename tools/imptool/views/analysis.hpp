@@ -2,14 +2,14 @@
 #pragma once
 
 #include "imp/analysis/analyzer.hpp"
+#include "inputs/input_reader.hpp"
 #include "inputs/naming.hpp"
-#include "inputs/reading.hpp"
 #include "json_writer.hpp"
 
 namespace imptool {
 
 /// What turns a result's hosts and times into those that are shown.
-struct Legend {
+struct Labeller {
   const imp::analysis::Hosts& hosts;
   Clock& clock;
   const Naming& naming;
@@ -22,19 +22,20 @@ struct Legend {
 };
 
 /// None of these ends its line. What `describe` writes is safe on a terminal.
-void describe(Text& out, const imp::analysis::Connection& connection, const Legend& legend);
-void write_json(Text& out, const imp::analysis::Connection& connection, const Legend& legend);
-void write_json(Text& out, const imp::analysis::Finding& finding, const Legend& legend);
+void describe(Text& out, const imp::analysis::Connection& connection, const Labeller& labeller);
+void write_json(Text& out, const imp::analysis::Connection& connection, const Labeller& labeller);
+void write_json(Text& out, const imp::analysis::Finding& finding, const Labeller& labeller);
 void write_summary_json(Text& out, const imp::analysis::Summary& summary,
-                        const imp::analysis::Findings& findings, const Legend& legend);
+                        const imp::analysis::Findings& findings, const Labeller& labeller);
 
 /// Who is on each link, and what the IMPs last reported as up. Not safe on a terminal.
-std::vector<std::string> last_known(const imp::analysis::Summary& summary, const Legend& legend);
+std::vector<std::string> last_known(const imp::analysis::Summary& summary,
+                                    const Labeller& labeller);
 void write_network_json(JsonObject& json, const imp::analysis::Summary& summary,
-                        const Legend& legend);
+                        const Labeller& labeller);
 
-void write_lines(Text& out, const imp::analysis::Finding& finding, const Legend& legend);
+void write_lines(Text& out, const imp::analysis::Finding& finding, const Labeller& labeller);
 void write_summary_lines(Text& out, const imp::analysis::Summary& summary,
-                         const imp::analysis::Findings& findings, const Legend& legend);
+                         const imp::analysis::Findings& findings, const Labeller& labeller);
 
 }  // namespace imptool

@@ -13,8 +13,8 @@ std::string_view name_of_side(Side side) noexcept {
 }
 
 void describe_end(Text& out, const Connection& connection, HostId host,
-                  std::optional<std::uint32_t> socket, const Legend& legend) {
-  escape(out, connection.has_direction ? legend.label(host) : "?", Medium::terminal);
+                  std::optional<std::uint32_t> socket, const Labeller& labeller) {
+  escape(out, connection.has_direction ? labeller.label(host) : "?", Medium::terminal);
   if (socket) out << ':' << *socket;
 }
 
@@ -59,12 +59,12 @@ void describe_ending(Text& out, const Connection& connection) {
 
 }  // namespace
 
-std::string Legend::label(HostId host) const {
+std::string Labeller::label(HostId host) const {
   const auto address = hosts.address(host);
   return address ? naming.spell(*address) : '[' + hosts.channel(host) + ']';
 }
 
-void Legend::write(JsonObject& json, const std::string& role, HostId host) const {
+void Labeller::write(JsonObject& json, const std::string& role, HostId host) const {
   if (const auto address = hosts.address(host)) {
     json(role, to_string(*address))(role + "_name", naming.name(*address));
   }
@@ -72,18 +72,18 @@ void Legend::write(JsonObject& json, const std::string& role, HostId host) const
   if (hosts.is_inferred(host)) json(role + "_inferred", true);
 }
 
-std::optional<Seconds> Legend::time(const Sighting& sighting) const noexcept {
+std::optional<Seconds> Labeller::time(const Sighting& sighting) const noexcept {
   const auto since = clock.since_first(sighting.time);
   return since ? std::optional(Seconds{*since}) : std::nullopt;
 }
 
-void describe(Text& out, const Connection& connection, const Legend& legend) {
+void describe(Text& out, const Connection& connection, const Labeller& labeller) {
   out << connection.number << ' ';
-  if (const auto time = legend.time(connection.first)) out << *time << ' ';
-  describe_end(out, connection, connection.from, connection.send_socket, legend);
-  describe_end(out << " > ", connection, connection.to, connection.receive_socket, legend);
+  if (const auto time = labeller.time(connection.first)) out << *time << ' ';
+  describe_end(out, connection, connection.from, connection.send_socket, labeller);
+  describe_end(out << " > ", connection, connection.to, connection.receive_socket, labeller);
   if (!connection.has_direction) {
-    escape(out << " (one end is ", legend.label(connection.to) + ')', Medium::terminal);
+    escape(out << " (one end is ", labeller.label(connection.to) + ')', Medium::terminal);
   }
   if (connection.link) out << " link " << *connection.link;
   describe_service(out << ": ", connection);
@@ -101,11 +101,11 @@ void describe(Text& out, const Connection& connection, const Legend& legend) {
   describe_ending(out, connection);
 }
 
-void write_json(Text& out, const Connection& connection, const Legend& legend) {
+void write_json(Text& out, const Connection& connection, const Labeller& labeller) {
   JsonObject json(out);
   json("number", connection.number);
-  if (connection.has_direction) legend.write(json, "from", connection.from);
-  legend.write(json, connection.has_direction ? "to" : "peer", connection.to);
+  if (connection.has_direction) labeller.write(json, "from", connection.from);
+  labeller.write(json, connection.has_direction ? "to" : "peer", connection.to);
   json("send_socket", connection.send_socket)("receive_socket", connection.receive_socket);
   json("link", connection.link)("byte_size", connection.byte_size)("bits", connection.bits);
   if (connection.missing_bits != 0) json("missing_bits", connection.missing_bits);
@@ -123,8 +123,8 @@ void write_json(Text& out, const Connection& connection, const Legend& legend) {
   json("ended", name_of(connection.ending));
   if (connection.closed_by) json("closed_by", name_of_side(*connection.closed_by));
   if (connection.broken_by) json("broken_by", name_of_side(*connection.broken_by));
-  json("first_message", connection.first.number)("time", legend.time(connection.first));
-  json("last_message", connection.last.number)("last_time", legend.time(connection.last));
+  json("first_message", connection.first.number)("time", labeller.time(connection.first));
+  json("last_message", connection.last.number)("last_time", labeller.time(connection.last));
 }
 
 }  // namespace imptool

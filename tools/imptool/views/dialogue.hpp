@@ -34,16 +34,17 @@ class Dialogue {
   using Sink = std::function<void(const Line&)>;
 
   /// One voice alone need not wait for a line's end, so its lines may come in parts.
-  enum class Voices { one, several };
+  enum class Speakers { one, several };
 
-  Dialogue(Voices voices, Sink sink) : sink_(std::move(sink)), is_alone_(voices == Voices::one) {}
+  Dialogue(Speakers speakers, Sink sink)
+      : sink_(std::move(sink)), is_alone_(speakers == Speakers::one) {}
 
   void add(const imp::analysis::Connection& connection, const imp::analysis::Piece& piece);
   /// Ends the lines that are still open.
   void finish();
 
  private:
-  struct Voice {
+  struct Speaker {
     imp::analysis::Transcript transcript;
     Line line;
     std::size_t line_length = 0;
@@ -55,20 +56,20 @@ class Dialogue {
     bool has_ended_at_return = false;
   };
 
-  imp::analysis::Transcript::Sink sink_of(Voice& voice);
-  void put_character(Voice& voice, char character);
-  static void put(Voice& voice, Kind kind, std::uint64_t message, std::string_view text);
-  static void show_return(Voice& voice);
-  void end_line(Voice& voice);
-  void hand_out(Voice& voice, bool is_ended);
+  imp::analysis::Transcript::Sink sink_of(Speaker& speaker);
+  void put_character(Speaker& speaker, char character);
+  static void put(Speaker& speaker, Kind kind, std::uint64_t message, std::string_view text);
+  static void show_return(Speaker& speaker);
+  void end_line(Speaker& speaker);
+  void hand_out(Speaker& speaker, bool is_ended);
 
   Sink sink_;
   bool is_alone_;
-  std::map<std::uint64_t, Voice> voices_;
-  Voice* speaker_ = nullptr;
+  std::map<std::uint64_t, Speaker> speakers_;
+  Speaker* latest_speaker_ = nullptr;
 };
 
 /// What stands before each of its lines among other connections': "6 0176> ". Safe on a terminal.
-std::string speaker_of(const imp::analysis::Connection& connection, const Legend& legend);
+std::string speaker_prefix(const imp::analysis::Connection& connection, const Labeller& labeller);
 
 }  // namespace imptool

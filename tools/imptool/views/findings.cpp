@@ -36,16 +36,16 @@ void draw_lengths(Text& out, const Summary& summary) {
   }
 }
 
-void list_rfnm_times(Text& out, const Summary& summary, const Legend& legend) {
+void list_rfnm_times(Text& out, const Summary& summary, const Labeller& labeller) {
   if (summary.rfnm_times.empty()) return;
   out << fmt::format("\n{:>4}{:>8}{:>11}{:>11}{:>11}  {}\n", "link", "RFNMs", "least ms", "mean ms",
                      "most ms", "sender");
   for (const auto& [key, times] : summary.rfnm_times) {
     const auto [least, mean, most] = least_mean_most(times);
     out << fmt::format("{:4}{:8}{:>11}{:>11}{:>11}  ", key.second, times.count, least, mean, most);
-    const std::string& channel = legend.hosts.channel(key.first);
-    const std::string label = legend.label(key.first);
-    const auto address = legend.hosts.address(key.first);
+    const std::string& channel = labeller.hosts.channel(key.first);
+    const std::string label = labeller.label(key.first);
+    const auto address = labeller.hosts.address(key.first);
     const bool adds_channel = address && to_string(*address) != channel;
     escape(out, adds_channel ? fmt::format("{} [{}]", label, channel) : label, Medium::terminal);
     out << '\n';
@@ -55,10 +55,10 @@ void list_rfnm_times(Text& out, const Summary& summary, const Legend& legend) {
 
 }  // namespace
 
-void write_lines(Text& out, const Finding& finding, const Legend& legend) {
+void write_lines(Text& out, const Finding& finding, const Labeller& labeller) {
   out << name_of(finding.severity) << ": " << name_of(finding.kind);
   if (finding.first.number != 0) out << ": message " << finding.first.number;
-  if (const auto time = legend.time(finding.first)) out << " at " << *time;
+  if (const auto time = labeller.time(finding.first)) out << " at " << *time;
   if (finding.count > 1) out << ", and " << finding.count - 1 << " more";
   for (std::size_t i = 1; i < finding.messages.size(); ++i) {
     out << (i == 1 ? ": " : ", ") << finding.messages[i];
@@ -68,54 +68,54 @@ void write_lines(Text& out, const Finding& finding, const Legend& legend) {
   out << "\n  remedy: " << finding.advice.remedy << "\n\n";
 }
 
-void write_json(Text& out, const Finding& finding, const Legend& legend) {
+void write_json(Text& out, const Finding& finding, const Labeller& labeller) {
   JsonObject json(out);
   json("kind", name_of(finding.kind))("severity", name_of(finding.severity));
   json("meaning", info_of(finding.kind).meaning);
   if (finding.first.number != 0) json("message", finding.first.number);
-  json("time", legend.time(finding.first))("cause", finding.advice.cause)("remedy",
-                                                                          finding.advice.remedy);
+  json("time", labeller.time(finding.first))("cause", finding.advice.cause)("remedy",
+                                                                            finding.advice.remedy);
   json("count", finding.count)("messages", finding.messages);
-  legend.write(json, "from", finding.from);
-  legend.write(json, "to", finding.to);
+  labeller.write(json, "from", finding.from);
+  labeller.write(json, "to", finding.to);
   if (finding.link != Topic::no_link) json("link", finding.link);
 }
 
 void write_summary_lines(Text& out, const Summary& summary, const Findings& findings,
-                         const Legend& legend) {
+                         const Labeller& labeller) {
   out << counted(findings.total(Severity::error), "error") << ", "
       << counted(findings.total(Severity::warning), "warning") << ", "
       << counted(findings.total(Severity::note), "note") << '\n'
       << counted(summary.messages, "message") << " on "
-      << counted(legend.hosts.link_count(), "host link") << "; " << summary.passages
+      << counted(labeller.hosts.link_count(), "host link") << "; " << summary.passages
       << " with text, counted once; " << counted(summary.rfnms, "RFNM") << ", "
       << counted(summary.failures, "failure") << "; " << counted(summary.connections, "connection")
       << '\n';
   draw_lengths(out, summary);
-  list_rfnm_times(out, summary, legend);
-  for (const std::string& line : last_known(summary, legend)) {
+  list_rfnm_times(out, summary, labeller);
+  for (const std::string& line : last_known(summary, labeller)) {
     escape(out, line, Medium::terminal);
     out << '\n';
   }
 }
 
 void write_summary_json(Text& out, const Summary& summary, const Findings& findings,
-                        const Legend& legend) {
+                        const Labeller& labeller) {
   JsonObject json(out);
   json("errors", findings.total(Severity::error))("warnings", findings.total(Severity::warning));
   json("notes", findings.total(Severity::note))("messages", summary.messages)(
-      "host_links", legend.hosts.link_count());
+      "host_links", labeller.hosts.link_count());
   json("with_text", summary.passages)("rfnms", summary.rfnms)("failures", summary.failures);
   json("connections", summary.connections);
   std::size_t bin = 0;
   json.objects("lengths", summary.lengths, [&bin](JsonObject& entry, std::uint64_t count) {
     entry("under_bits", Summary::length_limits[bin++])("count", count);
   });
-  json.objects("rfnm_times", summary.rfnm_times, [&legend](JsonObject& entry, const auto& row) {
+  json.objects("rfnm_times", summary.rfnm_times, [&labeller](JsonObject& entry, const auto& row) {
     const auto& [host, link] = row.first;
-    entry("channel", legend.hosts.channel(host));
-    if (const auto address = legend.hosts.address(host)) {
-      entry("from", to_string(*address))("name", legend.naming.name(*address));
+    entry("channel", labeller.hosts.channel(host));
+    if (const auto address = labeller.hosts.address(host)) {
+      entry("from", to_string(*address))("name", labeller.naming.name(*address));
     }
     entry("link", link)("count", row.second.count);
     const auto [least, mean, most] = least_mean_most(row.second);
@@ -124,7 +124,7 @@ void write_summary_json(Text& out, const Summary& summary, const Findings& findi
     entry.name("most_ms") << most;
   });
   if (summary.untimed != 0) json("untimed_rfnms", summary.untimed);
-  write_network_json(json, summary, legend);
+  write_network_json(json, summary, labeller);
 }
 
 }  // namespace imptool

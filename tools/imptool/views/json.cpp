@@ -13,7 +13,7 @@ namespace {
 
 std::string_view boolean(bool value) noexcept { return value ? "true" : "false"; }
 
-void write_outage(Text& out, const imp::Leader& leader, const Shown& shown) {
+void write_outage(Text& out, const imp::Leader& leader, const ShownMessage& shown) {
   if (const auto imp = imp_going_down(leader, shown.record.direction)) {
     out << R"(,"going_down":{"reason":)" << imp->reason << R"(,"reason_name":")" << imp->reason_name
         << R"(","minutes_until":)" << imp->minutes_until << R"(,"minutes_down":)"
@@ -29,14 +29,14 @@ void write_outage(Text& out, const imp::Leader& leader, const Shown& shown) {
   }
 }
 
-void write_name(Text& out, imp::HostAddress address, const Shown& shown) {
+void write_name(Text& out, imp::HostAddress address, const ShownMessage& shown) {
   const auto name = shown.naming != nullptr ? shown.naming->name(address) : std::nullopt;
   if (!name) return;
   escape(out << R"(,"name":")", *name, Medium::json);
   out << '"';
 }
 
-void write_leader(Text& out, const imp::Leader& leader, const Shown& shown) {
+void write_leader(Text& out, const imp::Leader& leader, const ShownMessage& shown) {
   const imp::Direction direction = shown.record.direction;
   out << (leader.is_long() ? R"(,"leader":{"format":"long")" : R"(,"leader":{"format":"short")")
       << R"(,"type":)" << static_cast<unsigned>(leader.type) << R"(,"type_name":")"
@@ -113,7 +113,7 @@ void write_ncp(Text& out, const imp::Decoded& decoded) {
   out << '}';
 }
 
-void write_text(Text& out, const Shown& shown) {
+void write_text(Text& out, const ShownMessage& shown) {
   const imp::Decoded& decoded = shown.decoded;
   out << R"(,"boundary":")" << name_of(decoded.boundary) << '"';
   if (decoded.boundary != imp::Boundary::leader) {
@@ -142,7 +142,7 @@ void write_text(Text& out, const Shown& shown) {
 
 }  // namespace
 
-void write_json(Text& out, const Shown& shown) {
+void write_json(Text& out, const ShownMessage& shown) {
   const imp::Record& record = shown.record;
   out << '{';
   if (shown.number != 0) out << R"("number":)" << shown.number << ',';

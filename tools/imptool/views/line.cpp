@@ -14,7 +14,7 @@ namespace {
 
 using imp::Direction;
 
-void describe_outage(Text& out, const imp::Leader& leader, const Shown& shown) {
+void describe_outage(Text& out, const imp::Leader& leader, const ShownMessage& shown) {
   if (const auto imp = imp_going_down(leader, shown.record.direction)) {
     out << " (" << imp->reason_name << ") in " << imp->minutes_until << " min for "
         << imp->minutes_down << " min";
@@ -33,12 +33,12 @@ void describe_outage(Text& out, const imp::Leader& leader, const Shown& shown) {
   }
 }
 
-void write_host(Text& out, imp::HostAddress address, const Shown& shown) {
+void write_host(Text& out, imp::HostAddress address, const ShownMessage& shown) {
   if (shown.naming == nullptr) return void(out << to_string(address));
   escape(out, shown.naming->spell(address), Medium::terminal);
 }
 
-void describe_host(Text& out, const imp::Leader& leader, const Shown& shown) {
+void describe_host(Text& out, const imp::Leader& leader, const ShownMessage& shown) {
   const Direction direction = shown.record.direction;
   if (direction == Direction::to_imp) {
     out << " to ";
@@ -52,7 +52,7 @@ void describe_host(Text& out, const imp::Leader& leader, const Shown& shown) {
   if (shown.record.line) write_host(out << " to ", shown.record.line->destination, shown);
 }
 
-void describe_leader(Text& out, const imp::Leader& leader, const Shown& shown) {
+void describe_leader(Text& out, const imp::Leader& leader, const ShownMessage& shown) {
   const Direction direction = shown.record.direction;
   const std::string_view type = type_name(leader, direction, shown.era);
   out << type;
@@ -120,7 +120,7 @@ void show_octal(Text& out, imp::BitView data, unsigned byte_size) {
   }
 }
 
-void describe_text(Text& out, const Shown& shown) {
+void describe_text(Text& out, const ShownMessage& shown) {
   const imp::Decoded& decoded = shown.decoded;
   if (const auto report = imp::report::parse(shown.record, decoded)) {
     if (decoded.boundary == imp::Boundary::padding) {
@@ -176,7 +176,7 @@ std::string command_fault(const imp::ncp::CommandReader& reader) {
       reader.offset());
 }
 
-void describe(Text& out, const Shown& shown) {
+void describe(Text& out, const ShownMessage& shown) {
   const imp::Decoded& decoded = shown.decoded;
   if (shown.record.damage != imp::Damage::none) {
     out << "DAMAGED (" << name_of(shown.record.damage) << ") ";
@@ -214,7 +214,7 @@ void describe(Text& out, const Shown& shown) {
   }
 }
 
-void write_line(Text& out, const Shown& shown) {
+void write_line(Text& out, const ShownMessage& shown) {
   if (shown.number != 0) out << shown.number << ' ';
   if (shown.time) out << Seconds{*shown.time} << ' ';
   escape(out, shown.record.channel, Medium::terminal);

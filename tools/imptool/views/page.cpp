@@ -47,7 +47,7 @@ void embed(Output& output, std::string_view json) {
   output.next();
 }
 
-void write_picture(Text& out, const Shown& shown) {
+void write_picture(Text& out, const ShownMessage& shown) {
   const imp::Decoded& decoded = shown.decoded;
   Picture picture = picture_of(shown.record, decoded, shown.word_size, shown.layout);
   picture.leader_bits = decoded.message.bit_count() - decoded.text.bit_count();
@@ -87,7 +87,7 @@ Observer Page::observer() {
               }};
 }
 
-bool Page::add(const Shown& shown, Hosts& hosts) {
+bool Page::add(const ShownMessage& shown, Hosts& hosts) {
   if (numbers_.size() == max_messages || messages_.view().size() > max_message_bytes) {
     ++left_out_;
     return false;
@@ -124,19 +124,20 @@ void Page::add_passage(const Passage& passage) {
   if (passage.has_failed()) json("failed", true);
 }
 
-void Page::write_connections(Text& out, const Legend& legend) {
+void Page::write_connections(Text& out, const Labeller& labeller) {
   std::string_view separator;
   for (const auto& [number, connection] : connections_) {
     JsonObject json(out << std::exchange(separator, ",\n"));
     Text label;
-    describe(label, connection, legend);
-    json("label", label.view())("speaker", speaker_of(connection, legend));
+    describe(label, connection, labeller);
+    json("label", label.view())("speaker", speaker_prefix(connection, labeller));
     json("is_cut", texts_.is_cut(number))("messages", mentions_[number]);
-    write_json(json.name("fields"), connection, legend);
+    write_json(json.name("fields"), connection, labeller);
   }
 }
 
-void Page::write(Output& output, const Origin& origin, Analyzer& analyzer, const Legend& legend) {
+void Page::write(Output& output, const Origin& origin, Analyzer& analyzer,
+                 const Labeller& labeller) {
   Text head;
   {
     JsonObject json(head);
@@ -144,19 +145,19 @@ void Page::write(Output& output, const Origin& origin, Analyzer& analyzer, const
     json.objects("terminal", origin.terminal, [](JsonObject& entry, const Console::Line& line) {
       entry("severity", line.label.substr(0, line.label.find(':')))("text", line.text);
     });
-    json.objects("hosts", hosts_, [&legend](JsonObject& entry, HostId host) {
-      const bool is_fake = legend.hosts.address(host).value_or(imp::HostAddress{}).is_fake();
-      entry("id", number_of(host))("name", is_fake ? "IMPs" : legend.label(host));
+    json.objects("hosts", hosts_, [&labeller](JsonObject& entry, HostId host) {
+      const bool is_fake = labeller.hosts.address(host).value_or(imp::HostAddress{}).is_fake();
+      entry("id", number_of(host))("name", is_fake ? "IMPs" : labeller.label(host));
     });
-    write_summary_json(json.name("summary"), analyzer.summary(), analyzer.findings(), legend);
-    json("last_known", last_known(analyzer.summary(), legend));
+    write_summary_json(json.name("summary"), analyzer.summary(), analyzer.findings(), labeller);
+    json("last_known", last_known(analyzer.summary(), labeller));
     json.name("findings") << '[';
     std::string_view separator;
     for (const Finding& finding : analyzer.findings().sorted()) {
-      write_json(head << std::exchange(separator, ",\n"), finding, legend);
+      write_json(head << std::exchange(separator, ",\n"), finding, labeller);
     }
     head << ']';
-    write_connections(json.name("connections") << '[', legend);
+    write_connections(json.name("connections") << '[', labeller);
     head << ']';
     json.name("lines") << '[' << texts_.finish() << ']';
     json.name("passages") << '[' << passages_.view() << ']';

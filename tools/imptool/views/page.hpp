@@ -28,14 +28,14 @@ class Page {
   /// The page must outlive the analyzer's work.
   imp::analysis::Observer observer();
   /// False past the limit.
-  bool add(const Shown& shown, imp::analysis::Hosts& hosts);
+  bool add(const ShownMessage& shown, imp::analysis::Hosts& hosts);
   void write(Output& output, const Origin& origin, imp::analysis::Analyzer& analyzer,
-             const Legend& legend);
+             const Labeller& labeller);
 
  private:
   [[nodiscard]] bool shows(const imp::analysis::Passage& passage) const;
   void add_passage(const imp::analysis::Passage& passage);
-  void write_connections(Text& out, const Legend& legend);
+  void write_connections(Text& out, const Labeller& labeller);
 
   Text messages_;
   std::vector<std::uint64_t> numbers_;  // Of those.

@@ -44,7 +44,7 @@ Dialogue& PageTexts::dialogue_of(const Connection& connection) {
   Dialogue*& dialogue = streams_[connection.number].dialogue;
   if (dialogue == nullptr && connection.partner) dialogue = streams_[*connection.partner].dialogue;
   if (dialogue == nullptr) {
-    dialogue = &dialogues_.emplace_back(Dialogue::Voices::several,
+    dialogue = &dialogues_.emplace_back(Dialogue::Speakers::several,
                                         [this](const Dialogue::Line& line) { write(line); });
   }
   return *dialogue;

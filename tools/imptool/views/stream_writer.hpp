@@ -26,8 +26,8 @@ class StreamWriter {
   virtual void finish(Console& console) = 0;
 };
 
-/// With `speakers`, each line says who sent it, and any number of connections may be written.
-std::unique_ptr<StreamWriter> write_transcript(Output& output, const Legend* speakers);
+/// With `labeller`, each line says who sent it, and any number of connections may be written.
+std::unique_ptr<StreamWriter> write_transcript(Output& output, const Labeller* labeller);
 std::unique_ptr<StreamWriter> write_bits(Output& output, imp::MessageFormat format);
 /// Throws `UsageError` if the format has no such words.
 std::unique_ptr<StreamWriter> write_word_file(Output& output, imp::WordFormat format,

@@ -46,16 +46,16 @@ class CharacterWriter final : public StreamWriter {
 /// For a person: lines that are safe on a terminal.
 class LineWriter final : public StreamWriter {
  public:
-  LineWriter(Output& output, const Legend* speakers)
+  LineWriter(Output& output, const Labeller* labeller)
       : out_(output.text()),
-        speakers_(speakers),
+        labeller_(labeller),
         has_colour_(output.has_colour()),
-        dialogue_(speakers != nullptr ? Dialogue::Voices::several : Dialogue::Voices::one,
+        dialogue_(labeller != nullptr ? Dialogue::Speakers::several : Dialogue::Speakers::one,
                   [this](const Dialogue::Line& line) { write_line(line); }) {}
 
   void write(const Connection& connection, const Piece& piece) override {
-    if (speakers_ != nullptr && !prefixes_.contains(connection.number)) {
-      prefixes_[connection.number] = speaker_of(connection, *speakers_);
+    if (labeller_ != nullptr && !prefixes_.contains(connection.number)) {
+      prefixes_[connection.number] = speaker_prefix(connection, *labeller_);
     }
     dialogue_.add(connection, piece);
   }
@@ -70,7 +70,7 @@ class LineWriter final : public StreamWriter {
   }
 
   Text& out_;
-  const Legend* speakers_;
+  const Labeller* labeller_;
   bool has_colour_;
   std::map<std::uint64_t, std::string> prefixes_;
   Dialogue dialogue_;
@@ -78,11 +78,11 @@ class LineWriter final : public StreamWriter {
 
 }  // namespace
 
-std::unique_ptr<StreamWriter> write_transcript(Output& output, const Legend* speakers) {
-  if (speakers == nullptr && !output.is_terminal()) {
+std::unique_ptr<StreamWriter> write_transcript(Output& output, const Labeller* labeller) {
+  if (labeller == nullptr && !output.is_terminal()) {
     return std::make_unique<CharacterWriter>(output);
   }
-  return std::make_unique<LineWriter>(output, speakers);
+  return std::make_unique<LineWriter>(output, labeller);
 }
 
 }  // namespace imptool

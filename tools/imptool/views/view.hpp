@@ -14,7 +14,7 @@
 
 namespace imptool {
 
-struct Shown {
+struct ShownMessage {
   const imp::Record& record;
   const imp::Decoded& decoded;
   imp::Era era;
@@ -31,9 +31,9 @@ struct Shown {
 };
 
 /// What the message is and says, safe on a terminal.
-void describe(Text& out, const Shown& shown);
-void write_line(Text& out, const Shown& shown);
-void write_json(Text& out, const Shown& shown);
+void describe(Text& out, const ShownMessage& shown);
+void write_line(Text& out, const ShownMessage& shown);
+void write_json(Text& out, const ShownMessage& shown);
 
 void describe_report(Text& out, const imp::report::Report& report);
 void write_report_json(Text& out, const imp::report::Report& report);
@@ -48,15 +48,15 @@ std::string command_fault(const imp::ncp::CommandReader& reader);
 class Ladder {
  public:
   static constexpr std::size_t max_messages = 500;
-  static constexpr std::size_t max_links = 8;
+  static constexpr std::size_t max_host_links = 8;
 
-  void add(const Shown& shown);
+  void add(const ShownMessage& shown);
   void write(Text& out) const;
   [[nodiscard]] std::size_t left_out() const noexcept { return left_out_; }
 
  private:
   struct Arrow {
-    std::size_t link;
+    std::size_t column;
     imp::Direction direction;
     std::string_view style;
     std::optional<std::chrono::microseconds> time;

@@ -11,9 +11,9 @@
 namespace imptool {
 
 /// Neither a noisy peer nor a log that nobody reads may fill a disk or stall the other hosts.
-class NoticeBoard {
+class NoticeLimiter {
  public:
-  explicit NoticeBoard(Console& console) : console_(console) {}
+  explicit NoticeLimiter(Console& console) : console_(console) {}
 
   void post(imp::Severity severity, const std::string& text) {
     if (const auto now = std::chrono::steady_clock::now(); now >= period_end_) {

@@ -33,10 +33,10 @@ class Clock {
   std::optional<std::chrono::microseconds> origin_;
 };
 
-class Reading {
+class InputReader {
  public:
   /// `options` may still change, until the first input is opened.
-  explicit Reading(const imp::capture::ReadOptions& options) : options_(options) {}
+  explicit InputReader(const imp::capture::ReadOptions& options) : options_(options) {}
 
   /// Throws `imp::Error`, and `UsageError` for options that do not go together.
   [[nodiscard]] imp::capture::Reader open(imp::Input& input, imp::Reporter report) const;
@@ -70,7 +70,7 @@ class Reading {
   /// Counts the message's doubt, to be told once with all others of its kind.
   void count_doubt(const Item& item);
   /// The same, but only where the way in which words were read is in doubt.
-  void count_misreading(const Item& item);
+  void count_doubt_about_words(const Item& item);
 
   /// `what` must be static, and in the plural.
   void pass_over(std::string_view what, std::uint64_t count = 1);

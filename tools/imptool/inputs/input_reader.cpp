@@ -1,4 +1,4 @@
-#include "reading.hpp"
+#include "input_reader.hpp"
 
 #include <fmt/format.h>
 
@@ -12,7 +12,7 @@ namespace imptool {
 
 using imp::Doubt;
 
-imp::capture::Reader Reading::open(imp::Input& input, imp::Reporter report) const {
+imp::capture::Reader InputReader::open(imp::Input& input, imp::Reporter report) const {
   check_words(options_.word_size, options_.words.format, options_.layout);
   if (options_.is_from_ka10 && options_.word_size != imp::WordSize(36)) {
     throw UsageError("--ka10 is for words of 36 bits");
@@ -20,13 +20,13 @@ imp::capture::Reader Reading::open(imp::Input& input, imp::Reporter report) cons
   return imp::capture::Reader(input, options_, std::move(report));
 }
 
-void Reading::collect(const imp::capture::Reader& reader, bool has_failed) {
+void InputReader::collect(const imp::capture::Reader& reader, bool has_failed) {
   has_read_ |= !has_failed || messages_ != 0 || reader.format() != imp::capture::Format::simh_log;
   numbered_ += reader.number();
   for (const auto& [what, count] : reader.passed_over()) pass_over(what, count);
 }
 
-std::string Reading::cause_of(const Item& item) const {
+std::string InputReader::cause_of(const Item& item) const {
   std::string cause = with_flags(explain_doubt(item.record, item.decoded, options_.decode),
                                  suggestions_for(item.record, item.decoded, options_.decode));
   const Doubt doubt = item.decoded.doubt;
@@ -38,14 +38,14 @@ std::string Reading::cause_of(const Item& item) const {
                       : "; a blank line ends a message, unless --one-message");
 }
 
-imp::Diagnostic Reading::explain(const Item& item, imp::Severity severity) const {
+imp::Diagnostic InputReader::explain(const Item& item, imp::Severity severity) const {
   return {severity,
           {},
           item.reader.where(),
           fmt::format("message {}: {}", item.reader.number(), cause_of(item))};
 }
 
-void Reading::count_doubt(const Item& item) {
+void InputReader::count_doubt(const Item& item) {
   DoubtCount& counted_doubt = doubts_[static_cast<std::size_t>(item.decoded.doubt)];
   if (counted_doubt.count++ != 0) return;
   const std::size_t line = item.reader.where().line;
@@ -54,7 +54,7 @@ void Reading::count_doubt(const Item& item) {
                   line == 0 ? "" : fmt::format(" (line {})", line), cause_of(item));
 }
 
-void Reading::count_misreading(const Item& item) {
+void InputReader::count_doubt_about_words(const Item& item) {
   const Doubt doubt = item.decoded.doubt;
   if (doubt == Doubt::word_count || doubt == Doubt::ka10_word_count ||
       doubt == Doubt::two_readings) {
@@ -62,11 +62,11 @@ void Reading::count_misreading(const Item& item) {
   }
 }
 
-void Reading::pass_over(std::string_view what, std::uint64_t count) {
+void InputReader::pass_over(std::string_view what, std::uint64_t count) {
   imp::capture::tally(passed_over_, what, count);
 }
 
-void Reading::tell_doubts(Console& console) const {
+void InputReader::tell_doubts(Console& console) const {
   for (std::size_t kind = 0; kind < doubts_.size(); ++kind) {
     const auto& [count, first] = doubts_[kind];
     if (count == 0) continue;
@@ -75,7 +75,7 @@ void Reading::tell_doubts(Console& console) const {
   }
 }
 
-void Reading::tell(Console& console, const std::string& preface) const {
+void InputReader::tell(Console& console, const std::string& preface) const {
   tell_doubts(console);
   if (!has_read_) return;
   std::string line = preface + counted(messages_, "message");

@@ -14,11 +14,11 @@ namespace imptool {
 void recall(imp::config::Attachment& host, const imp::config::Attachment& remembered,
             bool is_stated);
 
-class Memory {
+class RememberedNetwork {
  public:
   /// Writes the file, and sets aside one that somebody else wrote. Throws as `Output` does.
-  Memory(std::string path, imp::config::NetworkFile network, const std::vector<std::string>& inputs,
-         Console& console);
+  RememberedNetwork(std::string path, imp::config::NetworkFile network,
+                    const std::vector<std::string>& inputs, Console& console);
 
   /// Whether there is something to read.
   static bool exists(const std::string& path);
@@ -33,7 +33,7 @@ class Memory {
   std::string path_;
   imp::config::NetworkFile network_;
   Console& console_;
-  bool has_news_ = false;
+  bool has_changes_ = false;
   bool has_failed_ = false;
 };
 

@@ -1,4 +1,4 @@
-#include "memory.hpp"
+#include "remembered_network.hpp"
 
 #include <algorithm>
 #include <filesystem>
@@ -10,12 +10,12 @@
 namespace imptool {
 namespace {
 
-constexpr std::string_view memory_heading =
+constexpr std::string_view remember_heading =
     "# Kept by `imptool serve --remember`, which rewrites it.\n";
 
-bool has_memory_heading(const std::string& path) {
+bool has_remember_heading(const std::string& path) {
   imp::Input input = imp::Input::from_file(path);
-  return imp::as_text(input.peek(memory_heading.size())).starts_with(memory_heading);
+  return imp::as_text(input.peek(remember_heading.size())).starts_with(remember_heading);
 }
 
 }  // namespace
@@ -39,7 +39,7 @@ void recall(imp::config::Attachment& host, const imp::config::Attachment& rememb
   port.leader_padding = learnt.leader_padding;
 }
 
-bool Memory::exists(const std::string& path) {
+bool RememberedNetwork::exists(const std::string& path) {
   std::error_code absent;
   const auto status = std::filesystem::status(path, absent);
   if (path == "-" || (std::filesystem::exists(status) && !is_regular_file(status))) {
@@ -48,34 +48,34 @@ bool Memory::exists(const std::string& path) {
   return is_regular_file(status) && std::filesystem::file_size(path, absent) != 0;
 }
 
-Memory::Memory(std::string path, imp::config::NetworkFile network,
-               const std::vector<std::string>& inputs, Console& console)
+RememberedNetwork::RememberedNetwork(std::string path, imp::config::NetworkFile network,
+                                     const std::vector<std::string>& inputs, Console& console)
     : path_(std::move(path)), network_(std::move(network)), console_(console) {
-  if (exists(path_) && !has_memory_heading(path_)) {
+  if (exists(path_) && !has_remember_heading(path_)) {
     const Output aside(path_, inputs, Output::Mode::live);
     console.say("the earlier " + path_ + " is now " + aside.backup_path());
   }
   write(inputs);
 }
 
-void Memory::learn(imp::HostAddress host, const imp::link::PortOptions& options) {
+void RememberedNetwork::learn(imp::HostAddress host, const imp::link::PortOptions& options) {
   std::ranges::find(network_.attachments, host, &imp::config::Attachment::address)->port = options;
-  has_news_ = true;
+  has_changes_ = true;
 }
 
-void Memory::save() {
+void RememberedNetwork::save() {
   try {
-    if (has_news_) write();
-    has_news_ = false;
+    if (has_changes_) write();
+    has_changes_ = false;
   } catch (const std::runtime_error& error) {
     if (std::exchange(has_failed_, true)) return;
     console_.error(error.what() + std::string("; it may be out of date, and serving goes on"));
   }
 }
 
-void Memory::write(const std::vector<std::string>& inputs) const {
+void RememberedNetwork::write(const std::vector<std::string>& inputs) const {
   Output file(path_, inputs);
-  file.text() << memory_heading << to_network_text(network_);
+  file.text() << remember_heading << to_network_text(network_);
   file.finish();
 }
 
