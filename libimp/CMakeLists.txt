@@ -3,7 +3,8 @@ imp_add_module(codec
   word_layout.cpp word_size.cpp word_stream.cpp
   kernels/kernel.cpp kernels/kernel_scalar.cpp
   text/byte_dump.cpp text/character_words.cpp text/dump_line.cpp text/input.cpp
-  text/address_steps.cpp text/dump_layout.cpp text/spelling.cpp
+  text/address_steps.cpp text/dump_layout.cpp text/laid_out_line.cpp text/line_continuity.cpp
+  text/spelling.cpp
   text/message_file.cpp text/prose.cpp text/regular_message.cpp text/regular_words.cpp
   text/text_input.cpp text/word_file.cpp text/word_line.cpp text/word_text_reader.cpp
   text/word_writer.cpp)

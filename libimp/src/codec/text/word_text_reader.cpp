@@ -3,8 +3,9 @@
 #include <deque>
 #include <utility>
 
-#include "address_steps.hpp"
 #include "dump_layout.hpp"
+#include "laid_out_line.hpp"
+#include "line_continuity.hpp"
 #include "prose.hpp"
 #include "regular_words.hpp"
 #include "spelling.hpp"
@@ -19,13 +20,6 @@ constexpr std::size_t max_held_bytes = 1 << 18;
 /// No dump has so many words after an address.
 constexpr std::size_t max_words_at_address = 64;
 
-/// A skipped line among a message's words.
-struct SkippedLine {
-  Prose prose;
-  std::size_t line;
-  std::string text;
-};
-
 class TextWordReader final : public WordFileReader {
  public:
   TextWordReader(Input& input, WordSize size, const WordFileOptions& options, Reporter report)
@@ -35,7 +29,7 @@ class TextWordReader final : public WordFileReader {
         lines_(input, (1 << 20) + max_words_ * (size.octal_digits() + 4)),
         splitter_(notation_, max_words_ + 1024),
         report_(std::move(report)),
-        progress_{Spelling(notation_)},
+        progress_(fresh_progress()),
         may_be_plain_(options.first_column != FirstColumn::addresses && !options.skips_characters) {
     expect_next_message();
   }
@@ -50,6 +44,7 @@ class TextWordReader final : public WordFileReader {
   /// What is known of the message in hand.
   struct Progress {
     Spelling spelling;
+    LineContinuity continuity;
     Stage stage = Stage::before_words;
     std::optional<DumpLayout> layout{};
     std::size_t line_count = 0;
@@ -57,13 +52,11 @@ class TextWordReader final : public WordFileReader {
     bool has_text = false;             ///< At the right of some line's numbers.
     std::optional<SkippedLine> gap{};  ///< Since the latest line of words.
     std::string name{};                ///< Of the latest line of words.
-
-    // Of the latest line that was read and had an address or a name.
-    Label label_kind = Label::none;
-    std::string label{};
-    std::size_t words_at_label = 0;
-    Countings countings = by_anything;
   };
+
+  [[nodiscard]] Progress fresh_progress() const noexcept {
+    return {Spelling(notation_), LineContinuity(notation_.size, options_.message_end)};
+  }
 
   /// The usual message, which needs none of that: regular lines, and an empty one.
   [[gnu::flatten]] bool read_regular_message(WordMessage& message) {
@@ -128,7 +121,7 @@ class TextWordReader final : public WordFileReader {
   bool read_message(WordMessage& message) {
     message.words.clear();
     message.may_start_with_address = false;
-    progress_ = {Spelling(notation_)};
+    progress_ = fresh_progress();
     const MessageEnd end = options_.message_end;
     for (Line line; !(ended_ = !lines_.next(line));) {
       const bool is_blank =
@@ -285,7 +278,7 @@ class TextWordReader final : public WordFileReader {
       progress_.gap = {prose, line.number, text};
     }
     if (prose == Prose::omission) {
-      if (!is_in_message) warn(line.number, explain_omission(text));
+      if (!is_in_message) report_(explain_omission(Severity::warning, {prose, line.number, text}));
     } else if (may_hold_words(line, notation_, prose)) {
       warn(line.number, "skipped " + text +
                             ", whose numbers may be words; if they are, take out the rest of the "
@@ -296,12 +289,6 @@ class TextWordReader final : public WordFileReader {
                                                             : "skipped a remark: ") +
                             text);
     }
-  }
-
-  static std::string explain_omission(const std::string& text) {
-    return text +
-           " may stand for an unknown number of lines; write them out, or put # in front of it if "
-           "it stands for none";
   }
 
   void read_held_lines(WordMessage& message) {
@@ -331,102 +318,21 @@ class TextWordReader final : public WordFileReader {
   void read_words_of(const WordLine& line, const std::optional<SkippedLine>& gap,
                      WordMessage& message) {
     const DumpLayout& layout = *progress_.layout;
-    const auto [address, groups, characters] = layout.parts_of(line);
+    const DumpLayout::Parts parts = layout.parts_of(line);
     const std::size_t before = message.words.size();
-    auto fault = append_words(groups, line.number, message.words);
-    if (Word word = 0; !fault && !line.stray.empty() && characters.empty()) {
-      fault = parse_word(line.stray, notation_, word);
+    if (!report_check(read_laid_out_line(line, parts, layout.groups_per_word(), notation_,
+                                         progress_.spelling, message.words))) {
+      return;
     }
-    if (line.fault) fault = line.fault;
-    if (fault) {
-      return refuse({Severity::error,
-                     fault->code,
-                     {line.number, line.column_of(fault->at) + 1},
-                     fault->cause,
-                     {},
-                     fault->suggestions});
-    }
-    if (!characters.empty() && !options_.skips_characters &&
+    if (!parts.characters.empty() && !options_.skips_characters &&
         !std::exchange(has_told_characters_, true)) {
-      note(line.number, "skipped a column of characters: " + excerpt(characters));
+      note(line.number, "skipped a column of characters: " + excerpt(parts.characters));
     }
-    message.may_start_with_address = progress_.line_count++ == 0 && address.empty() &&
+    message.may_start_with_address = progress_.line_count++ == 0 && parts.address.empty() &&
                                      !line.has_name() &&
                                      options_.first_column == FirstColumn::automatic;
-    if (check_continuity(line, address, gap, before)) check_length(message);
-  }
-
-  std::optional<LineFault> append_words(std::span<const std::string_view> groups, std::size_t line,
-                                        std::vector<Word>& words) {
-    const std::size_t step = progress_.layout->groups_per_word();
-    for (std::size_t at = 0; at < groups.size(); at += step) {
-      std::string joined;
-      for (std::size_t i = at; step > 1 && i < std::min(at + step, groups.size()); ++i) {
-        joined += digits_of(groups[i]);
-      }
-      const std::string_view token = step > 1 ? joined : groups[at];
-      auto fault = parse_word(token, notation_, words.emplace_back());
-      if (!fault && step > 1 && token.size() != notation_.digit_count) {
-        fault = {Errc::cut_short, {}, "these groups make no whole word; add the missing digits"};
-      }
-      if (fault) {
-        fault->at = groups[at];
-        return fault;
-      }
-      progress_.spelling.add(token, line);
-    }
-    return std::nullopt;
-  }
-
-  /// Checks that nothing is missing before this line, and that it starts no other message. False if
-  /// the message is refused.
-  bool check_continuity(const WordLine& line, std::string_view address,
-                        const std::optional<SkippedLine>& gap, std::size_t words_before) {
-    const std::string previous = progress_.label;
-    const std::optional<bool> follows = follow_label(line, address, words_before);
-    if (follows == true) return true;
-    if (gap && gap->prose >= Prose::repeat_mark) {
-      refuse(Errc::cut_short, {.line = gap->line}, explain_omission(gap->text));
-      return false;
-    }
-    if (follows == false && !address.empty()) {
-      warn(line.number, "the address jumps from " + excerpt(previous) + " to " + excerpt(address) +
-                            ": words are missing, or a blank line between two messages is");
-    } else if (gap && gap->prose == Prose::remark) {
-      warn(gap->line,
-           "the words on both sides of this line are read as one message; a blank line ends one, "
-           "and # in front says that the line stands for no words");
-    } else if ((gap || (line.has_name() && words_before != 0)) &&
-               options_.message_end == MessageEnd::blank_line) {
-      warn(gap ? gap->line : line.number,
-           "the words before this line and those from here on are read as one message; a blank "
-           "line ends one",
-           {{"if they are one", Setting::one_message}});
-    }
-    return true;
-  }
-
-  /// Whether the line's address or name follows from the one before; nothing if that is unknown.
-  std::optional<bool> follow_label(const WordLine& line, std::string_view address,
-                                   std::size_t words_before) {
-    if (address.empty() && !line.has_name()) return std::nullopt;
-    const Label kind = address.empty() ? Label::name : Label::address;
-    const std::string_view label = address.empty() ? line.label : address;
-    const std::size_t count = words_before - std::exchange(progress_.words_at_label, words_before);
-    const std::string previous = std::exchange(progress_.label, std::string(label));
-    const Label previous_kind = std::exchange(progress_.label_kind, kind);
-    if (previous_kind != kind) {
-      return previous_kind == Label::none ? std::nullopt : std::optional(false);
-    }
-    const auto ways =
-        kind == Label::address
-            ? countings_between(previous, label, count, notation_.size)
-            : countings_between_labels(previous, label, count, notation_.size) & by_contents;
-    if (!ways) return std::nullopt;
-    // One way of counting must explain every step, or a missing line could pass for another way.
-    const Countings kept = progress_.countings & *ways;
-    progress_.countings = kept != 0 ? kept : by_anything;
-    return kept != 0;
+    if (report_check(progress_.continuity.check(line, parts.address, gap, before)))
+      check_length(message);
   }
 
   void check_length(const WordMessage& message) {
@@ -435,28 +341,14 @@ class TextWordReader final : public WordFileReader {
   }
 
   void end_message(const WordMessage& message) {
-    const std::optional<SkippedLine>& gap = progress_.gap;
-    if (gap && gap->prose == Prose::omission) {
-      return refuse(Errc::cut_short, {.line = gap->line}, explain_omission(gap->text));
-    }
-    if (gap && gap->prose == Prose::repeat_mark) {
-      // DDT's prompt is an asterisk too, and od would have closed with an address.
-      if (gap->text == excerpt("*")) {
-        note(gap->line, "skipped a prompt: " + gap->text);
-      } else {
-        warn(gap->line, explain_omission(gap->text));
-      }
-    }
+    if (progress_.gap && !report_check(check_last_gap(*progress_.gap))) return;
     if (message.words.empty()) {
       return refuse({.code = Errc::bad_syntax,
                      .where = message.where,
                      .cause = "there are addresses but no words",
                      .suggestions = {{"if they are words", Setting::first_column, "words"}}});
     }
-    if (const auto suspicion = progress_.spelling.suspicion(message.words.size(), message.where)) {
-      if (suspicion->severity == Severity::error) progress_.stage = Stage::refused;
-      report_(*suspicion);
-    }
+    report_check(progress_.spelling.suspicion(message.words.size(), message.where));
   }
 
   void pass_over(const Line& line, const WordMessage& message) {
@@ -483,9 +375,19 @@ class TextWordReader final : public WordFileReader {
     report_({Severity::note, {}, {.line = line}, cause});
   }
 
-  void warn(std::size_t line, const std::string& cause, Suggestions suggestions = {}) {
-    report_(
-        {Severity::warning, Errc::bad_syntax, {.line = line}, cause, {}, std::move(suggestions)});
+  void warn(std::size_t line, const std::string& cause) {
+    report_({Severity::warning, Errc::bad_syntax, {.line = line}, cause});
+  }
+
+  /// Reports what a check found, if anything. An error refuses the message, and gives false.
+  bool report_check(const std::optional<Diagnostic>& found) {
+    if (!found) return true;
+    if (found->severity == Severity::error) {
+      refuse(*found);
+      return false;
+    }
+    report_(*found);
+    return true;
   }
 
   void refuse(Errc code, const Position& where, const std::string& cause) {
