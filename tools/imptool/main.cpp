@@ -1,3 +1,4 @@
+// imptool's entry point: finds the command, runs it, and turns what it throws into an exit status.
 #include <csignal>
 #include <cstdlib>
 
@@ -48,7 +49,8 @@ void run(int argc, char** argv, Console& console) {
 }  // namespace imptool
 
 int main(int argc, char** argv) {
-  // These become errors from write, which are told or, for a closed pipe, end the run quietly.
+  // With these signals ignored, a write fails instead. That is reported, except that a closed pipe
+  // ends the run quietly.
   static_cast<void>(std::signal(SIGPIPE, SIG_IGN));
   static_cast<void>(std::signal(SIGXFSZ, SIG_IGN));
   imptool::Console console;

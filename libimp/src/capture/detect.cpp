@@ -43,8 +43,9 @@ bool has_pcap_magic(std::string_view start) noexcept {
   return false;
 }
 
-/// Whether the line's second token is spelled as one of the words asked for, and its first is not
-/// the offset at which xxd, hexdump, od or tcpdump starts.
+/// Whether the line is from a dump of the words that were asked for, rather than from one of bytes.
+/// Its second token must be spelled as such a word, and its first must not be the offset at which
+/// xxd, hexdump, od or tcpdump starts.
 bool shows_words(std::string_view line, WordSize size, WordFormat format) noexcept {
   const std::string_view offset = take_token(line);
   const std::string_view group = take_token(line);
@@ -59,7 +60,9 @@ bool shows_words(std::string_view line, WordSize size, WordFormat format) noexce
          number_in(group, "", "", is_hex ? 16 : 8).has_value();
 }
 
-/// The first line that shows anything decides, since a person may be typing the input.
+/// Tells a SIMH log, a dump of bytes and a list of messages apart. The first line that shows
+/// anything decides, since a person may be typing the input, and must not have to type ahead.
+/// Titles are passed over, but a line of bare numbers that fits none of the three ends the search.
 std::optional<Detected> detect_text(Input& input, const ReadOptions& options) {
   const bool may_be_words = options.word_size.has_value();
   const WordFileOptions& words = options.words;
@@ -98,7 +101,7 @@ std::optional<Detected> detect(Input& input, const ReadOptions& options) {
   try {
     return detect_text(input, options);
   } catch (const Error& error) {
-    // Whichever reader takes the input meets the same fault, and tells it in its place.
+    // Whichever reader takes the input meets the same fault, and reports it after what precedes it.
     if (error.code().category() != error_category()) throw;
   }
   return std::nullopt;

@@ -8,13 +8,15 @@
 
 namespace imp::capture {
 
+/// The format that an input seems to have.
 struct Detected {
   Format format;
-  MessageFormat messages = MessageFormat::hex;  ///< Of a list.
+  MessageFormat messages = MessageFormat::hex;  ///< Only for `Format::message_list`.
 };
 
-/// As `detect_format`. With a word size in `options`, what a dump of such words could hold is left
-/// to be one.
+/// The input's format, or nothing if its start does not show one. No input is consumed. If
+/// `options` has a word size, text that could be a dump of such words also gives nothing, so that
+/// it is read as words. Throws `Error` for a compressed file.
 std::optional<Detected> detect(Input& input, const ReadOptions& options);
 
 }  // namespace imp::capture

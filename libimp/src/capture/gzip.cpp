@@ -11,6 +11,8 @@
 namespace imp::capture {
 namespace {
 
+/// Unpacks an input with zlib. A fault is thrown only once the bytes before it have been handed
+/// out.
 class Inflater {
  public:
   Inflater(Input& packed, Reporter report) : packed_(packed), report_(std::move(report)) {
@@ -38,7 +40,8 @@ class Inflater {
     return static_cast<uInt>(std::min<std::size_t>(size, 1 << 30));
   }
 
-  /// Files joined with cat are one, and a tape's zeros may follow the last.
+  /// Begins the next gzip stream of the file; false if there is none. Files that were joined with
+  /// cat hold several, and a tape's zeros may follow the last.
   bool start_member() {
     while (!packed_.peek().empty() && packed_.peek().front() == 0) packed_.consume(1);
     const std::string_view start = as_text(packed_.peek(2)).substr(0, 2);

@@ -6,9 +6,11 @@
 
 namespace imp::capture {
 
+/// Whether the input starts as a gzip file does. No input is consumed.
 bool is_gzip(Input& input);
 
-/// `packed` must outlive the result, which throws `Error` after all that precedes a fault.
+/// An input that gives the unpacked bytes of `packed`, which must outlive it. If the file is
+/// damaged, reading gives the bytes before the fault, and then throws `Error`.
 Input unpack_gzip(Input& packed, Reporter report);
 
 }  // namespace imp::capture

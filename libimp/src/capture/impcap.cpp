@@ -1,3 +1,5 @@
+// Reads and writes .impcap, libimp's own capture format: a header and then records, each a Protobuf
+// message with its length in front.
 #include "imp/capture/impcap.hpp"
 
 #include <google/protobuf/io/coded_stream.h>
@@ -24,7 +26,7 @@ std::uint32_t checksum(std::span<const std::uint8_t> record) noexcept {
       crc32(0, record.data(), static_cast<uInt>(record.size() - checksum_bytes)));
 }
 
-/// Returns where the item's bytes lie in `out`.
+/// Appends the item's length and then its bytes. Returns where those bytes lie in `out`.
 std::span<std::uint8_t> append_delimited(std::string& out,
                                          const google::protobuf::MessageLite& item) {
   const auto size = static_cast<std::uint32_t>(item.ByteSizeLong());
@@ -105,6 +107,7 @@ void check_header(std::span<const std::uint8_t> body) {
   }
 }
 
+/// Feeds an input to an `ImpcapParser`.
 class ImpcapSource final : public RecordSource {
  public:
   explicit ImpcapSource(Input& input) : input_(input) {}
@@ -225,7 +228,7 @@ ImpcapParser::Step ImpcapParser::parse(std::span<const std::uint8_t> bytes, Reco
   if (bytes.size() < consumed) return {};
   const auto body = bytes.first(consumed).subspan(start);
 
-  // A header may come again, where files were joined.
+  // A header may come again, where files were joined with cat.
   if (has_impcap_magic(bytes.first(consumed))) {
     check_header(body);
     has_header_ = true;

@@ -1,4 +1,4 @@
-// What a pcap and a log have in common, in reading modem lines.
+// What the readers of pcaps and of logs share for modem lines, the lines between IMPs.
 #pragma once
 
 #include <array>
@@ -11,6 +11,7 @@
 
 namespace imp::capture {
 
+/// Puts a message that was seen on a line into a record, as its destination host would get it.
 inline void fill_from_line(Record& record, modem::Message message) {
   record.direction = Direction::to_host;
   record.bits = std::move(message.bits);
@@ -18,6 +19,7 @@ inline void fill_from_line(Record& record, modem::Message message) {
   record.line = message.origin;
 }
 
+/// What to call packets that add to no message, in the tally of what was passed over.
 inline std::string_view name_of_packets(modem::Reassembler::Verdict verdict,
                                         modem::Kind kind) noexcept {
   using enum modem::Reassembler::Verdict;

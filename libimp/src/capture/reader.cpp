@@ -1,3 +1,4 @@
+// Detects an input's format, opens the `RecordSource` for it, and numbers and decodes its records.
 #include "imp/capture/reader.hpp"
 
 #include <utility>
@@ -78,6 +79,8 @@ inline bool Reader::read(Record& record) {
 
 inline void Reader::decode(Record& record, Decoded& decoded) {
   decoder_.decode(record, decoded);
+  // A dump's words are presumed to be padded. If a header's count ended the message instead, and no
+  // other length is possible, they were not.
   const bool is_counted = decoded.boundary == Boundary::ncp || decoded.boundary == Boundary::ip;
   if (is_counted && record.words && record.words->is_padding_presumed && !decoded.other_length) {
     record.padding = Padding::none;

@@ -8,17 +8,20 @@
 
 namespace imp::capture {
 
+/// Gives the records of one input, in order.
 class RecordSource {
  public:
   virtual ~RecordSource() = default;
 
+  /// Reads the next record; false at the end. Throws `Error` for a fault that ends the input.
   virtual bool next(Record& record) = 0;
-  /// Sees what was made of the record last yielded.
+  /// Is shown how the latest record was decoded, while `wants_review` is set, so that it can
+  /// suggest a better way to read the input.
   virtual void review(const Record& /*record*/, const Decoded& /*decoded*/) {}
 
-  /// Of the record last yielded.
+  /// Where the latest record is in the input.
   Position where;
-  /// Messages that were reported, and not yielded.
+  /// How many messages were reported as bad and left out. They still take up a number.
   std::uint64_t refused = 0;
   Tally passed_over;
   bool wants_review = false;

@@ -1,4 +1,5 @@
-// Takes a batch through a kernel's calls.
+// Pads or strips a batch of messages. A kernel's call for whole batches takes as many as it can,
+// and the rest go one at a time.
 #include <algorithm>
 #include <functional>
 
@@ -35,7 +36,8 @@ int convert_part(unsigned width, StripBatch& batch) noexcept {
   return 0;
 }
 
-/// How many of the items, of `size_of(length)` each, lie within `left`, from which they are taken.
+/// How many of the first items fit in `left`, if each takes `size_of(length)`. Their sizes are
+/// subtracted from `left`.
 template <class SizeOf>
 std::size_t take_within(std::span<const std::size_t> lengths, std::size_t& left,
                         SizeOf size_of) noexcept {
@@ -46,8 +48,9 @@ std::size_t take_within(std::span<const std::size_t> lengths, std::size_t& left,
   return count;
 }
 
-/// A kernel may go through all of a part before it sees a fault. Each part is as long as all those
-/// before it, so the work lost is in proportion to the work done, however long the batch.
+/// Converts the batch in parts, and returns the first error's code, or 0. A kernel may go through
+/// all of a part before it sees a fault. Each part is as long as all those before it, so the work
+/// lost is in proportion to the work done, however long the batch.
 template <class Batch, class SizeOf>
 int convert_in_parts(unsigned width, Batch& batch, const std::size_t* lengths,
                      std::optional<std::size_t> input_size, SizeOf size_of) noexcept {

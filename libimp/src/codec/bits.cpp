@@ -1,3 +1,4 @@
+// Strings of bits, most significant first, and their text in hex and binary.
 #include "imp/codec/bits.hpp"
 
 #include <bit>
@@ -20,7 +21,8 @@ void write_hex_byte(char* out, std::uint8_t byte) noexcept {
   out[1] = detail::digit_characters[byte & 15];
 }
 
-/// The compiler's own vectors, which every CPU's baseline has.
+/// Writes 16 hex digits for eight bytes, as loaded from memory. It uses the compiler's own vectors,
+/// and so needs no choice of kernel.
 void write_eight_bytes(char* out, Word bytes) noexcept {
   using Bytes [[gnu::vector_size(16)]] = std::int8_t;
   using Words [[gnu::vector_size(16)]] = Word;

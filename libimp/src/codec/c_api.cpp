@@ -27,12 +27,14 @@ int set_mode(Storage* storage, unsigned data_bits) noexcept {
 
 bool is_missing(const void* buffer, size_t size) noexcept { return buffer == nullptr && size != 0; }
 
-/// Kept out of line, so that the usual call needs no stack frame before its jump.
+/// Chooses a kernel and then makes the call, for when none has been chosen yet. It is kept out of
+/// line, so that the usual call needs no stack frame before its jump.
 template <auto Call, class... Arguments>
 [[gnu::noinline]] int with_first_choice(unsigned word_bits, Arguments... arguments) noexcept {
   return (imp::detail::calls_for(word_bits).*Call)(word_bits, arguments...);
 }
 
+/// Checks a C caller's arguments, and passes them to the chosen kernel's `Call`.
 template <auto Call, class In, class Out>
 int dispatch(unsigned word_bits, In* in, size_t in_size, Out* out, size_t out_size,
              size_t* result) noexcept {

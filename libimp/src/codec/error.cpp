@@ -1,3 +1,4 @@
+// The library's error codes, their texts, and the exception that carries them.
 #include "imp/codec/error.hpp"
 
 #include <array>

@@ -1,3 +1,4 @@
+// Adds and removes marking: the zeros and a 1 that early hosts put between leader and text.
 #include "imp/codec/marking.hpp"
 
 #include <bit>

@@ -1,3 +1,4 @@
+// Turns bits into words and back, with no padding. The kernels do the work.
 #include "imp/codec/packing.hpp"
 
 #include <utility>

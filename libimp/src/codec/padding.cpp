@@ -1,3 +1,5 @@
+// Adds and strips the IMP's padding. The kernels move the bits; this file gives their results the
+// form of the C++ interface.
 #include "imp/codec/padding.hpp"
 
 #include <utility>
@@ -17,7 +19,8 @@ std::error_code batch_error(int code, bool is_complete) noexcept {
 
 constexpr rfc70::RemainderTable widest_table{WordSize(64)};
 
-/// Out of line, so that the usual case saves no registers for it.
+/// The bits before the last 1, which is sought 16 bits at a time from the end. It is kept out of
+/// line, so that the usual case saves no registers for it.
 [[gnu::noinline]] std::optional<BitView> search_for_padding(BitView padded) noexcept {
   for (std::size_t count = words_for(imp_word_size, padded.bit_count()); count > 0; --count) {
     const Word word = padded.read((count - 1) * 16, 16);

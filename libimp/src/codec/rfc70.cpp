@@ -1,3 +1,4 @@
+// RFC 70's table of remainders for every word size, computed at compile time.
 #include "imp/codec/rfc70.hpp"
 
 #include <utility>

@@ -1,4 +1,4 @@
-// The places and words of the errors that packing and stripping share.
+// Finds and throws the errors that packing and stripping share.
 #pragma once
 
 #include <algorithm>
@@ -10,6 +10,7 @@
 
 namespace imp::detail {
 
+/// The index of the first word that has more bits than `size`, or the count of words if none has.
 inline std::size_t first_wide_word(WordSize size, std::span<const Word> words) noexcept {
   const auto wide =
       std::find_if(words.begin(), words.end(), [size](Word word) { return !size.holds(word); });

@@ -1,3 +1,5 @@
+// Packs and unpacks words that a host stored in a special way: with swapped bytes, or with only 32
+// bits in each of the later ones.
 #include "imp/codec/word_layout.hpp"
 
 #include <utility>
@@ -19,6 +21,7 @@ Word as_stored(const WordLayout& layout, Word word) noexcept {
   return layout.swaps_bytes ? (word & 0xff) << 8 | word >> 8 : word;
 }
 
+/// The slow path, which takes any layout, and throws for a word that is too wide.
 [[gnu::noinline]] void pack_word_by_word(WordSize size, const WordLayout& layout,
                                          std::span<const Word> words, BitString& bits) {
   check(size, layout);

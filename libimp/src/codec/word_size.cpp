@@ -1,3 +1,4 @@
+// Word sizes, by number or by the name of a machine.
 #include "imp/codec/word_size.hpp"
 
 #include <array>

@@ -1,3 +1,4 @@
+// Converts between a message and a host's words one word at a time, as an interface does.
 #include "imp/codec/word_stream.hpp"
 
 #include "imp/codec/error.hpp"

@@ -1,3 +1,4 @@
+// Parses LOCALPORT:HOST:REMOTEPORT, which is how SIMH names the two ends of a host link.
 #include "imp/config/addresses.hpp"
 
 #include <charconv>

@@ -1,3 +1,4 @@
+// Parses the text that attaches a host to a served IMP: its address, its ports and its options.
 #include "imp/config/network_file.hpp"
 
 #include <charconv>

@@ -1,4 +1,4 @@
-// The ranges of the network file's numbers.
+// Checks the range of a number in a network file.
 #pragma once
 
 #include <cstdint>
@@ -8,6 +8,7 @@
 
 namespace imp::config {
 
+/// Returns the value as a `Small`. Throws `Error`, naming the field, if it is out of range.
 template <class Small>
 Small within(std::uint64_t value, std::uint64_t least, std::uint64_t most, const char* field) {
   if (value < least || value > most) {

@@ -1,3 +1,4 @@
+// Reads a network file, which describes IMPs, lines, hosts and traffic in Protobuf's text format.
 #include "imp/config/network_file.hpp"
 
 #include <google/protobuf/text_format.h>
@@ -52,6 +53,8 @@ Attachment attachment_of(const link::HostSpec& host, const v1::Host& stored) {
   return attachment;
 }
 
+/// Checks the entries of one file, and makes a `NetworkFile` of them. An error has the line of the
+/// entry at fault.
 class Builder {
  public:
   explicit Builder(NetworkUse use) : use_(use) {}
@@ -139,7 +142,7 @@ class Builder {
                            "outages are only simulated; a served network has none"});
   }
 
-  /// Gives whatever `action` throws the place of this field.
+  /// Runs `action`, and gives any `Error` that it throws the place of this value of this field.
   template <class Action>
   void at(const char* field, int index, Action action) {
     try {
@@ -153,7 +156,7 @@ class Builder {
     return use_ == NetworkUse::server || use_ == NetworkUse::part_of_server;
   }
 
-  /// Call it before adding one.
+  /// Throws `Error` if there is no room for one more IMP or host, when there are `count` already.
   void check_room(std::size_t count, const char* what) const {
     const std::size_t most = is_served() ? max_channels : max_simulated_nodes;
     if (count >= most) refuse("there are more than " + std::to_string(most) + ' ' + what);

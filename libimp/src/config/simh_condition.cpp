@@ -9,10 +9,11 @@
 namespace imp::config {
 namespace {
 
+/// A comparison, which may be written by its sign or by its name.
 struct Relation {
   std::string_view sign;
   std::string_view name;
-  /// Where the left is less, equal, or greater.
+  /// The result when the left side is less than the right, equal to it, and greater.
   std::array<bool, 3> holds;
 };
 
@@ -37,7 +38,8 @@ std::string take_string(SimhWords& words, bool ignores_case) {
   return ignores_case ? simh_upper(text) : std::string(text);
 }
 
-/// Two numbers, as C writes them, compare by value. An empty string passes for 0.
+/// Compares two strings as SIMH does. If both are numbers, as C writes them, their values count,
+/// and an empty string passes for 0.
 bool compare(const std::string& left, const Relation& relation, const std::string& right) {
   char* left_end = nullptr;
   char* right_end = nullptr;

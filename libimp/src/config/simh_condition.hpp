@@ -7,7 +7,8 @@
 
 namespace imp::config {
 
-/// Takes the condition off `words`. Throws `Error` unless it tests for a file, or compares strings.
+/// Takes a condition off `words`, and returns whether it holds. Throws `Error` unless it tests for
+/// a file, or compares strings.
 bool take_simh_condition(SimhWords& words, const std::function<bool(std::string_view)>& exists);
 
 }  // namespace imp::config

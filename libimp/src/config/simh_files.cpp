@@ -1,3 +1,5 @@
+// Makes a network of the command files that start emulated IMPs under SIMH. Each file sets up one
+// IMP, and the ports of their modem lines show which are neighbours.
 #include "imp/config/simh_files.hpp"
 
 #include <algorithm>
@@ -13,12 +15,14 @@ namespace {
 
 std::string at(const SimhPlace& place) { return place.path + ", " + to_string(place.where); }
 
+/// Whether the device is attached, and not looped back on itself.
 bool is_live(const SimhDevice& device) noexcept {
   return device.addresses && !device.loops_interface && !device.loops_line;
 }
 
 enum class FileKind { unclear, simh, network };
 
+/// Tells SIMH's commands from a network file, by the first line that can be only one of them.
 FileKind kind_of(Input& input) {
   Input start = input.look_ahead(max_simh_line_bytes);
   try {
@@ -54,7 +58,7 @@ SimhSystem this_system() {
       }};
 }
 
-/// Makes one network of the machines.
+/// Makes one network of the machines, which must outlive it.
 class NetworkJoiner {
  public:
   explicit NetworkJoiner(const FileReporter& report) : report_(report) {}
@@ -89,7 +93,8 @@ class NetworkJoiner {
   }
 
  private:
-  /// 0 for a line that is down.
+  /// The number of the IMP at the other end of a modem line. 0 if the line is down, or leads to
+  /// none of these machines.
   [[nodiscard]] std::uint16_t far_end(const SimhDevice& modem) const {
     if (!is_live(modem)) return 0;
     const Addresses& ends = *modem.addresses;

@@ -10,7 +10,7 @@ namespace imp::config {
 namespace {
 
 constexpr std::string_view other_devices = "CPU PTR PTP LPT TTY MT CLK FHD DP WDT RTC IMP";
-/// These need no "cpu" before them.
+/// The settings that SIMH takes without a device's name: "set 32k" means "set cpu 32k".
 constexpr std::string_view cpu_settings =
     "NOEXTEND EXTEND NOHSA HSA 4K 8K 12K 16K 24K 32K CHANNELS DMA NODMC DMC HISTORY EXTINT";
 
@@ -18,7 +18,7 @@ constexpr const char* comment_refusal =
     "SIMH would refuse this command for its comment or quotes; here it is followed as if it had "
     "none";
 
-/// True if there was one.
+/// Removes a comment from the end of the words. True if there was one.
 bool cut_comment(SimhWords& words) {
   const std::size_t start = words.rest().find_first_of(";#");
   words = SimhWords(words.rest().substr(0, start));
@@ -38,7 +38,8 @@ std::string setting_named(std::string_view setting, std::string_view own) {
   return std::string(found);
 }
 
-/// SIMH also takes "HOST:PORT", for the same port at both ends, and no host for "localhost".
+/// Parses the ports of `attach`. Beside the usual form, SIMH takes "HOST:PORT" for the same port at
+/// both ends, and an empty host for "localhost".
 Addresses simh_addresses(const std::string& text) {
   const bool has_one_port = std::ranges::count(text, ':') == 1;
   Addresses addresses =
@@ -48,7 +49,7 @@ Addresses simh_addresses(const std::string& text) {
   return addresses;
 }
 
-/// False if it is of no effect on the network.
+/// Changes the device. False if the setting has no effect on the network.
 bool apply_setting(SimhDevice& device, const std::string& setting) {
   if (setting == "ENABLED" || setting == "DISABLED") {
     device.is_enabled = setting == "ENABLED";
@@ -153,7 +154,7 @@ SimhOutcome SimhMachine::attach(SimhWords words, const SimhPlace& place) {
   }
   device->addresses = addresses;
   device->attached_at = place;
-  // Only after ports with no host between them does SIMH read no further.
+  // SIMH ignores a comment here only if it follows ports with no host between them.
   const bool is_refused = is_quoted || (has_comment && ports.find("::") != ports.find(':'));
   return {true, is_refused ? comment_refusal : ""};
 }

@@ -1,4 +1,4 @@
-// What SIMH's commands have set up in one H316.
+// What SIMH's commands have set up in one H316, the computer that runs an IMP.
 #pragma once
 
 #include <array>
@@ -9,28 +9,33 @@
 
 namespace imp::config {
 
+/// A place in a command file.
 struct SimhPlace {
   std::string path;
   Position where;
 };
 
+/// A host interface or a modem interface.
 struct SimhDevice {
   bool is_enabled = false;
+  /// It converts between the IMP's short leaders and a host's long ones.
   bool converts = false;
   bool loops_interface = false;
   bool loops_line = false;
-  /// Only while it is enabled.
+  /// The ports that it is attached to. A device that is not enabled has none.
   std::optional<Addresses> addresses{};
   SimhPlace attached_at{};
 };
 
+/// What came of a command that was understood.
 struct SimhOutcome {
   bool concerns_network = true;
-  /// What SIMH would turn down in the command, before it went on.
+  /// A warning, if SIMH would refuse the command and go on to the next. Otherwise empty.
   std::string refusal{};
 };
 
-/// Each command gets the words after its name, and throws `Error` for what it does not understand.
+/// An IMP's number and devices. `set`, `attach` and `detach` each take the words that follow that
+/// command's name, and throw `Error` for what they do not understand.
 struct SimhMachine {
   SimhOutcome set(SimhWords words, const SimhPlace& place);
   SimhOutcome attach(SimhWords words, const SimhPlace& place);

@@ -27,15 +27,15 @@ struct CommandFile {
   std::map<std::string, std::size_t> labels{};
 };
 
-/// One reading of a file, by `do` or `call`.
+/// One run through a file's lines, begun by `do` or `call`: an entry of the call stack.
 struct Frame {
   const CommandFile* file;
   SimhArguments arguments;
   std::size_t next_line = 0;
-  /// What an `if` or `else` has chosen, which comes before the next line.
+  /// The commands that an `if` or `else` has chosen, which run before the next line.
   std::deque<std::string> actions{};
   bool is_in_action = false;
-  /// Set while an `else` may follow.
+  /// The result of the latest `if`, for as long as an `else` may follow it.
   std::optional<bool> last_condition{};
 };
 
@@ -44,6 +44,8 @@ std::string full_name(const std::string& path) {
   return fs::absolute(path, ignored).lexically_normal().string();
 }
 
+/// Interprets SIMH's commands as far as they shape the network. It starts no program and changes no
+/// file. A command whose effect on the network cannot be known is an error.
 class Script {
  public:
   explicit Script(const SimhSystem& system) : system_(system), variables_(system) {}
@@ -56,6 +58,7 @@ class Script {
   }
 
  private:
+  /// Runs `action`, and records an `Error` from it, so that the next line can still be read.
   template <class Action>
   void attempt(Action action) {
     unset_.clear();
@@ -84,6 +87,8 @@ class Script {
     refuse(cause, Errc::too_long);
   }
 
+  /// Adds a line to the count in `lines`, and its bytes to the total. Gives up if either is over
+  /// its limit, since `goto` can loop for ever.
   void count_towards_limits(std::size_t& lines, std::size_t bytes) {
     if (++lines > system_.max_lines) {
       give_up("there are more than " + std::to_string(system_.max_lines) +
@@ -168,6 +173,7 @@ class Script {
     pass_over(command, words);
   }
 
+  /// Skips a command that does not shape the network, but notes how it could affect later ones.
   void pass_over(std::string_view command, SimhWords& words) {
     ++result_.ignored_commands;
     may_stop_ |= is_among(command, "BREAK EXPECT RUNLIMIT");
@@ -185,7 +191,9 @@ class Script {
     trap_errors(false);
   }
 
-  /// Whether a command that is passed over would fail is not known.
+  /// Notes, if `begins`, that SIMH acts on failed commands from here on. Throws `Error` if an `on`
+  /// handler could then change the network, since it is not known whether a skipped command would
+  /// fail.
   void trap_errors(bool begins) {
     traps_errors_ |= begins;
     if (traps_errors_ && std::exchange(has_handler_, false)) {
@@ -298,7 +306,9 @@ class Script {
     folder_ = fs::path(*path).lexically_normal();
   }
 
-  /// SIMH looks in the folder that it was started in. That may be this one, or the file's.
+  /// The path at which a file or folder of this name exists. SIMH looks in the folder that it was
+  /// started in, which is not known. So the current folder is tried, and then that of the command
+  /// file, unless `cd` has chosen one.
   std::optional<std::string> locate(std::string_view name, bool needs_file) {
     if (require_known(name).empty()) return std::nullopt;
     if (not_executed_) {
@@ -335,9 +345,10 @@ class Script {
   std::optional<fs::path> folder_;
 
   SimhPlace place_;
+  /// The first variable in the current line that had no value, as a hint for its errors.
   std::string unset_;
   std::set<std::string> told_;
-  /// A command that may have changed files.
+  /// The latest skipped command that might have changed files, until a warning has named it.
   std::optional<SimhPlace> not_executed_;
   bool may_stop_ = false;
   bool traps_errors_ = false;

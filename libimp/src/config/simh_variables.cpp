@@ -8,7 +8,7 @@
 namespace imp::config {
 namespace {
 
-/// Stands on both sides of what gave a value that is not known.
+/// A value that is not known expands to the text that asked for it, between two of these.
 constexpr char unknown_mark = '\1';
 
 std::string unknown_value(std::string_view source) {
@@ -20,7 +20,8 @@ bool is_simhs_own(std::string_view name) {
          name.starts_with("DATE_") || name.starts_with("TIME_") || name.starts_with("SIM_");
 }
 
-/// `%~pn0` is the folder and then the name of `%0`.
+/// The parts of a path that the letters in `parts` choose. So `%~pn0` is the folder and then the
+/// name of `%0`.
 std::string parts_of_path(std::string path, std::string_view parts,
                           const std::filesystem::path& folder) {
   if (parts.empty() || path.find(unknown_mark) != std::string::npos) return path;
@@ -83,7 +84,8 @@ std::optional<std::string> SimhVariables::value_of(std::string_view name) const 
   return value;
 }
 
-/// A variable stands for a line's first word, but the system's cannot hide a command.
+/// What replaces a line's first word, if that is the name of a variable. One from the environment
+/// cannot hide a command.
 std::optional<std::string> SimhVariables::alias_of(std::string_view word) const {
   const std::string name = simh_upper(word);
   auto value = find(name);

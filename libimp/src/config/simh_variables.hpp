@@ -13,20 +13,22 @@ inline constexpr std::size_t max_simh_line_bytes = 64 << 10;
 
 /// What `do` or `call` gave a file.
 struct SimhArguments {
-  /// First the file's name, as it was written.
+  /// %0, %1 and so on. The first is the file's name, as it was written.
   std::vector<std::string> words;
-  /// That name in full, from where it was found.
+  /// The absolute path at which the file was found.
   std::string full_name;
 };
 
+/// A line with its variables replaced by their values.
 struct SimhExpansion {
   std::string text;
-  /// For each byte of it, and for its end, where that came from in the line.
+  /// For each byte of `text`, and for its end, the offset in the line that it came from.
   std::vector<std::size_t> origins;
   /// The first variable that had no value, and gave nothing.
   std::string unset;
 };
 
+/// The variables that a command file has set, and behind them those of the environment.
 class SimhVariables {
  public:
   explicit SimhVariables(const SimhSystem& system) : system_(system) {}
@@ -35,7 +37,7 @@ class SimhVariables {
   void set(std::string_view assignment, std::string_view switches);
   [[nodiscard]] std::optional<std::string> find(const std::string& name) const;
 
-  /// Throws `Error` if the line grows too long.
+  /// Replaces the variables and arguments in a line. Throws `Error` if it grows too long.
   [[nodiscard]] SimhExpansion expand(std::string_view line, const SimhArguments& arguments,
                                      const std::filesystem::path& folder) const;
 
@@ -51,8 +53,9 @@ class SimhVariables {
   std::map<std::string, std::string> own_;
 };
 
-/// A value that only a running SIMH could tell may stand in a message, or in a log's name. This
-/// throws `Error` for a text that holds one, and else returns it.
+/// Returns the text, or throws `Error` if it holds a value that only a running SIMH could tell,
+/// such as %TIME%. Such a value does no harm in a message or a log's name, so this is called only
+/// on text that the network depends on.
 std::string_view require_known(std::string_view text);
 
 }  // namespace imp::config

@@ -7,18 +7,18 @@
 
 namespace imp::config {
 
-/// The text must outlive it.
+/// The rest of a line, from whose front words are taken. The text must outlive it.
 class SimhWords {
  public:
   explicit SimhWords(std::string_view text) noexcept : rest_(text) { skip(0); }
 
-  /// Up to a space or to `stop`, which is passed over.
+  /// Takes the text up to the next space or `stop`, and passes over that character.
   std::string_view word(char stop = ' ') noexcept;
-  /// The same in upper case.
+  /// Takes the text up to the next space or `stop`, and returns it in upper case.
   std::string name(char stop = ' ');
-  /// A word, or what stands between quotes.
+  /// Takes a word, or what stands between quotes.
   std::string_view argument() noexcept;
-  /// The letters of those, such as "-u", that come next; in upper case.
+  /// Takes the switches, such as "-u", that come next, and returns their letters in upper case.
   std::string switches();
   /// Passes over `start`, in either case, if it comes next.
   bool take(std::string_view start);
@@ -35,15 +35,16 @@ class SimhWords {
 std::string_view simh_trimmed(std::string_view text) noexcept;
 std::string simh_upper(std::string_view text);
 
-/// The first of `keywords`, which have spaces between them, that starts with `name`; or nothing.
-/// So their order says what an abbreviation means.
+/// Expands an abbreviation: the first of `keywords` that starts with `name`, or an empty view. The
+/// keywords have spaces between them, and their order decides what an abbreviation means.
 std::string_view simh_keyword(std::string_view name, std::string_view keywords) noexcept;
+/// Whether `name` is exactly one of `keywords`, which have spaces between them.
 bool is_among(std::string_view name, std::string_view keywords) noexcept;
 
 /// The command that a line starts with, by its full name, or nothing.
 std::string_view simh_command(SimhWords& words);
 
-/// The commands of a list such as follows `if`, which has ';' between them.
+/// Splits the commands that follow an `if` or an `on`, at each ';' that is not in quotes.
 std::vector<std::string> simh_actions(std::string_view list);
 
 }  // namespace imp::config

@@ -13,6 +13,7 @@
 
 namespace imp::config {
 
+/// Keeps the first error that Protobuf's parser reports.
 class FirstError final : public google::protobuf::io::ErrorCollector {
  public:
 #if GOOGLE_PROTOBUF_VERSION >= 4022000
@@ -32,7 +33,8 @@ class FirstError final : public google::protobuf::io::ErrorCollector {
   void keep(int line, int column, std::string_view message);
 };
 
-/// The place of each value of each outermost field. Protobuf's own record has one for a whole list.
+/// The place of each value of each outermost field, by the field's name. Protobuf's own record of
+/// places is not used, since it has only one for a whole list.
 std::map<std::string, std::vector<Position>> places_of_fields(const std::string& text);
 
 }  // namespace imp::config

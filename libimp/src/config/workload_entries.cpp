@@ -43,7 +43,7 @@ std::size_t WorkloadEntries::host_named(const std::string& name) const {
   return found->second;
 }
 
-/// A host may itself be named "*".
+/// The index of the host with this name, or `any_host` for "*", unless a host is itself named so.
 std::size_t WorkloadEntries::host_or_any(const std::string& name) const {
   return name == "*" && !by_name_.contains(name) ? link::any_host : host_named(name);
 }
@@ -56,6 +56,7 @@ void WorkloadEntries::add(const v1::Stream& stored) {
   link::check_stream(scenario_, scenario_.streams.size() - 1);
 }
 
+/// A link for traffic that names none: one that other traffic between the same hosts does not use.
 unsigned WorkloadEntries::free_link(const link::Traffic& traffic) const {
   std::bitset<256> used;
   if (traffic.has_any_host()) {

@@ -10,11 +10,11 @@
 
 namespace imp::config {
 
-/// Each call adds to the scenario, or throws `Error`. Hosts and lines come first, then the duration
-/// and the streams.
+/// Adds such entries to a scenario, or throws `Error`. The scenario must have its hosts and lines
+/// already, and the duration and the streams must be added before the traffic.
 class WorkloadEntries {
  public:
-  /// `by_name` has the hosts' indices.
+  /// `by_name` gives each host's index in the scenario. Both arguments must outlive this object.
   WorkloadEntries(link::Scenario& scenario, const std::map<std::string, std::size_t>& by_name)
       : scenario_(scenario), by_name_(by_name) {}
 

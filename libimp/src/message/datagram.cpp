@@ -1,3 +1,5 @@
+// SIMH's UDP datagrams for a host link: their header, and how messages are cut into them and joined
+// again.
 #include "imp/message/datagram.hpp"
 
 #include <algorithm>
@@ -14,6 +16,7 @@ constexpr unsigned last_flag = 1;
 constexpr unsigned ready_flag = 2;
 constexpr std::size_t first_piece_bytes = 65 * 2;
 
+/// A hash of the datagram's content, which is never 0.
 std::uint16_t fingerprint(const Datagram& datagram) noexcept {
   const std::string_view data(reinterpret_cast<const char*>(datagram.data.data()),
                               datagram.data.size());
@@ -105,7 +108,7 @@ void Reassembler::reserve() {
 }
 
 void Reassembler::mark(Damage damage) noexcept {
-  // Certain damage outranks the mere doubt of `after_gap`.
+  // `after_gap` says only that the message may be damaged, so certain damage replaces it.
   if (damage_ == Damage::none || damage_ == Damage::after_gap) damage_ = damage;
 }
 
@@ -118,7 +121,13 @@ std::optional<Assembled> Reassembler::abandon(Damage damage) {
   return Assembled{BitView(abandoned_), damage};
 }
 
-/// False for a duplicate.
+/// Notes in `arrival` what the datagram's number shows: a loss, or a restart. False if the datagram
+/// is a duplicate or comes late, and is to be dropped.
+///
+/// A number that goes back may be a duplicate's, a late datagram's, or that of a sender that has
+/// restarted. So the fingerprints of recent datagrams are kept. A recent number is a duplicate if
+/// its content is the same, and late if it was never seen. Anything else, and the number 0, is a
+/// restart.
 bool Reassembler::check_sequence(const Datagram& datagram, Arrival& arrival) {
   const std::uint32_t sequence = datagram.sequence;
   const std::uint16_t print = fingerprint(datagram);

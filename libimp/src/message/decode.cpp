@@ -1,3 +1,7 @@
+// Finds where a message ends among the bits that were recorded. Real hardware marks the end with
+// padding, but emulators mostly do not, and stripping what is not padded destroys data. So the
+// padding is used only where there is reason to expect it, and otherwise the count in an NCP or IP
+// header. Where the evidence conflicts, the result has a `Doubt`.
 #include "imp/message/decode.hpp"
 
 #include <new>
@@ -14,10 +18,10 @@ namespace {
 using detail::Header;
 using detail::LastOne;
 
-/// After this many padded messages in a row, a link's IMP is taken to pad.
+/// After this many padded messages in a row, a host link's IMP is taken to pad.
 constexpr unsigned convincing_run = 3;
 
-/// What a link's earlier messages have shown.
+/// What a host link's earlier messages have shown of whether they are padded.
 enum class PaddingHistory { unknown, pads, does_not_pad };
 
 /// Finds the end of one message.
@@ -44,10 +48,13 @@ class EndFinder {
   }
 
  private:
+  /// Whether the record is from a dump of words, which is only presumed to be padded.
   [[nodiscard]] bool is_presumed() const noexcept {
     return record_.words && record_.words->is_padding_presumed;
   }
 
+  /// Whether to expect padding: the options or the record say so, or the message is from a fake
+  /// host, which pads in software even on an emulated IMP.
   [[nodiscard]] bool is_padded() const noexcept {
     if (options_.padding != PaddingRule::automatic) {
       return options_.padding == PaddingRule::hardware;
@@ -68,6 +75,10 @@ class EndFinder {
     decoded_.text = wire.after_bytes(text_start_ / 8);
   }
 
+  /// Chooses between the last 1 and a header's count. Where padding is expected, the 1 wins, with
+  /// two exceptions. Words that are only presumed to be padded keep a 1 that their header counts as
+  /// data. And once a host link has had such words, a 1 past the count that may be the KA10's
+  /// surplus bit is not taken for padding.
   void find_end_of_text(PaddingHistory history) noexcept {
     const auto header = detail::find_header(*decoded_.leader, decoded_.text);
     const bool is_automatic = options_.padding == PaddingRule::automatic;
@@ -98,31 +109,37 @@ class EndFinder {
     }
   }
 
-  /// A host's interface fills the last word that it stores, but not one that it sends.
+  /// Whether the record holds the message's bits and no more. A host's interface fills the last
+  /// word that it stores, but not one that it sends.
   [[nodiscard]] bool is_exact() const noexcept {
     return record_.padding == Padding::none &&
            (!record_.words || record_.direction == Direction::to_imp);
   }
 
+  /// Whether the header shows the last 1 to be data, and not padding.
   [[nodiscard]] bool counts_as_data(const Header& header, const LastOne& one) const noexcept {
     const std::size_t offset = one.offset - text_start_;
     if (offset >= header.text_bits) return false;
-    // Short of its count either way: padding would follow a whole byte, and data seldom does.
+    // The text is short of its count, with the 1 or without. Padding would come right after a whole
+    // byte, where the last 1 of data seldom falls.
     if (header.text_bits > decoded_.text.bit_count()) {
       return offset > ncp::header_bits && offset % 8 != 0;
     }
-    // A few zeros and the padding make a header too, so one that holds the last 1 needs more.
+    // A few zeros and the padding can look like a header. So if the last 1 is inside the header
+    // itself, the header must be a usual one, or the count of words must be wrong for padding.
     return offset >= ncp::header_bits || header.is_usual ||
            (!one.fits_word_count && ncp::is_usual_byte_size(decoded_.text.data()[1]));
   }
 
-  /// The KA10 sends no part of a byte, and the padding then takes the place of those bits.
+  /// Whether the last 1 starts a 16-bit word within the last byte that the header counts. The KA10
+  /// emulator drops bits that do not fill a byte, and the padding then takes their place.
   [[nodiscard]] bool cuts_last_byte(const Header& header, const LastOne& one) const noexcept {
     const std::size_t end = text_start_ + header.text_bits;
     return one.offset % 16 == 0 && one.offset < end && end - one.offset < 8;
   }
 
-  /// `unstripped` is the header that the text has with its padding, if that has been looked for.
+  /// Ends the message before the padding's 1. `unstripped` is the header that the text has with its
+  /// padding, if that has been looked for.
   void strip(const LastOne& one, const std::optional<Header>& unstripped = {}) noexcept {
     std::size_t length = one.offset;
     const bool header_stays = unstripped && length >= text_start_ + unstripped->text_bits;
@@ -151,6 +168,7 @@ class EndFinder {
     return detail::find_header(*leader, decoded_.text);
   }
 
+  /// Strips words that have neither a text nor a known end, for `strips_any_words`.
   void strip_regardless() noexcept {
     const auto one = detail::find_last_one(record_);
     decoded_.doubt = one ? Doubt::none : Doubt::no_padding_bit;
@@ -162,6 +180,8 @@ class EndFinder {
     }
   }
 
+  /// The doubt for words that are more or fewer than an IMP gives. It names the KA10 emulator if
+  /// that would have stored just so many.
   [[nodiscard]] Doubt word_count_doubt() const noexcept {
     if (record_.words->has_surplus_bit || record_.word_size != WordSize(36)) {
       return Doubt::word_count;
@@ -205,7 +225,8 @@ void begin(const Record& record, Decoded& decoded) noexcept {
   new (&decoded) Decoded{.leader = parse_leader(wire), .message = wire, .text = wire, .wire = wire};
 }
 
-/// Emulated hosts send whole 16-bit words, so their padding is a word of its own.
+/// Whether an NCP message was padded. Emulated hosts send whole 16-bit words, so the padding of
+/// their messages is a word of its own, at or after the end of the counted data.
 bool has_padding_after_count(const Decoded& decoded) noexcept {
   if (decoded.boundary == Boundary::padding) return true;
   if (decoded.wire.bit_count() < decoded.message.bit_count() + 16) return false;
@@ -308,7 +329,8 @@ std::optional<std::string> teletype_text(const Record& record, const Decoded& de
 }
 
 void drop_host_fill(Record& record, const Decoded& decoded) {
-  // An .impcap of an earlier release has a word dump with no mark but these.
+  // In an .impcap of an earlier release, a dump of words has no `words`. It shows only by having a
+  // word size and no direction.
   if (!record.words && (record.direction != Direction::unknown || !record.word_size)) return;
   const auto whole_words = [](std::size_t bits) { return words_for(imp_word_size, bits) * 16; };
   const std::size_t end = decoded.message.bit_count();

@@ -1,3 +1,4 @@
+// Puts into words why the end of a message is uncertain, and which settings could settle it.
 #include "imp/message/doubt.hpp"
 
 namespace imp {

@@ -1,3 +1,6 @@
+// Infers the leader padding, the words between a long leader and the text, from where a header
+// stands. A header that only zeros precede needs to be whole or usual. After other bits it must be
+// both, since any text may hold five bytes that look like one.
 #include "headers.hpp"
 
 namespace imp {

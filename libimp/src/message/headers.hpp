@@ -1,4 +1,4 @@
-// When the start of a text is believed to be an NCP or IP header.
+// Decides whether the start of a text is an NCP or IP header. docs/captures.md gives the rules.
 #pragma once
 
 #include <cstddef>
@@ -8,6 +8,7 @@
 
 namespace imp::detail {
 
+/// A header that is believed.
 struct Header {
   Boundary kind;
   /// The length of the text, as the header has it. An NCP header's may be more than there is.
@@ -16,8 +17,8 @@ struct Header {
   bool is_usual;
 };
 
-/// A host sends whole words, and ITS leaves stale bytes in the last. No longer word is known to
-/// have been wired to an IMP.
+/// How many bits after the counted data may hold anything. A host sends whole words, and ITS leaves
+/// stale bytes in the last. No longer word is known to have been wired to an IMP.
 inline constexpr std::size_t longest_word_bits = 48;
 
 inline std::optional<Header> find_ip_header(BitView text) noexcept {
@@ -28,7 +29,9 @@ inline std::optional<Header> find_ip_header(BitView text) noexcept {
   return is_ip ? std::optional(Header{Boundary::ip, total_bits, true}) : std::nullopt;
 }
 
-/// Five bytes pass for a header by chance, so what follows them must fit too.
+/// The NCP header that the text starts with, if it is believed. Five bytes pass for a header by
+/// chance, so what follows them must fit too: either the text has all that is counted and little
+/// more, or it is short of a count that would be legal.
 inline std::optional<Header> find_ncp_header(std::uint8_t link, BitView text) noexcept {
   if (text.bit_count() < ncp::header_bits) return std::nullopt;
   const std::uint8_t* bytes = text.data();

@@ -1,3 +1,4 @@
+// Parses, builds and converts leaders, in their short (32-bit) and long (96-bit) formats.
 #include "imp/message/leader.hpp"
 
 #include <algorithm>

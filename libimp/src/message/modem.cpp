@@ -1,4 +1,7 @@
-// A packet's words, with bits in octal:
+// Parses the packets that go between IMPs, and joins them into messages.
+//
+// A packet's 16-bit words, with the masks of their fields in octal. A "channel" here is the IMPs'
+// own term: a slot on a line for one packet that awaits its acknowledgement.
 //   0     0100000 alternates on each channel; 017400 the channel; 0377 acknowledgements
 //   1     0177400 the message's number; 0200 a single packet; 0100 a request for buffers;
 //         010 incomplete; 4 a transmission, else a reply; 2 buffers given back; 1 routing, or
@@ -44,6 +47,7 @@ std::size_t fingerprint_of(const Packet& packet) noexcept {
                                   (header >> 32));
 }
 
+/// Whether more time lies between two crossings than any message lives.
 bool is_stale(const Crossing& earlier, const Crossing& now) noexcept {
   return earlier.time && now.time && distance(*earlier.time, *now.time) > message_lifetime;
 }
@@ -89,7 +93,9 @@ Reassembler::Verdict Reassembler::feed(const Crossing& crossing, const Packet& p
   }
   if (packet.kind == Kind::routing || packet.kind == Kind::null) return Verdict::no_data;
   const std::size_t fingerprint = fingerprint_of(packet);
-  // The alternating bit alone would mislead after a restart, or where the capture lost a packet.
+  // A packet is a retransmission if both its content and its alternating bit are those of the last
+  // one in its channel. The bit alone would mislead after a restart, or where the capture lost a
+  // packet.
   const std::size_t marked = fingerprint << 1 | (packet.is_odd ? 1 : 0);
   const auto [last, is_first] =
       last_fingerprints_.try_emplace(std::uint64_t{crossing.line} << 8 | packet.channel, marked);
@@ -105,7 +111,9 @@ Reassembler::Verdict Reassembler::add(const Crossing& crossing, const Packet& pa
   if (const auto known = by_key_.find(key); known != by_key_.end()) {
     Entry& entry = *known->second;
     Piece& piece = entry.pieces[packet.index];
-    // It comes over one line again only to drop its request. Otherwise the numbers have wrapped.
+    // The same packet is seen again on each line of its path. It crosses one line twice only when
+    // it is sent again without its request for buffers. Any other repeat there is a new message,
+    // whose number has wrapped round.
     const bool is_new_way = std::ranges::none_of(piece.crossings, [way](std::uint32_t other) {
       return other == way || other + way % 2 == way;
     });

@@ -1,3 +1,4 @@
+// The names of message types and subtypes, and the meaning of the fields that tell of an outage.
 #include "imp/message/names.hpp"
 
 #include <initializer_list>

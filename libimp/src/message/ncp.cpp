@@ -1,3 +1,4 @@
+// Parses and builds NCP's header and its control commands. One table gives each command's fields.
 #include "imp/message/ncp.hpp"
 
 #include <string>

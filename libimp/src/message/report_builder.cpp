@@ -1,3 +1,4 @@
+// Builds the text of the status and throughput reports that an IMP sends.
 #include <algorithm>
 #include <span>
 
@@ -8,6 +9,7 @@ namespace {
 
 using namespace layout;
 
+/// Appends 16-bit words to a text, and keeps their sum.
 class WordWriter {
  public:
   void operator()(unsigned word) {
@@ -17,7 +19,7 @@ class WordWriter {
   void operator()(std::span<const std::uint16_t> words) {
     for (const std::uint16_t word : words) (*this)(word);
   }
-  /// The last word is made such that all sum to 0.
+  /// Appends the checksum, which makes all the words sum to 0, and returns the text.
   BitString finish() {
     (*this)(-sum_ & 0xffff);
     return std::move(text_);

@@ -1,4 +1,5 @@
-// The codes and lengths of the IMP's reports, in 16-bit words, and the order of their plain fields.
+// What the parser and the builder of an IMP's reports must agree on: the code in each report's
+// first word, its length in 16-bit words, and the order of its plain fields.
 #pragma once
 
 #include <array>
@@ -8,13 +9,16 @@
 
 namespace imp::report::layout {
 
-/// The listing has 0301; BBN's patch, which emulators run, made it 0303.
+/// The status report's code is 0301 in the printed listing of the IMP's program. BBN's patch, which
+/// emulators run, made it 0303.
 inline constexpr std::uint16_t listed_status_code = 0301;
 inline constexpr std::uint16_t status_code = 0303;
 inline constexpr std::size_t status_words = 31;
+/// A line's speed in kilobits a second, by its 2-bit code.
 inline constexpr std::array<unsigned, 4> speeds{5, 10, 50, 250};
 
-/// Words 2 to 15, for reading and for writing.
+/// Calls `visit` on the fields in words 2 to 15 of a status report, in order, to read or write
+/// them.
 template <class AnyStatus, class Visit>
 void visit_plain_fields(AnyStatus& status, Visit& visit) {
   visit(status.restart);

@@ -1,3 +1,4 @@
+// Parses the reports that an IMP sends of itself: status, throughput, traces and statistics.
 #include <span>
 
 #include "imp/message/modem.hpp"
@@ -8,7 +9,7 @@ namespace {
 
 using namespace layout;
 
-/// Hands out the words after the code.
+/// Hands out a report's 16-bit words in order, starting after the first, which is its code.
 class WordReader {
  public:
   explicit WordReader(BitView text) noexcept : text_(text) {}

@@ -1,3 +1,4 @@
+// Tells Telnet's commands from its characters, in the old protocol and the new.
 #include "imp/message/telnet.hpp"
 
 #include <utility>

@@ -14,8 +14,9 @@
 
 namespace imp::system {
 
-/// `source.read(buffer, size)` gives a count or -1, and `source.offset()` how much it has given.
-/// The stream can tell its position, but not seek. Null on failure.
+/// Opens a stream that reads from `source`, which must outlive it; null on failure.
+/// `source.read(buffer, size)` must give a count or -1, and `source.offset()` how much it has
+/// given. The stream can tell its position, but not seek.
 template <class Source>
 std::FILE* open_stream(Source& source) noexcept {
 #ifdef IMP_USES_LINUX

@@ -1,3 +1,4 @@
+// Finds out that a TCP peer has vanished without closing.
 #include <netinet/in.h>
 #include <netinet/tcp.h>
 #include <sys/ioctl.h>
@@ -23,8 +24,8 @@ void probe_when_idle(int socket) noexcept {
 #endif
 }
 
-// TCP_USER_TIMEOUT would also cut off a peer that is alive but not reading, and lose what it was
-// sent.
+// The option TCP_USER_TIMEOUT is not used for this. It would also cut off a peer that is alive but
+// not reading, and lose what that peer was sent.
 Sent fate_of_sent([[maybe_unused]] int socket) noexcept {
 #ifdef IMP_USES_LINUX
   constexpr unsigned longest_silence_ms = 25'000;

@@ -1,3 +1,5 @@
+// Finds how full another program's UDP socket is, so that a sender need not overrun it. Only Linux
+// shows this.
 #include "choice.hpp"
 #include "sockets.hpp"
 
@@ -19,9 +21,10 @@
 namespace imp::system {
 namespace {
 
-/// Linux's default.
+/// Linux's default size for a receive queue, which is assumed where the real one is not shown.
 constexpr std::size_t usual_capacity = 212'992;
 
+/// A socket on which to ask the kernel about other sockets.
 class Netlink {
  public:
   Netlink() noexcept
@@ -30,7 +33,8 @@ class Netlink {
   Netlink& operator=(const Netlink&) = delete;
   ~Netlink() { close(descriptor_); }
 
-  /// The kernel has answered by the time that the request is sent. Empty on failure.
+  /// Returns the kernel's answer, which is valid until the next call, or nothing on failure. There
+  /// is no wait, since the kernel answers while the question is being sent.
   std::span<const char> ask(const inet_diag_req_v2& question) noexcept {
     const struct {
       nlmsghdr header;
@@ -53,7 +57,7 @@ Value value_at(std::span<const char> bytes, std::size_t offset) noexcept {
   return value;
 }
 
-/// Returns the port, which is in the network's byte order.
+/// Copies the endpoint's IP address to `address`. Returns its port, in the network's byte order.
 std::uint16_t store(const sockaddr& endpoint, void* address) noexcept {
   const std::span bytes(reinterpret_cast<const char*>(&endpoint), sizeof(sockaddr_in6));
   if (endpoint.sa_family == AF_INET6) {
@@ -64,7 +68,8 @@ std::uint16_t store(const sockaddr& endpoint, void* address) noexcept {
   return value_at<std::uint16_t>(bytes, offsetof(sockaddr_in, sin_port));
 }
 
-/// Asks for that one socket, which takes microseconds and tells its capacity too.
+/// Asks the kernel for the one socket that gets what `sender` sends to `peer`. That takes
+/// microseconds, and tells its capacity too.
 std::optional<QueueBytes> by_socket_lookup(const sockaddr& sender, const sockaddr& peer) {
   thread_local Netlink netlink;
   inet_diag_req_v2 question{};
@@ -87,7 +92,8 @@ std::optional<QueueBytes> by_socket_lookup(const sockaddr& sender, const sockadd
   }
 }
 
-/// The longest queue on this port, for a kernel without the lookup.
+/// The longest queue on this port, from the tables in /proc. It is for a kernel that cannot look up
+/// one socket.
 std::optional<QueueBytes> by_table(std::uint16_t port) {
   std::optional<QueueBytes> longest;
   for (const char* table : {"/proc/net/udp", "/proc/net/udp6"}) {

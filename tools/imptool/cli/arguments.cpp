@@ -1,3 +1,4 @@
+// Parses the command line with CLI11, from each command's `Syntax`.
 #include <CLI/CLI.hpp>
 #include <algorithm>
 #include <cassert>

@@ -16,7 +16,7 @@
 
 namespace imptool {
 
-/// Exit status 2.
+/// A mistake on the command line. The program then exits with status 2.
 struct UsageError : std::runtime_error {
   using std::runtime_error::runtime_error;
 };
@@ -37,6 +37,7 @@ inline constexpr const char* reports = "The IMPs' reports";
 inline constexpr const char* data = "The session's data";
 }  // namespace purpose
 
+/// One thing that a command takes: a flag, an option with a value, or an operand such as a file.
 struct Argument {
   enum class Kind { flag, option, operand };
 
@@ -51,9 +52,13 @@ struct Argument {
   std::string_view purpose{};  ///< Its heading in --help. An operand has none.
 };
 
+/// Reads a number in this range: decimal, or octal if it starts with 0. Throws `UsageError`.
 std::uint64_t parse_count(const std::string& text, std::uint64_t least, std::uint64_t most);
+/// Reads a decimal number above 0, which may have a fraction. Throws `UsageError`.
 double parse_positive(const std::string& text);
 
+/// A command's name, help and arguments. Each function adds an argument, whose value goes to
+/// `target` or `take` when the command line is parsed.
 struct Syntax {
   std::string name;
   std::string summary;
@@ -68,7 +73,7 @@ struct Syntax {
                    std::function<void(const std::string&)> take);
   Argument& text(std::string names, std::string value_name, std::string help, std::string& target);
   Argument& operand(std::string operand_name, std::string help, std::string& target);
-  /// One that must be given.
+  /// Adds an operand that must be given.
   Argument& operand(std::string operand_name, std::string help,
                     std::function<void(const std::string&)> take);
   void input_files(std::string help, std::vector<std::string>& paths);
@@ -97,11 +102,12 @@ struct Syntax {
   }
 };
 
+/// A subcommand, such as `strip`. Its members hold the values of its arguments.
 class Command {
  public:
   virtual ~Command() = default;
 
-  /// The arguments that it names write into the command.
+  /// Describes the command. Parsing stores each argument's value in this object, before `run`.
   virtual Syntax syntax() = 0;
   virtual void run(Console& console) = 0;
 };

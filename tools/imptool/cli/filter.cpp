@@ -32,7 +32,7 @@ std::string letters_of(std::string_view name) {
   return letters;
 }
 
-/// A number, or a name in which case and punctuation do not matter.
+/// Reads a message type: its number, or a name in which case and punctuation do not matter.
 std::uint8_t parse_type(const std::string& text) {
   if (letters_of(text).empty()) return static_cast<std::uint8_t>(parse_count(text, 0, 255));
   std::string names;
@@ -90,7 +90,9 @@ void Filter::add_options(Syntax& syntax) {
       .repeats = true;
 }
 
-/// A group past the limit has lost its hosts and its links, so it may hold what is wanted.
+/// When there are too many groups of findings, the rest are merged by kind into groups, each of
+/// which has no hosts and no link. Such a group passes --host and --link, since it may hold what is
+/// wanted.
 bool Filter::passes(const imp::analysis::Topic& topic, const imp::analysis::Hosts& hosts) const {
   const auto is_wanted = [&](imp::analysis::HostId host) {
     const auto address = hosts.address(host);

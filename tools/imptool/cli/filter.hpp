@@ -1,4 +1,4 @@
-// --host, --link, --type and --kind.
+// The flags that choose which messages or findings are shown: --host, --link, --type and --kind.
 #pragma once
 
 #include <optional>
@@ -9,10 +9,12 @@
 
 namespace imptool {
 
+/// Passes what matches every flag that was given. A repeated flag matches any of its values.
 class Filter {
  public:
-  /// For messages, and for findings.
+  /// Adds the flags for messages: --host, --link and --type.
   void add_options(Syntax& syntax);
+  /// Adds the flags for findings: --host, --link and --kind.
   void add_finding_options(Syntax& syntax);
 
   [[nodiscard]] bool passes(const std::optional<imp::Leader>& leader) const {

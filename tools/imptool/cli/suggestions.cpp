@@ -33,7 +33,7 @@ std::string flag_for(const imp::Suggestion& suggestion) {
   return {};
 }
 
-/// These two are written at the end of serve's --attach, and are no flags of their own.
+/// Whether the setting is written at the end of serve's --attach, and has no flag of its own.
 bool is_attachment_option(Setting setting) noexcept {
   return setting == Setting::host_is_up || setting == Setting::leader_padding;
 }

@@ -1,3 +1,4 @@
+// `imptool check`: lists what went wrong in a capture, with causes and remedies.
 #include "cli/filter.hpp"
 #include "cli/options.hpp"
 #include "inputs/capture_analysis.hpp"
@@ -32,7 +33,7 @@ class Check final : public Command {
     findings.keep_only(
         [&](const auto& topic) { return filter_.passes(topic, analysis.analyzer().hosts()); });
     const std::uint64_t errors = findings.total(imp::Severity::error);
-    // Input that could not be read has no clean bill of health.
+    // If no input could be read, a summary of "0 errors" would mislead.
     if (!console.has_errors() || errors != 0 || analysis.analyzer().summary().messages != 0) {
       write(output.text(), analysis);
     }

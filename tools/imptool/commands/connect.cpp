@@ -1,3 +1,5 @@
+// `imptool connect`: acts as a host, and opens a session with another, for standard input and
+// output or for TCP callers.
 #include "imp/host/icp.hpp"
 #include "inputs/naming.hpp"
 #include "live/bridge.hpp"
@@ -39,7 +41,8 @@ class Connect final : public Command {
     terminal_.socket = socket_;
     terminal_.is_caller = true;
     const std::string_view service = imp::host::service_name(socket_);
-    // These show when they have finished, so a long wait costs nothing.
+    // A session with these services shows when it is done, so a long wait for silence costs
+    // nothing.
     const bool ends_itself = service == "echo" || service == "finger";
     terminal_.wait = terminal_.wait.value_or(
         ends_itself ? std::max(default_wait, host_options_.timeout) : default_wait);

@@ -1,3 +1,4 @@
+// `imptool connections`: lists a capture's NCP connections.
 #include "cli/options.hpp"
 #include "inputs/capture_analysis.hpp"
 #include "io/files.hpp"

@@ -1,3 +1,4 @@
+// `imptool convert`: writes any capture as .impcap or pcap.
 #include "cli/options.hpp"
 #include "inputs/capture_analysis.hpp"
 #include "io/files.hpp"
@@ -49,7 +50,7 @@ class Convert final : public Command {
         input_reader.count_doubt_about_words(item);
         if (is_pcap) drop_host_fill(item.record, item.decoded);
         record_padding(item.record);
-        // A link that is named for its host needs no flag when it is read again.
+        // A channel that is named by its host's address needs no --address when it is read again.
         const auto address = captures_.addresses.empty()
                                  ? std::nullopt
                                  : stated.address(stated.on_link(item.record.channel));

@@ -1,3 +1,4 @@
+// `imptool divisor`: prints the table by which RFC 70 finds the padding's 1 in a word.
 #include <fmt/format.h>
 
 #include "cli/options.hpp"

@@ -1,3 +1,4 @@
+// `imptool dump`: shows a capture's messages as lines, JSON, a diagram or a page.
 #include "cli/filter.hpp"
 #include "cli/options.hpp"
 #include "inputs/capture_analysis.hpp"
@@ -42,7 +43,8 @@ class Dump final : public Command {
     captures_.state_addresses(stated_);
     Output output(output_path_, paths);
     if (html_) return write_page(console, output);
-    // Long enough for a modem line to show itself, which it does at least once a second.
+    // In a live capture, messages are held back until it is known what their UDP ports are. Two
+    // seconds is enough for a modem line to show itself, which it does at least once a second.
     if (!svg_) read_.max_wait = std::chrono::seconds(2);
     read_inputs(paths, console, output, [&](imp::Input& input) {
       input_reader_.read(input, console, [&](const Item& item) {

@@ -1,3 +1,4 @@
+// `imptool follow`: writes the data that a capture's connections carried.
 #include <fmt/format.h>
 
 #include <set>

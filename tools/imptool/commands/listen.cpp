@@ -1,3 +1,4 @@
+// `imptool listen`: acts as a host, and accepts sessions at a socket.
 #include "live/bridge.hpp"
 #include "live/terminal.hpp"
 

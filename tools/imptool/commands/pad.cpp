@@ -1,3 +1,4 @@
+// `imptool pad`: turns messages into the words that a host would receive.
 #include "cli/options.hpp"
 #include "imp/codec/message_file.hpp"
 #include "imp/codec/padding.hpp"
@@ -76,7 +77,7 @@ class Pad final : public Command {
     output.next();
   }
 
-  /// Valid until the next call.
+  /// The message's padded words, which are valid until the next call.
   std::span<const imp::Word> words_of(imp::BitView message) {
     if (!layout_.is_plain()) return words_ = pad(*size_, layout_, message);
     const std::size_t count = padded_word_count(*size_, message.bit_count());

@@ -1,3 +1,4 @@
+// `imptool ping`: acts as a host, and sends NCP's echo request (ECO) to others.
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
@@ -14,11 +15,11 @@ namespace {
 
 using imp::HostAddress;
 
-/// So that a survey cannot fill its IMP.
+/// How many requests may be unanswered at once, so that a survey of many hosts cannot fill its IMP.
 constexpr std::size_t most_at_once = 32;
 
-/// "1-63" counts as a short leader's octet does; "0/1-0/20" and "0/5-3/5" are one host on each IMP
-/// and each host on one.
+/// The hosts that an operand names. "1-63" is a range of the 8-bit addresses of short leaders.
+/// "0/1-0/20" is host 0 on each of 20 IMPs, and "0/5-3/5" is four hosts on IMP 5.
 std::vector<HostAddress> parse_range(const std::string& text, const Naming& naming) {
   const std::size_t dash = text.find('-');
   // A name may have a dash too.
@@ -112,6 +113,8 @@ class Ping final : public Command {
                            }));
   }
 
+  /// Shows the results that are in, in the order of the hosts, and then asks the next host or ends
+  /// the round.
   void go_on() {
     for (; shown_ < hosts_.size() && results_[shown_]; ++shown_) {
       show(hosts_[shown_], *results_[shown_]);

@@ -1,3 +1,4 @@
+// `imptool serve`: stands in for the IMPs, for emulated hosts that attach by UDP or TCP.
 #include "cli/suggestions.hpp"
 #include "imp/net/server.hpp"
 
@@ -143,7 +144,8 @@ class Serve final : public Command {
     return true;
   }
 
-  /// The server names a link by its host's address, and a pcap has only ports to name it by.
+  /// A function that writes each record to `recorder`. The server's channels are hosts' addresses,
+  /// but a pcap can name a host link only by its ports, so for a pcap they are replaced.
   std::function<void(const imp::Record&)> record_with(Recorder& recorder) const {
     if (!CaptureOutput::names_pcap(capture_path_)) {
       return [&recorder](const imp::Record& record) { recorder.write(record); };

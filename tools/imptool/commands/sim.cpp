@@ -1,3 +1,4 @@
+// `imptool sim`: simulates a network, and prints its messages or its statistics.
 #include <fmt/format.h>
 
 #include <filesystem>

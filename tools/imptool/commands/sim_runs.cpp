@@ -26,7 +26,8 @@ struct Job {
   }
   Job(const Job&) = delete;
   Job& operator=(const Job&) = delete;
-  /// Only an error leaves a run untaken, and the error should not wait for the run's end.
+  /// Stops all runs if this one's result was never taken. Only an error leaves it so, and the error
+  /// should not wait for the run's end.
   ~Job() {
     if (run.valid()) must_stop = true;
   }

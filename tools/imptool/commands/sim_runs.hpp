@@ -14,8 +14,9 @@ namespace imptool::sim {
 void catch_interrupts();
 bool is_interrupted() noexcept;
 
-/// The observer's `before` may sleep, and its answer is ignored. Statistics take time and memory,
-/// so `Run::results` stays empty unless they are wanted.
+/// Runs the scenario until it ends or is interrupted. The observer's `before` may sleep, and its
+/// answer is ignored. Statistics take time and memory, so `Run::results` stays empty unless they
+/// are wanted.
 Run run_once(const imp::link::Scenario& scenario, imp::link::Observer observer,
              bool wants_statistics);
 
@@ -30,8 +31,8 @@ struct Seeds {
 /// Reads "1-20", or one number. Throws `UsageError`.
 Seeds parse_seeds(const std::string& text);
 
-/// Calls `take` in this thread, in the order of the seeds. Once a run has been interrupted, no
-/// other is begun.
+/// Runs the scenario once for each seed, on every core. Calls `take` in this thread, in the order
+/// of the seeds. Once a run has been interrupted, no other is begun.
 void run_seeds(const imp::link::Scenario& scenario, Seeds seeds, bool wants_statistics,
                Console& console, const std::function<void(const Run&)>& take);
 

@@ -10,7 +10,8 @@
 namespace imptool::sim {
 namespace {
 
-/// The largest count means "without end", and stays so.
+/// Multiplies a count. A product that is too large becomes the largest count, which means "without
+/// end".
 std::uint64_t repeated(std::uint64_t count, std::uint64_t times) noexcept {
   return count > UINT64_MAX / times ? UINT64_MAX : count * times;
 }

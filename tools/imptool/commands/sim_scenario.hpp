@@ -10,7 +10,8 @@
 
 namespace imptool::sim {
 
-/// With its traffic `repeat` times over. Nothing, with the error told, if an input is bad.
+/// The scenario to run, with its traffic `repeat` times over. If an input is bad, the error is
+/// reported and nothing is returned.
 std::optional<imp::link::Scenario> load_scenario(const std::string& network_path,
                                                  const Captures& replay, std::uint64_t repeat,
                                                  Console& console);

@@ -1,3 +1,4 @@
+// `imptool strip`: finds the messages in a host's words, or in a capture, without their padding.
 #include <fmt/format.h>
 
 #include "cli/filter.hpp"
@@ -116,13 +117,14 @@ class Strip final : public Command {
     output.next();
   }
 
+  /// Reports or counts a message whose end is uncertain. False if it is not to be written.
   bool allow_doubt(const Item& item, Console& console) {
     const Doubt doubt = item.decoded.doubt;
     if (strict_ || doubt == Doubt::no_padding_bit) {
       console.report(input_reader_.explain(item, imp::Severity::error));
       return false;
     }
-    // The line of output cannot carry the mark, so each such message is named.
+    // A line of hex cannot show that it is ambiguous, so each such message gets its own warning.
     if (doubt == Doubt::two_readings) {
       console.report(input_reader_.explain(item, imp::Severity::warning));
     } else {

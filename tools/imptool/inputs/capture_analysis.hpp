@@ -12,28 +12,33 @@
 
 namespace imptool {
 
-/// The inputs, and how to read them.
+/// The captures that the command line names, and its flags for how to read them.
 struct Captures {
   std::vector<std::string> paths;
   imp::capture::ReadOptions read;
   ChannelAddresses addresses;
   Naming naming;
 
-  /// For the links to come. `check_addresses` tells of a name that proved to be no one link's.
+  /// Tells `hosts` the values of --address, for the channels that it will meet.
   void state_addresses(imp::analysis::Hosts& hosts) const;
+  /// After reading, reports each --address that did not match exactly one channel, or that
+  /// conflicts with another.
   void check_addresses(const imp::analysis::Hosts& hosts, Console& console) const;
 
-  /// The operand, and the flags.
+  /// Adds the FILE operand, the flags that name hosts, and those of `add_flags`.
   void add_options(Syntax& syntax, std::string word_size_help = "The size of a word dump's words");
+  /// Adds --address, and the flags that say how to read and decode a capture.
   void add_flags(Syntax& syntax, std::string word_size_help = "The size of a word dump's words");
 };
 
+/// An analyzer, with what it takes to feed it the captures and to label its results.
 class CaptureAnalysis {
  public:
   /// `captures` must outlive it.
   CaptureAnalysis(const Captures& captures, imp::analysis::Observer observer);
 
-  /// Several inputs are one capture, in their order. `also` sees each record before the analyzer.
+  /// Analyzes all the inputs as one capture, in their order. `also` sees each record before the
+  /// analyzer does.
   void run(Console& console, Output& output, const std::function<void(const Item&)>& also = {});
 
   imp::analysis::Analyzer& analyzer() noexcept { return analyzer_; }

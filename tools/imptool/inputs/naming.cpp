@@ -8,7 +8,7 @@
 namespace imptool {
 namespace {
 
-/// A spreadsheet puts these around and between its cells.
+/// Trims the text of spaces, and of what a spreadsheet puts around and between its cells.
 std::string_view without_separators(std::string_view text) {
   constexpr std::string_view separators = " \t,;\"";
   text.remove_prefix(std::min(text.find_first_not_of(separators), text.size()));

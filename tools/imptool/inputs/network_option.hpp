@@ -9,11 +9,11 @@
 
 namespace imptool {
 
-/// Nothing, with the error told, if it is bad.
+/// Reads the network file at `path`. If it is bad, the error is reported and nothing is returned.
 std::optional<imp::config::NetworkFile> load_network(const std::string& path,
                                                      imp::config::NetworkUse use, Console& console);
 
-/// For an input that has been begun. Throws `imp::Error`.
+/// Reads a network file from an input that `Console::begin_input` has named. Throws `imp::Error`.
 imp::config::NetworkFile load_network(imp::Input& input, imp::config::NetworkUse use,
                                       Console& console);
 

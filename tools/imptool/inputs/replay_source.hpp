@@ -1,4 +1,4 @@
-// The capture of `sim --replay`.
+// Reads the capture whose messages `sim --replay` sends.
 #pragma once
 
 #include "capture_analysis.hpp"
@@ -6,7 +6,7 @@
 
 namespace imptool {
 
-/// Nothing, with the error told, if there is nothing to play.
+/// The messages to play. If there are none, the error is reported and nothing is returned.
 std::optional<imp::link::Recording> read_recording(const Captures& captures, Console& console);
 
 }  // namespace imptool

@@ -10,6 +10,7 @@
 
 namespace imptool {
 
+/// What the command line of `serve` says of the network.
 struct NetworkSources {
   /// SIMH's command files, and at most one network file.
   std::vector<std::string> paths;
@@ -17,8 +18,8 @@ struct NetworkSources {
   std::string remember_path;
 };
 
-/// A host's entry in the network file replaces that in a SIMH file, and --attach replaces both.
-/// Nothing, with the errors told, if a file is bad.
+/// Merges the sources. A host's entry in the network file replaces that in a SIMH file, and
+/// --attach replaces both. If a file is bad, the errors are reported and nothing is returned.
 std::optional<imp::config::NetworkFile> gather_network(const NetworkSources& sources,
                                                        Console& console);
 

@@ -12,8 +12,11 @@
 
 namespace imptool {
 
+/// Prints to standard error, with all text made safe for a terminal, and remembers whether there
+/// was an error, which decides the exit status.
 class Console {
  public:
+  /// A line that was printed.
   struct Line {
     /// "error: ", "warning: ", "note: " or nothing.
     std::string_view label;
@@ -30,7 +33,7 @@ class Console {
   void error(std::string_view text) noexcept;
   [[nodiscard]] bool has_errors() const noexcept { return has_errors_; }
 
-  /// From now on, `kept` has a copy of each line.
+  /// Makes `kept` hold a copy of each line that is printed after this call.
   void keep_lines() noexcept { keeps_lines_ = true; }
   [[nodiscard]] const std::vector<Line>& kept() const noexcept { return kept_; }
 
@@ -38,12 +41,13 @@ class Console {
   void begin_input(std::string name) { input_name_ = std::move(name); }
   /// Tells how many reports were not shown.
   void end_input();
-  /// Shows the first hundred of each severity for an input.
+  /// Prints a diagnostic with its place in the input. Only the first hundred of each severity are
+  /// shown for an input.
   void report(const imp::Diagnostic& diagnostic);
   imp::Reporter reporter() {
     return [this](const imp::Diagnostic& diagnostic) { report(diagnostic); };
   }
-  /// The error that ended the input.
+  /// Prints the error that ended the input, however many came before it.
   void report_last(const imp::Error& last);
   /// Makes each reported warning an error.
   void set_strict(bool strict) noexcept { is_strict_ = strict; }

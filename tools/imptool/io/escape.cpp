@@ -37,7 +37,8 @@ void escape_punctuation(Text& out, char character, Medium medium) {
   out << character;
 }
 
-/// Text that starts with a word stays text in a spreadsheet, except for these few words.
+/// Whether a spreadsheet would leave the text as it is. It does if the text starts with a word,
+/// unless that is a month or a truth value.
 bool is_text_to_a_spreadsheet(std::string_view text) {
   constexpr auto values = std::to_array<std::string_view>(
       {"january", "february", "march", "april", "may", "june", "july", "august", "september",

@@ -1,4 +1,5 @@
-// Other people's text stays text, wherever it is written.
+// Escapes text that comes from an input, so that no terminal, browser or spreadsheet takes it for a
+// command.
 #pragma once
 
 #include <string>
@@ -9,7 +10,8 @@
 
 namespace imptool {
 
-/// Text in `json`, `csv` and `dot` stands between double quotes, which the caller writes.
+/// Where text is going. In `json`, `csv` and `dot` it stands between double quotes, which the
+/// caller writes.
 enum class Medium { terminal, json, xml, csv, dot };
 
 /// Keeps valid, printable UTF-8, and escapes the rest and whatever the medium gives a meaning.
@@ -17,11 +19,11 @@ void escape(Text& out, std::string_view text, Medium medium);
 
 std::string for_terminal(std::string_view text);
 
-/// A whole CSV field. An apostrophe goes before a text that a spreadsheet might take for a formula,
-/// a number, a date or a truth value.
+/// Writes a whole CSV field, with its quotes. An apostrophe goes before a text that a spreadsheet
+/// might take for a formula, a number, a date or a truth value.
 void write_csv_text(Text& out, std::string_view text);
 
-/// The start of a message's bytes in quotes, as ASCII with C's escapes.
+/// Writes the start of a message's bytes in quotes, as ASCII with C's escapes.
 void preview(Text& out, imp::BitView bytes);
 
 }  // namespace imptool

@@ -20,7 +20,8 @@ std::string stem_of(std::filesystem::path path) {
   return path == "-" ? "stdin" : path.stem().string();
 }
 
-/// What tells an input from the others: its stem, or else its path.
+/// What tells an input's channels from those of the other inputs: its stem, or its path if another
+/// has the same stem. Empty if it is the only input.
 std::string label_of(const std::string& path, const std::multiset<std::string>& stems) {
   constexpr std::size_t longest = 200;  // An .impcap limits a channel's name.
   if (stems.size() == 1) return {};

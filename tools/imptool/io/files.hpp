@@ -14,10 +14,10 @@
 
 namespace imptool {
 
-/// No paths means standard input.
+/// The paths, or just "-" for standard input if there are none.
 std::vector<std::string> or_standard_input(std::vector<std::string> paths);
 
-/// Throws `imp::Error`.
+/// Opens a file, or standard input for "-". Throws `imp::Error`.
 imp::Input open_input(const std::string& path);
 std::string input_name(const std::string& path);
 
@@ -28,7 +28,8 @@ void read_inputs(const std::vector<std::string>& paths, Console& console, Output
 /// Finishes the output, unless errors left nothing to write: then an old file stays.
 void finish_output(Output& output, const Console& console);
 
-/// An empty file is more often a failed export than a wish for nothing.
+/// Warns that the input held no message, unless there has been an error. An empty file is more
+/// often a failed export than what the user meant.
 void warn_of_no_messages(Console& console);
 
 /// A capture file, in `.impcap` or pcap.
@@ -37,12 +38,13 @@ class CaptureOutput {
   CaptureOutput(const std::string& path, const std::vector<std::string>& inputs, Output::Mode mode,
                 bool is_pcap);
 
-  /// Throws `UsageError` for a name that promises pcapng, which libpcap cannot write.
+  /// Whether the path ends in ".pcap", in either case. Throws `UsageError` for ".pcapng", which
+  /// cannot be written.
   static bool names_pcap(std::string path);
 
   void write(const imp::Record& record) { writer_->write(record); }
   Output& output() noexcept { return output_; }
-  /// Warns of what the format could not hold.
+  /// Finishes the file, and warns of what its format could not hold.
   void finish(Console& console);
 
  private:

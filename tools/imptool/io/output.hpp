@@ -9,9 +9,11 @@
 
 namespace imptool {
 
+/// Thrown when the program that reads our output has gone, as `head` does. That is no error.
 struct ClosedPipe : std::exception {};
 
-/// Its errors are `std::runtime_error`, not `imp::Error`, so that none passes for bad input.
+/// A buffered file, or standard output. Its errors are `std::runtime_error`, not `imp::Error`, so
+/// that none passes for bad input.
 class Output {
  public:
   enum class Mode {
@@ -21,12 +23,12 @@ class Output {
     live,
   };
 
-  /// Standard output for "" or "-". Throws `UsageError` if it is one of the inputs.
+  /// Opens `path`, or standard output for "" or "-". Throws `UsageError` if it is one of `inputs`.
   explicit Output(const std::string& path = "", const std::vector<std::string>& inputs = {},
                   Mode mode = Mode::whole);
   Output(const Output&) = delete;
   Output& operator=(const Output&) = delete;
-  /// Without `finish`, a whole file is thrown away.
+  /// In `Mode::whole`, throws the new file away unless `finish` was called.
   ~Output();
 
   Text& text() noexcept { return text_; }
@@ -40,7 +42,7 @@ class Output {
   [[nodiscard]] bool is_empty() const noexcept { return !has_written_ && text_.view().empty(); }
   [[nodiscard]] bool is_terminal() const noexcept;
   [[nodiscard]] bool has_colour() const noexcept;
-  /// Where a live file's predecessor now is, if there was one.
+  /// In `Mode::live`, the path to which an earlier file was moved. Empty if there was none.
   [[nodiscard]] const std::string& backup_path() const noexcept { return backup_path_; }
 
  private:

@@ -14,39 +14,44 @@
 
 namespace imptool {
 
+/// Bits that a `Text` prints in hex.
 struct Hex {
   imp::BitView bits;
 };
 
-/// With six decimals.
+/// A time that a `Text` prints in seconds, with six decimals.
 struct Seconds {
   std::chrono::microseconds time;
 };
 
-/// "0000" to "9999", and three characters more.
+/// "0000" to "9999", back to back. Three spare characters let `write_number` copy four from any
+/// place.
 extern const std::array<char, 40003> four_digits;
 
 inline constexpr std::size_t longest_number = 20;
 
-/// Needs room for `longest_number` characters, and returns the end of the digits.
+/// Writes a number in decimal, and returns its end. `out` needs room for `longest_number`
+/// characters.
 template <std::integral Number>
 char* write_number(char* out, Number number) noexcept {
   if (static_cast<std::uint64_t>(number) >= 10000) {
     return std::to_chars(out, out + longest_number, number).ptr;
   }
-  // With no branch on how many digits there are.
+  // Counts the leading zeros without a branch: each difference has its top bit set if it is
+  // negative.
   const auto value = static_cast<std::uint32_t>(number);
   const std::size_t zeros = ((value - 1000) >> 31) + ((value - 100) >> 31) + ((value - 10) >> 31);
   std::copy_n(&four_digits[4 * std::size_t{value} + zeros], 4, out);
   return out + 4 - zeros;
 }
 
+/// A growing string to which `<<` appends text and numbers.
 class Text {
  public:
   [[nodiscard]] std::string_view view() const noexcept { return {storage_.data(), size_}; }
   void clear() noexcept { size_ = 0; }
 
-  /// `write(char*)` adds at most so many characters, and returns their end.
+  /// Lets `write(char*)` append at most `most` characters. It must return their end.
   template <class Write>
   Text& fill(std::size_t most, Write write) {
     char* start = room(most);

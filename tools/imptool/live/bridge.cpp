@@ -75,7 +75,8 @@ class Bridge::State {
                           }));
   }
 
-  /// A name may have an address of each family.
+  /// Connects to the target with this index, or else to a later one. A name may have both an IPv4
+  /// and an IPv6 address.
   void call(const std::shared_ptr<Relay>& relay, std::size_t index) {
     relay->socket.async_connect(
         targets[index], Then<>([this, relay, index](ErrorCode error) {

@@ -12,8 +12,8 @@
 namespace imptool {
 namespace {
 
-/// Those that end or suspend a process, and the one that resumes it. One that has a handler already
-/// is left to that.
+/// The signals that end or suspend a process, and the one that resumes it. Any that is ignored, or
+/// has a handler already, is left as it is.
 constexpr std::array watched_signals{SIGINT,  SIGTERM, SIGHUP,  SIGQUIT, SIGABRT, SIGSEGV,
                                      SIGBUS,  SIGFPE,  SIGILL,  SIGPIPE, SIGALRM, SIGUSR1,
                                      SIGUSR2, SIGXCPU, SIGXFSZ, SIGTSTP, SIGCONT};

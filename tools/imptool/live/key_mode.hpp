@@ -4,8 +4,8 @@
 
 namespace imptool {
 
-/// The terminal is put back when this goes, when a signal ends the process, and for as long as the
-/// process is suspended. There may be only one at a time.
+/// Holds the terminal in that mode. The usual settings return when this is destroyed, when a signal
+/// ends the process, and for as long as the process is suspended. There may be only one at a time.
 class KeyMode {
  public:
   /// Throws `imp::Error`.

@@ -33,13 +33,14 @@ std::string_view advice_for(ErrorCode error, bool has_just_answered) {
   }
 }
 
-/// Emulators that add no padding are behind an H316 more often than not.
+/// How many bits a peer may send ahead, if the user has not said. A host link without padding most
+/// often leads to an emulated H316, so one message that it can carry is allowed.
 std::optional<std::size_t> default_allocation(const imp::config::Attachment& attachment) {
   if (attachment.is_tcp || attachment.port.padding == imp::Padding::hardware) return std::nullopt;
   return imp::host::h316_allocation_bits;
 }
 
-/// As under nohup.
+/// Whether the signal is ignored, as SIGHUP is under nohup.
 bool is_ignored(int number) {
   struct sigaction action {};
   return sigaction(number, nullptr, &action) == 0 && action.sa_handler == SIG_IGN;
@@ -150,7 +151,8 @@ void LiveHost::note_arrival(const imp::Record& record) {
   }
 }
 
-/// A time-out comes up to twice its length after the last answer: it starts again at the RFNM.
+/// Whether the peer sent a message shortly before the request that has timed out. The wait starts
+/// again at the request's RFNM, so that may be up to twice the time-out ago.
 bool LiveHost::has_just_answered(imp::HostAddress peer) const {
   const auto heard = last_heard_.find(peer);
   return heard != last_heard_.end() &&
@@ -170,7 +172,8 @@ void LiveHost::run() {
   notices_.tell_withheld();
 }
 
-/// A signal that comes while it is stopping ends the wait for the peers' answers.
+/// Stops at a signal. One that comes while the host is stopping ends the wait for the peers'
+/// answers.
 void LiveHost::await_signal() {
   signals_.async_wait([this](ErrorCode cancelled, int number) {
     if (cancelled) return;
@@ -194,7 +197,8 @@ void LiveHost::stop() {
   }));
 }
 
-/// Many sessions on a slow line take long to close, so it waits for as long as messages come.
+/// Closes the host after two seconds in which nothing arrived, or after `rounds_left` such periods.
+/// Many sessions on a slow line take long to close, so a fixed wait would not do.
 void LiveHost::await_answers(unsigned rounds_left) {
   answer_timer_.expires_after(2s);
   answer_timer_.async_wait(Then<>([this, rounds_left, before = arrivals_](ErrorCode drained) {

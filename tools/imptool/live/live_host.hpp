@@ -1,4 +1,5 @@
-// What ping, connect and listen share: a host on its link, its capture, and its orderly end.
+// What ping, connect and listen share: a host that is attached to an IMP, its capture, and its
+// orderly end.
 #pragma once
 
 #include "imp/net/host.hpp"
@@ -13,10 +14,12 @@
 
 namespace imptool {
 
-/// Each kind of handler costs compile time, so these commands use few.
+/// The handler of an asynchronous operation. Asio is compiled anew for each type of handler, which
+/// is slow, so these commands wrap their lambdas in this one.
 template <class... Results>
 using Then = std::function<void(ErrorCode, Results...)>;
 
+/// The flags that ping, connect and listen share.
 struct LiveHostOptions {
   void add_options(Syntax& syntax);
 
@@ -28,19 +31,21 @@ struct LiveHostOptions {
   std::optional<std::size_t> allocation_bits{};
 };
 
-/// A number, or a service's name. Throws `UsageError`.
+/// Reads a service's socket: an odd number, or a name such as "telnet". Throws `UsageError`.
 std::uint32_t parse_socket(const std::string& text);
 
-/// Takes the place of a standard descriptor that is closed, before a socket can.
+/// Opens /dev/null in place of any standard descriptor that is closed. Otherwise a socket could get
+/// that number, and be sent our output.
 struct StandardDescriptors {
   StandardDescriptors() noexcept;
 };
 
+/// An NCP host that runs in real time, with its own event loop.
 class LiveHost : StandardDescriptors {
  public:
   LiveHost(const LiveHostOptions& options, Console& console);
 
-  /// Returns after `stop`, or after SIGINT, SIGTERM or SIGHUP.
+  /// Runs the event loop, until `stop` has done its work. SIGINT, SIGTERM and SIGHUP call `stop`.
   void run();
   /// Cuts the sessions that are not over, waits for the peers' answers, and drops the ready line.
   void stop();
@@ -53,7 +58,7 @@ class LiveHost : StandardDescriptors {
   void warn(const std::string& text) { notices_.post(imp::Severity::warning, text); }
 
   asio::io_context io{1};
-  /// Called as it begins to stop.
+  /// Called when the host begins to stop.
   std::function<void()> on_stop;
 
  private:

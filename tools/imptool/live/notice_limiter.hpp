@@ -10,7 +10,8 @@
 
 namespace imptool {
 
-/// Neither a noisy peer nor a log that nobody reads may fill a disk or stall the other hosts.
+/// Prints notices, but drops them past 300 a minute, and while standard error would block. So a
+/// noisy peer cannot fill a disk, and a log that nobody reads cannot stall the other hosts.
 class NoticeLimiter {
  public:
   explicit NoticeLimiter(Console& console) : console_(console) {}
@@ -31,6 +32,7 @@ class NoticeLimiter {
     console_.warn(text);
   }
 
+  /// Says how many notices were dropped since this was last said, if any were.
   void tell_withheld() {
     if (withheld_ != 0) console_.say(counted(std::exchange(withheld_, 0), "notice") + " not shown");
   }

@@ -14,7 +14,8 @@ namespace asio = boost::asio;
 using namespace std::chrono_literals;
 using imp::net::ErrorCode;
 
-/// Does something soon after it is asked for, and once for all that is asked meanwhile.
+/// Runs an action a short time after it is requested, and just once for all the requests in that
+/// time.
 class DeferredAction {
  public:
   DeferredAction(asio::io_context& io, std::chrono::milliseconds delay,
@@ -29,6 +30,7 @@ class DeferredAction {
       action_();
     });
   }
+  /// Ends the delay of a requested action, so that the event loop runs it next.
   void run_early() { timer_.cancel(); }
 
  private:
@@ -62,7 +64,8 @@ class Recorder {
   }
 
  private:
-  /// A full disk ends the recording, not the network.
+  /// Runs `action`, unless writing has failed before. A failure, such as a full disk, ends the
+  /// recording but not the command.
   template <class Action>
   void attempt(Action action) {
     try {

@@ -41,6 +41,8 @@ void Relay::stop() {
   timer_.cancel();
 }
 
+/// Resets the TCP connection once its peer has all that was written, since a reset discards the
+/// rest.
 void Relay::reset_when_delivered() {
   stage_ = Stage::resetting;
   // A connection that has broken has no peer, and may still count data as under way.
@@ -62,8 +64,8 @@ Then<std::size_t> Relay::then(void (Relay::*next)(ErrorCode, std::size_t)) {
   };
 }
 
-/// A read stops short of an urgent byte, but one that starts there passes it unnoticed. So this
-/// waits first, and looks before it reads.
+/// Waits for TCP data, without reading it yet. A read stops short of an urgent byte, but one that
+/// starts at that byte passes it unnoticed, so `read_tcp_now` must look first.
 void Relay::read_tcp() {
   socket.async_wait(asio::socket_base::wait_read,
                     Then<>([self = shared_from_this()](ErrorCode error) {
@@ -87,7 +89,8 @@ void Relay::on_tcp_read(ErrorCode error, std::size_t count) {
   session.finish(wait_);
 }
 
-/// A failure of the session is told by the other direction, after the data that came before it.
+/// Goes on reading from TCP. If the session has failed, the direction from NCP reports that, after
+/// the data that came before the failure.
 void Relay::on_ncp_written(ErrorCode error, std::size_t /*count*/) {
   if (error == asio::error::broken_pipe || (error && stage_ == Stage::session_over)) lose_upload();
   if (upload_ == Upload::lost && stage_ == Stage::session_over) return reset_when_delivered();
@@ -109,7 +112,8 @@ void Relay::await_interrupt() {
                      }));
 }
 
-/// A data mark that comes ahead of its INS is an ordinary byte, and that INS then marks none.
+/// Chooses which of the `count` bytes just read are urgent. A data mark that comes ahead of its INS
+/// is an ordinary byte, and that INS then marks none.
 void Relay::find_urgent_bytes(std::size_t count) {
   if (!telnet_) {
     if (std::exchange(marks_, interrupts_) < interrupts_) urgent_bytes_.push_back(from_ncp_.data());

@@ -10,17 +10,18 @@
 
 namespace imptool {
 
-/// Its waiting operations keep it alive.
+/// Copies data both ways. It must be held by a `shared_ptr`; its waiting operations keep it alive.
 class Relay : public std::enable_shared_from_this<Relay> {
  public:
-  /// A server's end of file ends its answer. A client's may come before it has had one.
+  /// What the TCP peer is. A server's end of file ends its answer, but a client may send one and
+  /// still wait for an answer.
   enum class TcpRole : std::uint8_t { client, server };
 
   /// `wait` is for `Session::finish`, when the TCP peer has sent its last.
   /// `service` is the well-known socket.
   Relay(LiveHost& live, imp::Time wait, std::uint32_t service);
 
-  /// Once `socket` and `session` are open.
+  /// Begins to copy. `socket` and `session` must be open.
   void start(TcpRole role);
   /// Tells the cause, cuts the session, and resets the TCP connection.
   void fail(const std::string& cause);
@@ -29,7 +30,7 @@ class Relay : public std::enable_shared_from_this<Relay> {
 
   asio::ip::tcp::socket socket;
   imp::net::Session session;
-  /// For messages.
+  /// What warnings call this relay.
   std::string name;
 
  private:
@@ -63,12 +64,13 @@ class Relay : public std::enable_shared_from_this<Relay> {
   std::array<std::uint8_t, 16384> from_tcp_{};
   std::array<std::uint8_t, 16384> from_ncp_{};
   asio::const_buffer unsent_;
-  /// TCP makes a byte urgent, and NCP's INS names none. In a text service it means the next data
-  /// mark, and elsewhere the next byte.
+  /// Finds Telnet's data marks, if the service is one that has them. NCP's interrupt (INS) becomes
+  /// TCP's urgent data, but TCP marks one byte as urgent, and an INS names none. So the next data
+  /// mark is chosen, or in other services the next byte.
   std::optional<imp::telnet::Parser> telnet_;
-  std::uint64_t interrupts_ = 0;
-  std::uint64_t marks_ = 0;
-  /// In `from_ncp_`, and not yet sent.
+  std::uint64_t interrupts_ = 0;  // How many INS commands have come.
+  std::uint64_t marks_ = 0;       // How many of them a byte has been matched with.
+  /// The bytes in `from_ncp_` that are still to be sent as urgent.
   std::deque<const std::uint8_t*> urgent_bytes_;
   TcpRole role_ = TcpRole::client;
   Stage stage_ = Stage::copying;

@@ -1,4 +1,4 @@
-// For a thread that uses a session, and may block.
+// Blocking calls on a session, for threads other than the one that runs the event loop.
 #pragma once
 
 #include <condition_variable>
@@ -7,7 +7,7 @@
 
 namespace imptool {
 
-/// The session takes no more.
+/// Thrown when a session takes no more data.
 struct CutOff {};
 
 /// Lets a thread wait for one of the session's operations.
@@ -21,13 +21,14 @@ class OperationWaiter {
     };
   }
 
+  /// Blocks until `handler` has been called, and returns the error and the count that it was given.
   std::pair<ErrorCode, std::size_t> wait() {
     std::unique_lock lock(mutex_);
     has_come_.wait(lock, [this] { return result_.has_value(); });
     return *std::exchange(result_, std::nullopt);
   }
 
-  /// The same for a write. Throws `CutOff` in place of an error.
+  /// Blocks until a write is done, and returns how much it wrote. Throws `CutOff` if it failed.
   std::size_t count() {
     const auto [error, done] = wait();
     if (error) throw CutOff();
@@ -40,7 +41,7 @@ class OperationWaiter {
   std::optional<std::pair<ErrorCode, std::size_t>> result_;
 };
 
-/// Returns how many bits that was. Throws `CutOff`.
+/// Writes the text, and returns how many bits that was. Throws `CutOff`.
 inline std::size_t write_text(imp::net::Session& session, std::string_view text) {
   OperationWaiter waiter;
   session.async_write_bits({reinterpret_cast<const std::uint8_t*>(text.data()), 8 * text.size()},
@@ -48,7 +49,7 @@ inline std::size_t write_text(imp::net::Session& session, std::string_view text)
   return waiter.count();
 }
 
-/// Empty at the end of the input. The caller consumes it.
+/// Waits for some input, and returns it without consuming it. Empty at the end of the input.
 inline std::string_view next_piece(imp::Input& input) {
   const auto bytes = input.peek();
   return {reinterpret_cast<const char*>(bytes.data()), bytes.size()};

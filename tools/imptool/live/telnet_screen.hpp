@@ -6,7 +6,8 @@
 
 namespace imptool {
 
-/// Each of its two functions blocks, and is for a thread of its own.
+/// Runs a `TelnetUser` on a session. `send_keys` and `show_output` both block, and each needs a
+/// thread of its own.
 class TelnetScreen {
  public:
   enum class End : std::uint8_t { no_more_keys, user_left };
@@ -15,9 +16,9 @@ class TelnetScreen {
   TelnetScreen(imp::net::Session& session, std::uint32_t socket)
       : session_(session), user_(socket) {}
 
-  /// Throws `CutOff`.
+  /// Sends what is typed, until the input ends or the user leaves. Throws `CutOff`.
   End send_keys(imp::Input& keyboard);
-  /// Until the host's output ends. Ours then ends too.
+  /// Shows the host's output until it ends, and then closes our direction too.
   void show_output();
 
  private:

@@ -77,7 +77,8 @@ void TelnetUser::obey_old(telnet::Item command) noexcept {
   if (command.is(Old::hide_your_input) && echo_ == Echo::local) echo_ = Echo::hidden;
 }
 
-/// Only a change is answered, and never a refusal of what is off, or the two would never stop.
+/// Answers the host's negotiation. A request for what already holds gets no answer, or the two
+/// sides would answer each other for ever.
 void TelnetUser::obey_new(telnet::Item command, std::string& answer) {
   is_in_subnegotiation_ = command.is(New::subnegotiation);
   const bool is_of_echo = command.option == telnet::echo_option;

@@ -8,10 +8,12 @@
 
 namespace imptool {
 
+/// The state of one Telnet session, in the old protocol or the new, as its socket says.
 class TelnetUser {
  public:
   static constexpr char leave_key = 0x1d;  // Control-]
 
+  /// What the caller must do: send some bytes, show some, and perhaps end the session.
   struct Effect {
     std::string to_host{};
     std::string to_screen{};
@@ -26,9 +28,10 @@ class TelnetUser {
   Effect receive(std::string_view bytes);
 
  private:
+  /// Who shows the keys that are typed.
   enum class Echo : std::uint8_t {
     local,
-    asked,   ///< Of the host, in the new protocol. Local until it agrees.
+    asked,   ///< The new protocol has asked the host to echo. Local until it agrees.
     remote,  ///< The old protocol has no answer, so there it is assumed until the host objects.
     hidden,  ///< Local, but not for this line: the old protocol's way to ask for a password.
   };

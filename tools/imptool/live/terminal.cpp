@@ -1,4 +1,5 @@
-// Files and terminals cannot be read or written without blocking, so each way has a thread.
+// Copies standard input to a session, and the session to standard output. Files and terminals
+// cannot be read or written without blocking, so each direction has a thread.
 #include "terminal.hpp"
 
 #include <fmt/format.h>
@@ -19,10 +20,11 @@ using imp::net::Session;
 
 /// A binary file of words is read whole.
 constexpr std::size_t max_word_file_bits = std::size_t{1} << 30;
-/// For the CLS of a peer that has nothing more to say.
+/// How long a peer that has nothing more to say gets to close its connection.
 constexpr imp::Time short_wait = 250ms;
 
-/// Nothing for raw octets.
+/// The word format for bytes of this size, or nothing for raw octets. Throws `UsageError` if the
+/// chosen format cannot hold them.
 std::optional<imp::WordFormat> words_of(const TerminalOptions::Format& format, unsigned byte_size) {
   if (const auto* words = std::get_if<imp::WordFormat>(&format)) {
     if (byte_size > imp::WordSize::max_bits || !suits(*words, imp::WordSize(byte_size))) {
@@ -50,7 +52,7 @@ Translation translation_for(const TerminalOptions& options) {
 /// Finds the LFs that have no CR before them, in text that comes in pieces.
 class LineEnds {
  public:
-  /// The piece, with a CR before each of those.
+  /// Returns the piece with a CR before each LF that lacks one.
   std::string mend(std::string_view piece) {
     std::string mended;
     for (const char character : piece) {
@@ -64,6 +66,8 @@ class LineEnds {
   char last_ = 0;
 };
 
+/// Runs the two threads, and reports how the session ended. Only the event loop's thread uses the
+/// console and the timers; the other two reach it through `post_to_main`.
 class Terminal {
  public:
   Terminal(LiveHost& live, const TerminalOptions& options, Console& console)
@@ -96,7 +100,8 @@ class Terminal {
     });
   }
 
-  /// A thread may be stuck on a full pipe, and is not waited for.
+  /// Restores the terminal, and lets the event loop end without the threads, since one may be stuck
+  /// on a full pipe.
   void give_up() {
     key_mode_.reset();
     hint_timer_.cancel();
@@ -114,6 +119,7 @@ class Terminal {
 
   void post_to_main(std::function<void()> action) { asio::post(live_.io, std::move(action)); }
 
+  /// Runs a thread's work, and turns what it throws into an error and the end of the session.
   void run_guarded(void (Terminal::*work)()) {
     try {
       (this->*work)();
@@ -134,8 +140,8 @@ class Terminal {
     }
   }
 
-  /// What came before the bad input gets a moment to go and be answered. The peer must then see a
-  /// break, and no end of file.
+  /// Breaks the session off after bad input, so that the peer does not take it for a normal end.
+  /// What came before that input first gets a moment to go and be answered.
   void cut_soon() {
     grace_.expires_after(std::min<imp::Time>(options_.wait.value_or(default_wait), 1s));
     grace_.async_wait(Then<>([this](ErrorCode /*cancelled*/) {
@@ -198,7 +204,8 @@ class Terminal {
     }
   }
 
-  /// A line has gone that ends in LF alone, which a host may never take for whole.
+  /// Starts the timer for a hint, after a line has gone that ends in LF alone. A host may wait for
+  /// ever for the CR.
   void expect_answer(std::uint64_t received_before) {
     if (line_hint_ == Hint::given || ending_) return;
     line_hint_ = Hint::due;
@@ -216,11 +223,14 @@ class Terminal {
         "which --crlf sends");
   }
 
-  /// Under 8 bits may be an octet's fill.
+  /// Whether an echo service has returned less than it was sent. A difference of under 8 bits may
+  /// be only the fill of an octet.
   [[nodiscard]] bool is_echo_short() const noexcept {
     return service_ == "echo" && received_bits_ + 8 <= sent_bits_;
   }
 
+  /// Closes early with the echo and discard services, for which it is known when the answer is
+  /// whole.
   void finish_if_answered() {
     if (!has_sent_all_ || is_echo_short() || (service_ != "echo" && service_ != "discard")) {
       return;
@@ -275,6 +285,7 @@ class Terminal {
     conclude();
   }
 
+  /// Once the session and both threads have ended, reports how, and stops the host.
   void conclude() {
     if (!ending_ || !has_sender_ended_) return;
     const auto& [error, status] = *ending_;
@@ -284,7 +295,7 @@ class Terminal {
     if (status.has_met_silence) give_line_hint();
     const std::string host = "host " + to_string(session_.peer());
     if (live_.is_stopping() || is_aborted_) {
-      // Whoever stopped it knows.
+      // It was ended on purpose, or its error has been reported.
     } else if (status.failure != imp::host::Failure::none) {
       console_.error("the session with " + host +
                      " broke: " + live_.explain(error, session_.peer()));
@@ -319,7 +330,7 @@ class Terminal {
   Hint line_hint_ = Hint::none;
   asio::steady_timer hint_timer_{live_.io};
   asio::steady_timer grace_{live_.io};
-  std::array<int, 2> wake_{};
+  std::array<int, 2> wake_{};  // A pipe that wakes the sender from its wait for standard input.
   std::optional<imp::net::Executor> work_;
   std::thread sender_;
   std::thread receiver_;

@@ -8,21 +8,24 @@
 
 namespace imptool {
 
+/// The flags of connect and listen that say how a session's data is read and written.
 struct TerminalOptions {
   struct Raw {};
   /// By default raw for 8-bit bytes and for those over 64 bits, and otherwise `oct`.
   using Format = std::variant<std::monostate, Raw, imp::WordFormat>;
 
   void add_options(Syntax& syntax, const std::string& wait_help);
-  /// Throws `UsageError`. With `is_unused`, for any of these options that was given.
+  /// Throws `UsageError` for flags that do not go together. `is_unused` says that the session will
+  /// not be on standard input and output, so that --from, --to and --crlf are errors too.
   void check(bool is_unused) const;
-  /// Nothing has been said of how the bytes are to be read or written.
+  /// Whether the bytes have 8 bits, and none of --raw, --from and --to was given.
   [[nodiscard]] bool is_plain() const noexcept;
 
   std::optional<unsigned> byte_size{};
   Format from{};
   Format to{};
-  /// See `Session::finish`. Without it, closing is left to the peer.
+  /// After the input's end, how long a silence closes the session. If unset, closing is left to the
+  /// peer.
   std::optional<imp::Time> wait{};
   bool sends_crlf = false;
   bool is_raw = false;

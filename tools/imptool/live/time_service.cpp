@@ -17,13 +17,14 @@ std::string date_of(std::uint64_t seconds_since_1900) {
                      clock.minutes().count(), clock.seconds().count());
 }
 
+/// Opens the one connection, and reads the 32-bit count of seconds since 1900 from it.
 class TimeCall {
  public:
   TimeCall(LiveHost& live, imp::HostAddress peer, Console& console, const std::string& whom)
       : live_(live), peer_(peer), console_(console), whom_(whom) {}
 
   void start(imp::Time timeout) {
-    // The peer may still hold the socket of an earlier run.
+    // Our socket is random, since the peer may still hold that of an earlier run.
     const std::uint32_t own_socket = 0x10000 + std::random_device()() % 0x8000 * 2;
     live_.host.async_open(
         peer_, imp::host::Side::receiver, {time_socket, own_socket}, 32,

@@ -1,3 +1,4 @@
+// Shows a connection as a line and as JSON.
 #include <array>
 
 #include "analysis.hpp"

@@ -17,8 +17,8 @@ void Dialogue::add(const imp::analysis::Connection& connection, const imp::analy
   Speaker& speaker =
       speakers_.try_emplace(connection.number, Speaker{Transcript(connection), {connection.number}})
           .first->second;
-  // What is typed and its echo come by turns, and each makes a line. Other text ends where the
-  // other side breaks in.
+  // A line ends where another speaker breaks in. But typed keys and their echo come by turns, a few
+  // characters at a time, so a line that is being typed goes on until its carriage return.
   if (latest_speaker_ != nullptr && latest_speaker_ != &speaker &&
       (!latest_speaker_->is_typing || latest_speaker_->return_in)) {
     latest_speaker_->has_ended_at_return |= latest_speaker_->return_in.has_value();

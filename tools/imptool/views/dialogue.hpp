@@ -12,11 +12,14 @@
 
 namespace imptool {
 
+/// Takes the data of one or more connections in the order of the capture, and hands out lines. Each
+/// connection is a "speaker", and a line has the text of only one.
 class Dialogue {
  public:
   using Kind = imp::analysis::Transcript::Run;
 
-  /// Text is printable ASCII and tabs, with other bytes spelt out.
+  /// A part of a line that is of one kind and came in one message. Its text is printable ASCII and
+  /// tabs, with other bytes spelt out.
   struct Run {
     Kind kind;
     /// The number of the message that brought it.
@@ -33,7 +36,8 @@ class Dialogue {
 
   using Sink = std::function<void(const Line&)>;
 
-  /// One voice alone need not wait for a line's end, so its lines may come in parts.
+  /// How many connections there may be. With only one, nothing can break into a line, so its lines
+  /// are handed out in parts, as they come.
   enum class Speakers { one, several };
 
   Dialogue(Speakers speakers, Sink sink)
@@ -44,12 +48,14 @@ class Dialogue {
   void finish();
 
  private:
+  /// One connection's unfinished line.
   struct Speaker {
     imp::analysis::Transcript transcript;
     Line line;
     std::size_t line_length = 0;
     std::uint64_t latest_message = 0;
-    /// The message with a carriage return, which is shown unless a line feed follows.
+    /// The number of the message that brought a carriage return, while that is the latest
+    /// character. It is shown unless a line feed follows.
     std::optional<std::uint64_t> return_in{};
     bool is_in_line = false;
     bool is_typing = false;
@@ -69,7 +75,8 @@ class Dialogue {
   Speaker* latest_speaker_ = nullptr;
 };
 
-/// What stands before each of its lines among other connections': "6 0176> ". Safe on a terminal.
+/// What stands before a connection's lines among those of others: its number and its sender, as in
+/// "6 0176> ". Safe on a terminal.
 std::string speaker_prefix(const imp::analysis::Connection& connection, const Labeller& labeller);
 
 }  // namespace imptool

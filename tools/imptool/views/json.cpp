@@ -1,4 +1,5 @@
-// `dump --json`. The names and strings written here without `escape` are our own, and plain.
+// Shows a message as JSON, for `dump --json`. The names and strings that are written here without
+// `escape` are our own, and need none.
 #include <fmt/format.h>
 
 #include <array>
@@ -68,7 +69,7 @@ void write_leader(Text& out, const imp::Leader& leader, const ShownMessage& show
   out << '}';
 }
 
-/// Leaves the object open.
+/// Starts a JSON object with the command's name and fields. The caller closes it.
 void write_fields(Text& out, const imp::ncp::Command& command) {
   out << R"({"op":")" << name_of(command.op) << '"';
   for (const imp::ncp::Field& field : fields_of(command.op)) {

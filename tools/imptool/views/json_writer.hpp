@@ -1,4 +1,4 @@
-// JSON's punctuation, for the views that nest. Names are our own, and plain.
+// Writes JSON's punctuation, for the views that nest. Field names are our own, and are not escaped.
 #pragma once
 
 #include <optional>
@@ -10,7 +10,7 @@
 
 namespace imptool {
 
-/// Is closed when it goes.
+/// Writes one object: the opening brace when it is made, and the closing one when it is destroyed.
 class JsonObject {
  public:
   explicit JsonObject(Text& out) : out_(out) { out_ << '{'; }
@@ -19,12 +19,12 @@ class JsonObject {
   // NOLINTNEXTLINE(bugprone-exception-escape): one character; with no memory for it, we are done.
   ~JsonObject() { out_ << '}'; }
 
-  /// The caller writes the value.
+  /// Starts a field, whose value the caller then writes.
   Text& name(std::string_view name) {
     return out_ << std::exchange(separator_, ",") << '"' << name << "\":";
   }
 
-  /// A number, a truth, a text or a range of those. What is not set is left out.
+  /// Writes a field: a number, a bool, a text or a range of those. An empty optional is left out.
   template <class Value>
   JsonObject& operator()(std::string_view field, const Value& value) {
     write(name(field), value);

@@ -1,3 +1,4 @@
+// Shows a message as one line of text, as `dump` does by default.
 #include <fmt/format.h>
 
 #include <array>

@@ -1,4 +1,4 @@
-// Who is on a capture's links, and which IMPs, lines and hosts were last known to be up.
+// Shows which host is on each host link, and which IMPs, lines and hosts were last known to be up.
 #include <fmt/format.h>
 
 #include "analysis.hpp"

@@ -36,7 +36,8 @@ std::string title_of(const std::vector<std::string>& paths) {
 
 Text& next_item(Text& list) { return list << (list.view().empty() ? "" : ",\n"); }
 
-/// JSON has a < only inside strings, where its escape keeps "</script>" and "<!--" from the parser.
+/// Writes JSON into a script element. Each "<" is escaped, so that no "</script>" or "<!--" reaches
+/// the browser's parser. That is safe, since JSON has the character only inside strings.
 void embed(Output& output, std::string_view json) {
   for (std::size_t at = 0; (at = json.find('<')) != std::string_view::npos;
        json.remove_prefix(at + 1)) {

@@ -12,22 +12,23 @@
 
 namespace imptool {
 
+/// Collects a capture's messages and the analyzer's results as JSON, and writes them into the page.
 class Page {
  public:
   static constexpr std::size_t max_messages = 50'000;
   static constexpr std::size_t max_message_bytes = 64 << 20;
   static constexpr std::size_t max_connections = 2000;
 
-  /// How the page came about.
+  /// How the page came about: its inputs, its filter, and what was printed on standard error.
   struct Origin {
     std::vector<std::string> paths;
     std::string filter_flags;
     std::vector<Console::Line> terminal;
   };
 
-  /// The page must outlive the analyzer's work.
+  /// An observer that passes the analyzer's results to this page, which must outlive its use.
   imp::analysis::Observer observer();
-  /// False past the limit.
+  /// Adds a message. False if the page is full.
   bool add(const ShownMessage& shown, imp::analysis::Hosts& hosts);
   void write(Output& output, const Origin& origin, imp::analysis::Analyzer& analyzer,
              const Labeller& labeller);
@@ -38,7 +39,7 @@ class Page {
   void write_connections(Text& out, const Labeller& labeller);
 
   Text messages_;
-  std::vector<std::uint64_t> numbers_;  // Of those.
+  std::vector<std::uint64_t> numbers_;  // The numbers of the messages in `messages_`.
   std::uint64_t left_out_ = 0;
   Text passages_;
   std::set<imp::analysis::HostId> hosts_;

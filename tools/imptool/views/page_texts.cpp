@@ -39,7 +39,7 @@ bool PageTexts::is_cut(std::uint64_t connection) const {
   return stream != streams_.end() && stream->second.is_cut;
 }
 
-/// The two halves of a session share one.
+/// The dialogue that the connection belongs to. The two connections of a session share one.
 Dialogue& PageTexts::dialogue_of(const Connection& connection) {
   Dialogue*& dialogue = streams_[connection.number].dialogue;
   if (dialogue == nullptr && connection.partner) dialogue = streams_[*connection.partner].dialogue;

@@ -9,10 +9,12 @@
 
 namespace imptool {
 
+/// Collects those lines as JSON, up to a limit.
 class PageTexts {
  public:
-  /// Of JSON: for one connection, and for all.
+  /// The most JSON that is kept for one connection.
   static constexpr std::size_t max_bytes = 256 << 10;
+  /// The most JSON that is kept for all connections together.
   static constexpr std::size_t max_total_bytes = 8 << 20;
 
   PageTexts() = default;
@@ -22,7 +24,7 @@ class PageTexts {
   void add(const imp::analysis::Connection& connection, const imp::analysis::Piece& piece);
   /// Ends the open lines. Returns all lines in their order, as the items of a JSON list.
   std::string_view finish();
-  /// Whether a limit left the end of its text out.
+  /// Whether the end of this connection's text was left out, for a limit.
   [[nodiscard]] bool is_cut(std::uint64_t connection) const;
 
  private:

@@ -97,7 +97,7 @@ void write_steps(Text& out, const Picture& picture) {
                      picture.message_bits);
 }
 
-/// True if the bytes had to be swapped.
+/// Undoes the swapping of bytes, if the layout has it, and returns whether it had.
 bool put_in_wire_order(Picture& picture) {
   if (!std::exchange(picture.layout.swaps_bytes, false)) return false;
   imp::BitString bits;

@@ -13,6 +13,7 @@
 
 namespace imptool {
 
+/// A host's words, and where the parts of the message lie in them.
 struct Picture {
   imp::WordSize size;
   imp::WordLayout layout;
@@ -20,22 +21,23 @@ struct Picture {
   /// Where the message ends, and whether the IMP's 1 comes next.
   std::size_t message_bits;
   bool is_padded = true;
-  /// With its padding words; 0 where the leader is not told apart.
+  /// The length of the leader with its leader padding; 0 if it is to be drawn as part of the text.
   std::size_t leader_bits = 0;
 };
 
-/// In the words of a host of `size`, or else of the record's own host, or else of the IMP.
+/// The picture of a record, in words of `size`, or else in those of the record's own host, or else
+/// in the IMP's.
 Picture picture_of(const imp::Record& record, const imp::Decoded& decoded,
                    std::optional<imp::WordSize> size, const imp::WordLayout& layout);
 
-/// Each word in octal and in bits with a letter under each bit, and, for a padded message,
-/// RFC 70's steps to the 1.
+/// Draws each word in octal and in bits, with a letter under each bit for its role. For a padded
+/// message, RFC 70's steps to the 1 follow.
 void draw(Text& out, Picture picture, bool colour);
 
 /// Where each of these ends: the leader, the text, the IMP's 1, its zeros, the host's zeros, and
 /// the words.
 std::array<std::size_t, 6> part_ends(const Picture& picture);
-/// RFC 70's steps alone, for a padded message.
+/// Writes only RFC 70's steps to the 1. The message must be padded.
 void draw_steps(Text& out, Picture picture);
 
 /// Words in octal, in lines that are indented as far as `label` reaches.

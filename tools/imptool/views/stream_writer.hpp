@@ -16,6 +16,7 @@ namespace imptool {
 struct AsText {};
 using StreamForm = std::variant<AsText, imp::MessageFormat, imp::WordFormat>;
 
+/// Writes the pieces of a connection's data in one form, as they come.
 class StreamWriter {
  public:
   virtual ~StreamWriter() = default;
@@ -26,10 +27,12 @@ class StreamWriter {
   virtual void finish(Console& console) = 0;
 };
 
-/// With `labeller`, each line says who sent it, and any number of connections may be written.
+/// A writer of text. Given a `labeller`, it starts each line with who sent it, and takes any number
+/// of connections.
 std::unique_ptr<StreamWriter> write_transcript(Output& output, const Labeller* labeller);
+/// A writer of all the data as one message.
 std::unique_ptr<StreamWriter> write_bits(Output& output, imp::MessageFormat format);
-/// Throws `UsageError` if the format has no such words.
+/// A writer of words of `word_bits`. Throws `UsageError` if the format has no such words.
 std::unique_ptr<StreamWriter> write_word_file(Output& output, imp::WordFormat format,
                                               unsigned word_bits);
 

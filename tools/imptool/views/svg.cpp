@@ -1,3 +1,5 @@
+// Draws the ladder diagram of `dump --svg`: a column for each host link, and an arrow for each
+// message.
 #include <fmt/format.h>
 
 #include "io/escape.hpp"
@@ -17,7 +19,7 @@ std::size_t left_of(std::size_t column) noexcept {
   return left_margin + column * (column_width + gap);
 }
 
-/// Links alternate, so that two IMPs stand side by side between their hosts.
+/// The columns alternate, so that two IMPs stand side by side between their hosts.
 bool has_host_on_left(std::size_t column) noexcept { return column % 2 == 0; }
 
 void write_text(Text& out, std::string_view style, std::size_t x, std::size_t y,

@@ -14,7 +14,7 @@ void write_run(Text& out, Transcript::Run kind, std::string_view text, bool has_
   out << (has_colour ? "\x1b[36m<" : "<") << text << (has_colour ? ">\x1b[0m" : ">");
 }
 
-/// For a file or a pipe: one connection's characters as they are.
+/// Writes one connection's characters as they are, for a file or a pipe.
 class CharacterWriter final : public StreamWriter {
  public:
   explicit CharacterWriter(Output& output)
@@ -43,7 +43,7 @@ class CharacterWriter final : public StreamWriter {
   std::uint64_t commands_ = 0;
 };
 
-/// For a person: lines that are safe on a terminal.
+/// Writes lines that are safe on a terminal, for a person to read.
 class LineWriter final : public StreamWriter {
  public:
   LineWriter(Output& output, const Labeller* labeller)

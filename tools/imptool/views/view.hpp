@@ -14,19 +14,20 @@
 
 namespace imptool {
 
+/// A message, with all that decides how it is shown.
 struct ShownMessage {
   const imp::Record& record;
   const imp::Decoded& decoded;
   imp::Era era;
-  /// Since the first message.
+  /// The time since the capture's first message.
   std::optional<std::chrono::microseconds> time;
-  /// Asks for the words that such a host would see.
+  /// If set, the message is also shown in words of this size.
   std::optional<imp::WordSize> word_size;
   imp::WordLayout layout{};
-  /// Shown unless it is 0.
+  /// The message's number, or 0 if that is not to be shown.
   std::uint64_t number = 0;
   const Naming* naming = nullptr;
-  /// The host on its link, where the user has said so.
+  /// The address of the host on the message's host link, if the user has given it.
   std::optional<imp::HostAddress> own_address{};
 };
 
@@ -44,7 +45,8 @@ void write_octal_byte(Text& out, imp::BitView data, std::size_t index, unsigned 
 /// The reason why a reader of commands stopped early.
 std::string command_fault(const imp::ncp::CommandReader& reader);
 
-/// A ladder diagram, in SVG.
+/// Collects messages, and draws them in SVG as arrows between hosts and IMPs, with time running
+/// down.
 class Ladder {
  public:
   static constexpr std::size_t max_messages = 500;

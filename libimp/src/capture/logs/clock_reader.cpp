@@ -7,7 +7,8 @@ namespace {
 
 using namespace std::chrono_literals;
 
-/// Takes a number below `limit` and the character after it, or nothing.
+/// Removes a number below `limit`, and the character `after`, from the start of `text`, and returns
+/// the number. If `text` does not start so, it is left as it is.
 std::optional<std::uint64_t> take(std::string_view& text, std::uint64_t limit,
                                   char after) noexcept {
   std::uint64_t value = 0;

@@ -1,4 +1,5 @@
-// SIMH's debug log: its names, times and repeats. Each kind of device reads its own lines.
+// Reads SIMH's debug log. This file deals with what all lines have in common: the name of the log,
+// the time, and "same as above". The rest of a line goes to the `DeviceLog` of its device.
 #include <map>
 #include <vector>
 
@@ -11,7 +12,7 @@ namespace imp::capture {
 namespace {
 
 constexpr std::size_t max_line_bytes = 1 << 16;
-/// More lines than any message has.
+/// The limit on the count in "same as above (N times)". No message has this many lines.
 constexpr std::uint64_t max_repeats = 1 << 13;
 
 /// What was wrong with a datagram, if the line says that the H316 dropped one for its form.
@@ -42,6 +43,7 @@ std::optional<Error> explain_foreign_line(std::string_view line) {
   return std::nullopt;
 }
 
+/// The records of a log, in the order in which their messages end.
 class DebugLog final : public RecordSource {
  public:
   DebugLog(Input& input, Lines lines, Reporter report)
@@ -68,7 +70,7 @@ class DebugLog final : public RecordSource {
   struct Log {
     std::vector<std::unique_ptr<DeviceLog>> devices;
     ClockReader clock;
-    std::string previous;  // The line before, if a repeat of it would matter.
+    std::string previous;  // The line before, if it had words that a repeat would add again.
   };
 
   void read_line() {
@@ -101,6 +103,7 @@ class DebugLog final : public RecordSource {
     log_->previous = read_body(debug->body) == DeviceLog::Line::data ? debug->body : "";
   }
 
+  /// Makes the log of this name the current one, and starts it if it is new.
   void select_log(std::string_view name) {
     if (name.empty()) name = label_;
     if (log_ != nullptr && name == context_.log) return;
@@ -116,7 +119,8 @@ class DebugLog final : public RecordSource {
     if (context_.lines != Lines::pass_over) log_->devices.push_back(read_modem_log(context_));
   }
 
-  /// The H316's words for a fault of a whole link or modem line, each told once. False for others.
+  /// Reports a line in which the H316 complains of a whole host link or modem line, once for each
+  /// device and kind of fault. False for any other line.
   bool read_notice(std::string_view name, std::string_view text) {
     // "HI2 - UNRECOVERABLE I/O ERROR!", as it detaches a device.
     const std::size_t detached = text.find(" - UNRECOVERABLE I/O ERROR");
@@ -146,6 +150,7 @@ class DebugLog final : public RecordSource {
     return true;
   }
 
+  /// Reads the previous line once more, for "same as above".
   void repeat() {
     --repeats_;
     if (++repeated_ > max_repeats) {
@@ -175,6 +180,7 @@ class DebugLog final : public RecordSource {
     }
   }
 
+  /// Throws the `Error` that best explains why the input gave no record.
   void refuse_empty() const {
     if (foreign_) throw Error(*foreign_);
     std::string cause =
@@ -200,12 +206,12 @@ class DebugLog final : public RecordSource {
   std::string label_;
   LogContext context_;
   std::map<std::string, Log, std::less<>> logs_;
-  Log* log_ = nullptr;  // Of the line in hand.
+  Log* log_ = nullptr;  // The log that the current line belongs to.
   std::set<std::pair<std::string, std::errc>> told_;
   std::uint64_t repeats_ = 0;
   std::uint64_t repeated_ = 0;
   std::exception_ptr failure_;
-  std::optional<Error> foreign_;
+  std::optional<Error> foreign_;  // Thrown if no message is found: it is another kind of log.
   bool has_debug_line_ = false;
   bool found_message_ = false;
   bool ended_ = false;

@@ -1,4 +1,5 @@
-// The lines of the H316's host interfaces, under `set hi1 debug=MSG` or plain `set hi1 debug`.
+// Reads the lines of an emulated IMP's host interfaces, under `set hi1 debug=MSG` or plain `set hi1
+// debug`. The IMP moves a message in pieces, each logged as a heading and then its words.
 #include <map>
 
 #include "debug_line.hpp"
@@ -9,6 +10,7 @@
 namespace imp::capture {
 namespace {
 
+/// Joins the pieces into messages, for each interface and direction.
 class H316Log final : public DeviceLog {
  public:
   explicit H316Log(LogContext& context) : context_(context) {}
@@ -49,9 +51,10 @@ class H316Log final : public DeviceLog {
   struct Stream {
     Record message;
     Position where;
+    /// The message may have ended with its latest piece; the next piece will tell.
     bool may_be_whole = false;
     bool has_begun = false;
-    /// What an IO line said of the next piece.
+    /// Whether the next piece ends the message, if an IO line has said so.
     std::optional<bool> is_final;
   };
 
@@ -72,7 +75,8 @@ class H316Log final : public DeviceLog {
     return Line::read;
   }
 
-  /// The line may have been part of any message under way on the device.
+  /// Reports a line that cannot be read. It may have been part of any message under way on the
+  /// device, so those are marked as damaged.
   void refuse_line(std::string_view device, const char* cause) {
     for (const Direction direction : {Direction::to_host, Direction::to_imp}) {
       const auto stream = streams_.find({std::string(device), direction});
@@ -95,7 +99,7 @@ class H316Log final : public DeviceLog {
     if (length == 0) end_piece(Damage::none);
   }
 
-  /// The log begins after the line that announced them.
+  /// Skips words whose heading came before the start of the log.
   Line pass_over_first_words() {
     if (!std::exchange(has_begun_midway_, true)) {
       context_.report({Severity::note,
@@ -153,10 +157,12 @@ class H316Log final : public DeviceLog {
     if (end == PieceEnd::yes) finish(stream);
   }
 
+  /// Records the damage, unless the message has some already.
   static void mark(Stream& stream, Damage damage) noexcept {
     if (stream.message.damage == Damage::none) stream.message.damage = damage;
   }
 
+  /// Records damage that is due only to where the log starts or ends.
   static void mark_edge(Stream& stream, Damage damage) noexcept {
     stream.message.is_at_edge |= stream.message.damage == Damage::none;
     mark(stream, damage);
@@ -172,7 +178,7 @@ class H316Log final : public DeviceLog {
 
   LogContext& context_;
   std::map<std::pair<std::string, Direction>, Stream> streams_;
-  Stream* current_ = nullptr;  // Whose piece is being read.
+  Stream* current_ = nullptr;  // The stream whose piece is being read, if any.
   BitString piece_;
   std::size_t piece_words_ = 0;
   bool has_begun_midway_ = false;

@@ -9,7 +9,7 @@ namespace {
 constexpr std::size_t leader_words = 2;
 constexpr std::size_t packet_words = 63;
 
-/// A fake host pads in software, with a word of its own.
+/// Whether the last word is a 1 and fifteen zeros, which is how a fake host pads whole words.
 bool ends_in_padding(BitView bits) noexcept {
   return bits.bit_count() >= 16 && bits.read(bits.bit_count() - 16, 16) == 0100000;
 }
@@ -19,7 +19,9 @@ bool is_from_fake_host(BitView message) noexcept {
   return leader && leader->type == MessageType::regular && leader->address.is_fake();
 }
 
-/// A snapshot's routing table is full of words that look like padding.
+/// Whether the message is a snapshot (code 5) or cumulative statistics (code 2), and has not yet
+/// reached the fixed length of such a report. A snapshot's routing table is full of words that look
+/// like padding.
 bool is_unfinished_statistics(BitView message) noexcept {
   const Word code = message.read(short_leader_bits, 16);
   const std::size_t text_words = code == 5 ? 150 : code == 2 ? 239 : 0;
@@ -32,7 +34,7 @@ PieceEnd ends_message(BitView message, std::size_t piece_words, Direction direct
   const std::size_t words = message.bit_count() / 16;
   const auto leader = parse_leader(message);
   if (direction == Direction::to_imp) {
-    // The emulator closes these too, but people leave that line out.
+    // An empty piece follows these leaders too, but people leave that line out of a quotation.
     const bool is_alone = words == leader_words && (leader->type == MessageType::nop ||
                                                     leader->type == MessageType::going_down);
     return is_alone ? PieceEnd::perhaps : PieceEnd::no;

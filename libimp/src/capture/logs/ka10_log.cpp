@@ -1,6 +1,12 @@
-// The lines of the KA10's IMP device, under `set imp debug=DATAIO;CONO;CONI`. A DATI's word has
-// the mode that was set before the DATI before it, and a message's first has 36 bits. The two
-// "last word" bits speak of the next DATO or DATI.
+// Reads the lines that `set imp debug=DATAIO;CONO;CONI` logs for the IMP interface of the KA10, an
+// emulated PDP-10. They show the program's instructions: DATO sends a word, DATI reads one, CONO
+// sets control bits, and CONI reads status bits.
+//
+// A word carries 36 or 32 bits, as the interface's mode says. The interface assembles each word
+// ahead of time, so a DATI's word has the mode that was set before the previous DATI, and a
+// message's first word has 36 bits. The two "last word" bits mark a message's end, and speak of the
+// next DATO or DATI. A log without CONO and CONI lines has no such end marks, and ends are then
+// inferred from leaders and headers.
 #include <algorithm>
 
 #include "debug_line.hpp"
@@ -10,7 +16,8 @@
 namespace imp::capture {
 namespace {
 
-/// The interface that ITS drives. The BBN and WAITS kinds have other addresses, and other bits.
+/// The address of the interface that the operating system ITS drives. BBN's interface and that of
+/// WAITS have other addresses, and other bits.
 constexpr Word its_device = 0460;
 constexpr Word cono_input_32 = 020;
 constexpr Word cono_input_36 = 040;
@@ -20,9 +27,10 @@ constexpr Word coni_input_done = 010;
 constexpr Word coni_input_busy = 040;
 constexpr Word coni_last_word = 0100000;
 
-/// Messages wait for one in the other direction that may have ended earlier; but no more.
+/// How many finished messages may wait for one in the other direction that may have ended earlier.
 constexpr std::size_t max_waiting = 256;
 
+/// Joins the words of one KA10 into messages, in both directions.
 class Ka10Log final : public DeviceLog {
  public:
   explicit Ka10Log(LogContext& context) : context_(context) {}
@@ -70,14 +78,16 @@ class Ka10Log final : public DeviceLog {
   }
 
  private:
+  /// The state of one direction.
   struct Side {
     Transfer transfer;
+    /// The log has the lines that mark ends: CONO for output, CONI for input.
     bool has_end_marks = false;
     bool next_is_last = false;
     /// The log may have begun inside this message.
     bool may_be_midway = true;
     std::size_t words_left_out = 0;
-    // Of its latest word.
+    // The place and time of the message's latest word.
     Position where{};
     std::optional<Time> time{};
   };
@@ -131,7 +141,8 @@ class Ka10Log final : public DeviceLog {
     return Line::data;
   }
 
-  /// Without the marks, a message ends where its header is content and another leader starts.
+  /// Ends the open message if the log has no end marks and `word` seems to start another: it looks
+  /// like a leader, and the open message has all the data that its header counts.
   void close_before(Side& side, Word word) {
     if (side.has_end_marks || side.transfer.empty()) return;
     const bool is_leader =
@@ -149,7 +160,8 @@ class Ka10Log final : public DeviceLog {
     release();
   }
 
-  /// The tail of a text can pass for a short leader, but hardly for a NOP or a whole NCP message.
+  /// Whether the words surely begin at the start of a message. The tail of a text can pass for a
+  /// short leader, but hardly for a NOP or a whole NCP message.
   [[nodiscard]] bool shows_its_start(const Transfer& transfer) const {
     const Word first = transfer.first_word();
     const auto type = MessageType{static_cast<std::uint8_t>(first >> 28 & 15)};
@@ -158,6 +170,7 @@ class Ka10Log final : public DeviceLog {
             transfer.extent() == Transfer::Extent::whole);
   }
 
+  /// Ends a message at its "last word" bit.
   void close_marked(Side& side) {
     Transfer& transfer = side.transfer;
     if (!transfer.has_modes()) return close_unmarked(side);
@@ -165,6 +178,8 @@ class Ka10Log final : public DeviceLog {
     keep(side);
   }
 
+  /// Ends a message whose end or modes had to be inferred. It is kept only if a leader or header
+  /// accounts for its length.
   void close_unmarked(Side& side) {
     if (!is_its_device_ && side.transfer.looks_like_mode32() &&
         !std::exchange(has_told_mode32_, true)) {
@@ -203,10 +218,11 @@ class Ka10Log final : public DeviceLog {
                : "; the CONO and CONI bits are known only for ITS's device, at 460";
   }
 
+  /// Makes a record of the open message, and queues it by the line of its last word.
   void keep(Side& side) {
     LoggedRecord logged{side.transfer.record(), side.where};
     logged.record.time = side.time;
-    // Only the log's start and its end give these marks.
+    // In this reader, only the log's start and its end cause these two kinds of damage.
     logged.record.is_at_edge =
         logged.record.damage == Damage::after_gap || logged.record.damage == Damage::cut_short;
     logged.record.channel = context_.channel_of("IMP");
@@ -217,7 +233,9 @@ class Ka10Log final : public DeviceLog {
     side.may_be_midway = false;
   }
 
-  /// Keeps messages in the order in which they end, though an unmarked end shows only later.
+  /// Hands over the queued messages in the order in which they ended. An unmarked end shows only
+  /// when the next message starts, so a message waits while the other direction has an older one
+  /// open.
   void release() {
     const auto may_precede = [this](const Side& side) {
       return !side.has_end_marks && !side.transfer.empty() &&
@@ -235,7 +253,7 @@ class Ka10Log final : public DeviceLog {
   Side output_{Transfer(Direction::to_imp)};
   std::deque<LoggedRecord> waiting_;
   unsigned input_mode_ = 36;
-  unsigned assembled_mode_ = 0;  // Of the word that the next DATI reads; 0 if not known.
+  unsigned assembled_mode_ = 0;  // The bits in the next DATI's word; 0 if not known.
   Word last_read_ = 0;
   bool is_its_device_ = false;
   bool is_input_done_ = false;

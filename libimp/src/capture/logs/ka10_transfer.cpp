@@ -12,7 +12,7 @@ constexpr WordSize word_size(36);
 
 Decoded decode_alone(const Record& record) { return Decoder().decode(record); }
 
-/// With an NCP header.
+/// How many words hold the leader, any leader padding and the NCP header.
 std::size_t words_before_data(Word first) noexcept { return starts_long_leader(first) ? 6 : 2; }
 
 }  // namespace
@@ -66,7 +66,8 @@ Record Transfer::record() const {
 }
 
 bool Transfer::looks_like_mode32() const {
-  // Each word with data and an empty low end is a chance of one in sixteen.
+  // A word of 36-bit data has its low four bits zero one time in sixteen, so six such words are
+  // hardly chance. Words that are all zero show nothing.
   constexpr std::ptrdiff_t convincing_words = 6;
   const std::size_t start = words_before_data(first_word());
   return !has_modes_ && start < words_.size() && fits_mode32(word_size, words_, start) &&
@@ -81,7 +82,7 @@ Transfer::Extent Transfer::extent() const {
   const Decoded decoded = decode_alone(whole);
   if (decoded.ncp &&
       (decoded.ncp_count() != 0 || ncp::is_usual_byte_size(decoded.ncp->byte_size))) {
-    // A sending KA10 leaves out what does not fill a byte.
+    // The KA10 emulator drops the last 4 bits that it sends, if they do not fill a byte.
     const std::size_t excused = decoded.ncp->byte_size % 8 != 0 ? 4 : 0;
     return decoded.missing_bits > excused ? Extent::wants_more : Extent::whole;
   }

@@ -7,11 +7,13 @@
 
 namespace imp::capture {
 
-/// Whether a word can be the first of a long leader.
+/// Whether a 36-bit word can be the first of a long (96-bit) leader.
 bool starts_long_leader(Word word) noexcept;
-/// The same for a short one, which far more words can pass for.
+/// Whether a 36-bit word can start with a short (32-bit) leader. This is weak evidence, since many
+/// words of text pass too.
 bool starts_short_leader(Word word) noexcept;
 
+/// Collects the words of one message, each with the number of bits that it carries.
 class Transfer {
  public:
   explicit Transfer(Direction direction) noexcept : direction_(direction) {}
@@ -20,7 +22,8 @@ class Transfer {
   void add(Word word, unsigned data_bits);
   void mark(Damage damage) noexcept;
   void clear() noexcept { *this = Transfer(direction_); }
-  /// Whether modes that the log does not show are ITS's for such a header, or all 36 bits.
+  /// Says what to assume for modes that the log does not show: those that the operating system ITS
+  /// would choose for the message's header, or else 36 bits throughout.
   void assume_its_modes(bool assumes) noexcept { assumes_its_modes_ = assumes; }
 
   [[nodiscard]] bool empty() const noexcept { return words_.empty(); }
@@ -29,10 +32,12 @@ class Transfer {
   [[nodiscard]] bool has_modes() const noexcept { return has_modes_; }
   [[nodiscard]] bool is_too_long() const noexcept { return damage_ == Damage::too_long; }
 
-  /// It has no channel yet.
+  /// The message as a record, without a channel or a time.
   [[nodiscard]] Record record() const;
+  /// Whether the log shows no modes, but the words after the NCP header seem to carry 32 bits each.
   [[nodiscard]] bool looks_like_mode32() const;
 
+  /// How the words so far compare with the length that their leader or header gives.
   enum class Extent {
     unsettled,  ///< No leader or header tells how long it is.
     wants_more,

@@ -1,4 +1,5 @@
-// The lines of the H316's modem interfaces, under `set mi1 debug=MSG`.
+// Reads the lines of an emulated IMP's modem interfaces, under `set mi1 debug=MSG`. They show the
+// packets that go between IMPs.
 #include <algorithm>
 #include <vector>
 
@@ -9,6 +10,7 @@
 namespace imp::capture {
 namespace {
 
+/// Checks the logged packets, and joins them into messages if those are wanted.
 class ModemLog final : public DeviceLog {
  public:
   explicit ModemLog(LogContext& context) : context_(context) {}
@@ -59,7 +61,8 @@ class ModemLog final : public DeviceLog {
     const BitString bits = std::exchange(packet_, {});
     if (words == 0) return;
     if (bits.bit_count() == words * 16) return take_packet(bits);
-    // A routing table is mostly "same as above" lines, which grep drops. It holds no message.
+    // This bit marks a routing packet, which holds no message. Its table is logged mostly as "same
+    // as above" lines, which grep drops, so it is no fault that some words are missing.
     if (bits.view().read(31, 1) != 0) {
       return tally(context_.passed_over, name_of_packets({}, modem::Kind::routing));
     }
@@ -81,7 +84,8 @@ class ModemLog final : public DeviceLog {
     pass_on();
   }
 
-  /// The fault is the log's and not the line's, so it matters only where a message may be lost.
+  /// Counts a packet that the log has only in part. The fault is the log's and not the line's, so
+  /// it is an error only if messages are being read from the lines, and one may be lost.
   void refuse(const std::string& channel, const std::string& fault) {
     tally(context_.passed_over, "packets that the log has only in part");
     if (context_.lines != Lines::read) return;
@@ -102,7 +106,8 @@ class ModemLog final : public DeviceLog {
   LogContext& context_;
   std::vector<std::string> channels_;
   modem::Reassembler messages_;
-  // Of the packet in hand, which there is if it has words.
+  // The packet being read: the length that its heading gives, or 0 if there is no such packet;
+  // twice its index in `channels_`, plus 1 if it is being sent; and its words so far.
   std::size_t words_ = 0;
   std::uint32_t line_ = 0;
   BitString packet_;

@@ -5,6 +5,8 @@
 namespace imp::capture {
 namespace {
 
+/// How well some bits pass for a message, from worst to best: no believable NCP or IP header; a
+/// header, but faulty NCP commands; a header, but spare words or 1s past its count; and no flaw.
 enum class Plausibility { none, bad_commands, with_leftovers, clean };
 
 bool has_bad_commands(const Decoded& decoded) noexcept {
@@ -31,18 +33,26 @@ Plausibility plausibility_of(const Record& record, const Decoded& decoded) noexc
   return has_spare_word || has_junk ? Plausibility::with_leftovers : Plausibility::clean;
 }
 
+/// How plausible the words would be in `layout`.
 Plausibility plausibility_in(const WordLayout& layout, std::span<const Word> words, Record record,
                              const DecodeOptions& options) {
   pack(*record.word_size, layout, words, record.bits);
   record.padding = Padding::hardware;
   record.words->last_word_bits = layout.bits_at(*record.word_size, words.size() - 1);
   const Decoded decoded = Decoder(options).decode(record);
-  // 32-bit mode served bytes that a whole word does not hold evenly.
+  // Hosts used 32-bit mode for 8-bit and 32-bit bytes, which do not divide a 36-bit word.
   const bool has_odd_bytes = decoded.ncp && decoded.ncp->byte_size % 8 != 0;
   return layout.mode32_after && has_odd_bytes ? Plausibility::none
                                               : plausibility_of(record, decoded);
 }
 
+/// After how many words 32-bit mode seems to start, if it does. `plain` is how plausible the words
+/// are with all 36 bits.
+///
+/// In that mode each word's low four bits are zero, which 36-bit data does one time in sixteen. So
+/// every word that has data, and those zeros, is a sign of it. No sign is needed if the mode makes
+/// the message clearly more plausible. Four are needed if it is only as plausible as before, and
+/// three if it only tidies the end of a message with a short leader.
 std::optional<std::size_t> find_mode32_start(std::span<const Word> words, const Record& record,
                                              Plausibility plain, const DecodeOptions& options) {
   std::optional<std::size_t> best;
@@ -54,7 +64,7 @@ std::optional<std::size_t> find_mode32_start(std::span<const Word> words, const 
     if (start + 1 >= words.size() || !fits_mode32(*record.word_size, words, start)) continue;
     const Plausibility plausibility =
         plausibility_in({.mode32_after = start}, words, record, options);
-    // Each word with data and an empty low end is a chance of one in sixteen.
+    // The last word is left out, since padding gives it low zeros in either mode.
     const auto signs =
         std::count_if(words.begin() + start, words.end() - 1, [](Word word) { return word != 0; });
     const auto needed = plausibility == plain                               ? 4
@@ -92,7 +102,7 @@ std::optional<Diagnostic> find_better_reading(const Record& record, const Decode
   const std::vector<Word> words = unpack(size, record.bits);
   const Plausibility plain = plausibility_of(record, decoded);
   if (size.bits() == 16) {
-    constexpr Word swapped_magic = 0x33483631;  // Of SIMH's datagrams.
+    constexpr Word swapped_magic = 0x33483631;  // "H316", which starts SIMH's datagrams.
     const bool is_better =
         record.bits.view().read(0, 32) == swapped_magic ||
         (plain == Plausibility::none && plausibility_in({.swaps_bytes = true}, words, record,

@@ -1,4 +1,5 @@
-// Notices words that make more sense in another layout than they were read in.
+// Notices words that would make a more plausible message if they were read in another way. Nothing
+// is changed: the user is only told which setting to try.
 #pragma once
 
 #include <optional>
@@ -8,8 +9,8 @@
 
 namespace imp::capture {
 
-/// For a record of plain words: a warning, without its place, if swapped bytes or 32-bit mode fit
-/// them better.
+/// A warning, without its place, if the record's words fit better with their bytes swapped, or in
+/// 32-bit mode. The record must have been read in the plain layout.
 std::optional<Diagnostic> find_better_reading(const Record& record, const Decoded& decoded,
                                               const DecodeOptions& options);
 

@@ -1,4 +1,5 @@
-// What xxd, hexdump, od and tcpdump -X print, as a capture: of packets, or else of messages.
+// Reads what xxd, hexdump, od and tcpdump -X print. Each dump is a network packet, if the first
+// looks like one, and otherwise a message.
 #include "imp/codec/byte_dump.hpp"
 
 #include <utility>
@@ -11,7 +12,8 @@
 namespace imp::capture {
 namespace {
 
-/// The dumps of a text, of which the first whole one is looked at beforehand.
+/// The dumps of a text, in order. It reads ahead to the first that has its start, or else to the
+/// second, since that shows whether they are packets.
 class DumpQueue {
  public:
   DumpQueue(Input& input, std::size_t max_bits, const Reporter& report)
@@ -28,7 +30,7 @@ class DumpQueue {
   }
   [[nodiscard]] std::size_t other_lines() const noexcept { return reader_->other_lines(); }
 
-  /// Null at the end; valid until the next call.
+  /// The next dump, which is valid until the next call; null at the end.
   ByteDump* next() {
     if (ahead_.empty()) return reader_->next(dump_) ? &dump_ : nullptr;
     dump_ = std::move(ahead_.front());
@@ -42,6 +44,7 @@ class DumpQueue {
   ByteDump dump_;
 };
 
+/// Offers each dump as a captured frame.
 class DumpedPackets final : public FrameSource {
  public:
   explicit DumpedPackets(DumpQueue dumps) : dumps_(std::move(dumps)) {}
@@ -66,6 +69,7 @@ class DumpedPackets final : public FrameSource {
   ClockReader clock_;
 };
 
+/// Offers each dump as a message.
 class DumpedMessages final : public PastedSource {
  public:
   DumpedMessages(DumpQueue dumps, const ReadOptions& options, const Reporter& report)
@@ -90,7 +94,9 @@ class DumpedMessages final : public PastedSource {
     return dump->number;
   }
 
-  /// Numbers of the host's word size are its words; others are only how od shows a file.
+  /// Deals with a dump that shows numbers of several bytes, which were stored low byte first. If
+  /// they have the host's word size they are its words, and are turned high byte first. Any others
+  /// are only how od shows a file.
   void order_bytes(ByteDump& dump) {
     const std::size_t unit = dump.unit_bytes;
     if (options_.word_size == WordSize(dump.unit_bytes * 8)) {
@@ -108,6 +114,8 @@ class DumpedMessages final : public PastedSource {
     }
   }
 
+  /// Cuts the bytes into the host's words. Zeros that only fill the last byte make no word. If the
+  /// bytes end inside a word, the count of words is recorded as unknown.
   void read_as_words(Record& record, BitView bits) {
     const WordSize size = *options_.word_size;
     std::vector<Word> words = unpack(size, bits);

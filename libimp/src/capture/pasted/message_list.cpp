@@ -1,4 +1,4 @@
-// What `strip` prints, as a capture.
+// Reads a list of messages, one a line in hex or bits, as `write_message` writes them.
 #include "pasted_source.hpp"
 
 namespace imp::capture {

@@ -83,7 +83,8 @@ void PastedSource::review(const Record& record, const Decoded& decoded) {
   report_(*advice);
 }
 
-/// False, and no effect, unless the item is datagrams and nothing else.
+/// Joins the datagrams that the item holds, and queues the records that result. False, with no
+/// effect, unless the item is datagrams and nothing else.
 bool PastedSource::take_datagrams(const Record& item) {
   std::vector<simh::Datagram> datagrams;
   auto rest = item.bits.bytes();
@@ -96,7 +97,8 @@ bool PastedSource::take_datagrams(const Record& item) {
   if (BitView(rest).count_ones() != 0) return false;
   blank_record_ = {.channel = item.channel, .word_size = item.word_size};
   for (simh::Datagram& datagram : datagrams) {
-    // People pick datagrams from either side, so only within a message do the numbers matter.
+    // People pick datagrams from either direction, so a jump in their numbers means a loss only
+    // within a message.
     const std::uint32_t sequence = datagram.sequence;
     if (next_piece_ && *next_piece_ != sequence) ++own_sequence_;
     const bool goes_on = !datagram.last && (next_piece_ || !datagram.data.empty());

@@ -1,5 +1,5 @@
-// What word dumps, byte dumps and message lists share: each item is a message, or a SIMH datagram
-// that holds a piece of one.
+// What the readers of word dumps, byte dumps and message lists share. These are the forms that
+// people paste from a terminal.
 #pragma once
 
 #include <deque>
@@ -9,6 +9,8 @@
 
 namespace imp::capture {
 
+/// Turns the items of a pasted text into records. An item is a message, unless it starts as SIMH's
+/// datagrams do: those hold pieces of messages, which are joined.
 class PastedSource : public RecordSource {
  public:
   PastedSource(ReadOptions options, Reporter report)
@@ -23,7 +25,8 @@ class PastedSource : public RecordSource {
   /// Sets the next item's bits and what is known of them, in a record that is otherwise blank.
   /// Returns the item's number, or 0 at the end.
   virtual std::size_t read(Record& record) = 0;
-  /// Of the item last read.
+  /// Whether the first number of the item last read may be an address, although it was taken as a
+  /// word.
   [[nodiscard]] virtual bool may_start_with_address() const noexcept { return false; }
 
   /// Fills in a record for words that a host stored.
@@ -40,13 +43,17 @@ class PastedSource : public RecordSource {
   void add_message(const simh::Assembled& message);
 
   std::size_t item_count_ = 0;
-  std::size_t reviews_left_ = 1000;  // Enough to meet a header, and nothing beside a large file.
+  /// How many more messages to try in other layouts. A thousand is enough to meet one with a
+  /// header, and costs little in a large file.
+  std::size_t reviews_left_ = 1000;
   bool has_told_unused_bits_ = false;
 
+  // For items that are datagrams. They are numbered afresh, by `own_sequence_`; `next_piece_` is
+  // the number that the next should have come with, while a message is unfinished.
   simh::Reassembler pieces_;
   std::uint32_t own_sequence_ = 0;
   std::optional<std::uint32_t> next_piece_;
-  Record blank_record_;
+  Record blank_record_;  // Has the channel and the word size for each joined message.
   std::deque<Record> joined_;
 };
 

@@ -1,4 +1,4 @@
-// A host's words as a capture.
+// Reads a file of a host's words as a capture.
 #include <cstring>
 
 #include "pasted_source.hpp"
@@ -21,13 +21,15 @@ class WordDump final : public PastedSource {
       throw Error(error.code(), error.cause(), error.where(),
                   {{"for binary words", Setting::format, "bin, core, data8, its or ascii"}});
     }
-    // Spelled out so that it is inlined, which a comparison of strings is not.
+    // The record usually has this channel already. The comparison is spelled out so that it is
+    // inlined, which that of two strings is not.
     if (record.channel.size() != channel.size() ||
         std::memcmp(record.channel.data(), channel.data(), channel.size()) != 0) {
       record.channel = channel;
     }
     where.line = message_.where.line;  // A binary file has one message, and no place for it.
     take_words(record, message_.words);
+    // That format leaves out the zeros at the end of a file, so the count of words is unknown.
     if (options_.words.format == WordFormat::its) record.words->count = 0;
     return message_.number;
   }

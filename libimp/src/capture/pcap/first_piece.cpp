@@ -5,7 +5,8 @@
 namespace imp::capture {
 namespace {
 
-/// Whether the text bears the leader out: it has a header, or is what an IMP's teletype sends.
+/// Whether the text confirms the leader: it has an NCP or IP header, or is what an IMP's teletype
+/// sends.
 bool has_known_text(const Leader& leader, BitView message) {
   const Record record{.bits = BitString(message)};
   const Decoded decoded =

@@ -9,13 +9,14 @@
 namespace imp::capture {
 namespace {
 
-/// One stray datagram decides nothing.
+/// How many signs settle a question. It is two, so that one odd datagram decides nothing.
 constexpr unsigned convincing = 2;
 
 /// A modem line's shortest packet has five words, where a host link has its flags and four more.
 constexpr std::size_t shortest_modem_data_bytes = 8;
 
-/// A host waits for its RFNM, though a test program may send one more.
+/// This many texts in a row with the teletype's or debugger's leader are from the IMP. A host that
+/// writes to those waits for the RFNM of each text, though a test program may send a second.
 constexpr unsigned convincing_teletype_run = 3;
 
 bool is_modem_packet(std::span<const std::uint8_t> payload) noexcept {
@@ -68,9 +69,10 @@ void FlowEvidence::weigh_direction(unsigned side, const simh::Datagram& datagram
     own.last_status = leader->status();
   } else if (leader && datagram.last && datagram.data.size() * 8 <= leader->bit_count()) {
     const MessageType type = leader->type;
-    // Hosts send type 8 too.
+    // Error in data (type 8) shows nothing, since hosts send that type too.
     const bool is_reply = is_final_reply(type) && type != MessageType::data_error;
     const bool answers = other.last_status && *other.last_status >> 4 == leader->status() >> 4;
+    // A reply that names the link and id of the other end's last message is enough by itself.
     if (is_reply) own.imp_score += answers ? convincing : 1;
     if (type == MessageType::interface_reset) own.imp_score += convincing;
     if (type == MessageType::leader_error && leader->subtype != reply_subtype::line_error)

@@ -11,8 +11,11 @@
 
 namespace imp::capture {
 
+/// Remembers the first such datagram from each sender to each receiver, since a flow may show only
+/// later that it is a host link.
 class ForeignDatagrams {
  public:
+  /// Where one was in the input, which port sent it, and whether it held an Ethernet frame.
   struct Sample {
     std::uint64_t place;
     std::uint16_t port;
@@ -25,14 +28,14 @@ class ForeignDatagrams {
     }
   };
 
-  /// Keeps the first from each sender to each receiver.
+  /// Notes a datagram. When the table is full it starts afresh, which bounds its size.
   void add(const Packet& packet, std::uint64_t place) {
     if (first_.size() == max_channels) first_.clear();
     first_.try_emplace({packet.source, packet.destination},
                        Sample{place, packet.source.port, is_ethernet(BitView(packet.payload))});
   }
 
-  /// In either direction.
+  /// A datagram that went between these ends, in either direction, if one is remembered.
   [[nodiscard]] std::optional<Sample> between(const Ends& ends) const {
     auto found = first_.find(ends);
     if (found == first_.end()) found = first_.find({ends[1], ends[0]});

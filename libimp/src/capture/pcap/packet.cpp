@@ -14,7 +14,7 @@ namespace {
 using Bytes = std::span<const std::uint8_t>;
 using Kind = Packet::Kind;
 
-constexpr std::size_t ipv4_offset = 12;  // Within a mapped address.
+constexpr std::size_t ipv4_offset = 12;  // Where an IPv4 address lies in its IPv6 form.
 constexpr std::uint8_t udp_protocol = 17;
 
 std::uint16_t pair_at(Bytes bytes, std::size_t at) noexcept {
@@ -67,7 +67,8 @@ Kind read_ip(Bytes bytes, Packet& packet) noexcept {
   return bytes[0] >> 4 == 6 ? read_ipv6(bytes, packet) : Kind::other;
 }
 
-/// A link header of `length` bytes with an EtherType at `type_at`, then any VLAN tags.
+/// Reads a frame that starts with a header of `length` bytes, which has an EtherType at `type_at`.
+/// VLAN tags may follow that header.
 Kind read_typed(Bytes bytes, std::size_t type_at, std::size_t length, Packet& packet) noexcept {
   for (;; type_at = 2, length = 4) {
     if (bytes.size() < length) return Kind::unreadable;

@@ -13,6 +13,7 @@
 
 namespace imp::capture {
 
+/// An IP address and a UDP port. The default address is 127.0.0.1.
 struct Endpoint {
   /// IPv4 addresses are mapped into IPv6.
   std::array<std::uint8_t, 16> address{0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0xff, 0xff, 127, 0, 0, 1};
@@ -22,7 +23,7 @@ struct Endpoint {
   friend bool operator==(const Endpoint&, const Endpoint&) = default;
 };
 
-/// The IMP's end, where it is known, comes first.
+/// The two ends of a flow. In a channel's name the IMP's comes first, if it is known.
 using Ends = std::array<Endpoint, 2>;
 
 struct EndsHash {
@@ -32,10 +33,13 @@ struct EndsHash {
   }
 };
 
-/// "22001-22002" on 127.0.0.1; otherwise as "10.0.0.1:22001-[::1]:22002".
+/// The channel for these ends: "22001-22002" on 127.0.0.1, and otherwise with the addresses, as in
+/// "10.0.0.1:22001-10.0.0.2:22002".
 std::string channel_name(const Ends& ends);
+/// The two different ends for which `channel_name` gives exactly this name, if there are such.
 std::optional<Ends> parse_channel_name(std::string_view name);
 
+/// What a frame holds. The ends and the payload are valid only for `Kind::udp`.
 struct Packet {
   enum class Kind {
     udp,
@@ -53,13 +57,14 @@ struct Packet {
   bool is_partial = false;
 };
 
-/// For bytes that come with no link type: the one under which they hold one of SIMH's datagrams.
+/// The link type under which the bytes hold one of SIMH's datagrams, if there is one. A hex dump
+/// does not say which headers it has.
 std::optional<int> guess_link_type(std::span<const std::uint8_t> frame) noexcept;
 
-/// "Ethernet", say.
+/// libpcap's description of a link type, such as "Ethernet".
 std::string link_type_name(int link_type);
 
-/// `link_type` is one of libpcap's DLT values.
+/// Takes a frame apart. `link_type` is one of libpcap's DLT values. The payload views `frame`.
 Packet decode_packet(int link_type, std::span<const std::uint8_t> frame) noexcept;
 
 }  // namespace imp::capture

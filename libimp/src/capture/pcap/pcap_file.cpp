@@ -1,4 +1,5 @@
-// libpcap's reader on top of an `Input`, so that a pipe can be sniffed first.
+// Reads a pcap file with libpcap. That is given a C stream over our `Input`, and not the file
+// itself, because the start of a pipe has already been read to detect its format.
 #include <pcap/pcap.h>
 
 #include <algorithm>
@@ -23,7 +24,7 @@ class PcapFile final : public FrameSource {
   bool next(Frame& frame) override;
   bool wait(std::chrono::milliseconds most) override;
 
-  // For the stream.
+  // `system::open_stream` calls these two.
   std::ptrdiff_t read(char* buffer, std::size_t size) noexcept;
   [[nodiscard]] std::uint64_t offset() const noexcept { return given_; }
 
@@ -32,7 +33,8 @@ class PcapFile final : public FrameSource {
   [[noreturn]] void fail(std::string_view libpcap_says, std::uint64_t offset);
 
   Input& input_;
-  /// What the stream has read ahead stays in the input, where `wait` can see it.
+  /// The offset up to which the C stream has been given bytes. What it has read ahead is not yet
+  /// consumed from the input, so that `wait` can see it.
   std::uint64_t given_;
   /// Big-endian files start with a1, and "modified" ones have cd34 in their magic.
   bool is_big_endian_;

@@ -1,4 +1,8 @@
 // Turns captured packets into the records of the host links and modem lines among them.
+//
+// Each datagram first goes to the `FlowEvidence` of its two ends. Until that has settled what the
+// flow is, the datagram is held back, and so are those after it, to keep the order. It then goes to
+// a reassembler, which joins it with the other pieces of its message.
 #include <deque>
 #include <unordered_map>
 #include <utility>
@@ -14,25 +18,28 @@
 namespace imp::capture {
 namespace {
 
-/// Datagrams wait, in order, while the flow of the oldest is undecided; but no more than this.
+/// When more than this is held back, the oldest datagram's flow is settled on what is known.
 constexpr std::size_t max_held_bytes = 8 << 20;
+/// About what it takes to hold a datagram, beside its payload.
 constexpr std::size_t held_overhead_bytes = 96;
 
 /// One end of a host link.
 struct Sender {
   simh::Reassembler pieces;
-  /// Of the message under way. Only the sender's first can be anything but `start`.
+  /// Whether the capture has the start of the message under way. Only that of the sender's first
+  /// message can be missing.
   FirstPiece beginning = FirstPiece::start;
   bool has_sent = false;
   std::optional<Time> last_time;
 };
 
+/// The datagrams between two UDP ends: a host link, or a modem line.
 struct Flow {
   Ends ends;
   std::uint32_t number = 0;
   FlowEvidence evidence;
   std::array<Sender, 2> senders;
-  std::string channel;  // Named at its first record, and never again.
+  std::string channel;  // Set at its first record, and then kept.
   bool has_reported_foreign = false;
 };
 
@@ -44,6 +51,7 @@ struct Sighting {
   std::uint64_t place;
 };
 
+/// A datagram that waits for its flow, or an earlier one, to be settled.
 struct Held {
   Sighting sighting;
   std::vector<std::uint8_t> payload;
@@ -69,7 +77,7 @@ class PcapSource final : public RecordSource {
   }
 
  private:
-  /// One step, which makes at most three records. False when there is nothing more.
+  /// Does the next piece of work, which makes at most three records. False when none is left.
   bool advance() {
     if (lines_ == Lines::read && add_line_message()) return true;
     if (!held_.empty()) {
@@ -102,7 +110,7 @@ class PcapSource final : public RecordSource {
     return true;
   }
 
-  /// Waits for input, but only as long as the oldest datagram may.
+  /// Waits for the next frame. True if the oldest held datagram reaches `max_wait_` first.
   bool is_overdue() {
     using namespace std::chrono;
     if (!max_wait_ || held_.empty()) return false;
@@ -148,7 +156,8 @@ class PcapSource final : public RecordSource {
     if (known != by_ends_.end()) report_foreign_datagram(*known->second.first);
   }
 
-  /// It has to wait until the link has its name.
+  /// Reports, once, that a host link's ends also sent something that is not SIMH's. The report
+  /// names the channel, so nothing is done until the flow has one.
   void report_foreign_datagram(Flow& flow) {
     if (flow.has_reported_foreign || flow.channel.empty() || !flow.evidence.is_host_link()) return;
     const auto sample = foreign_.between(flow.ends);
@@ -228,6 +237,7 @@ class PcapSource final : public RecordSource {
     if (is_first) report_foreign_datagram(*sighting.flow);
   }
 
+  /// Takes a datagram of a modem line.
   void take_packet(const Sighting& sighting, std::span<const std::uint8_t> payload) {
     if (lines_ != Lines::read) tally(passed_over, "modem-line datagrams");
     if (lines_ == Lines::pass_over) return;
@@ -246,6 +256,7 @@ class PcapSource final : public RecordSource {
     }
   }
 
+  /// Makes a record of a message that has been joined from modem lines. False if none is ready.
   bool add_line_message() {
     auto message = line_messages_.take();
     if (!message) return false;
@@ -295,6 +306,7 @@ class PcapSource final : public RecordSource {
     }
   }
 
+  /// Throws the `Error` that best explains why the capture gave no record.
   [[noreturn]] void refuse_empty() const {
     if (!flows_.empty()) {
       Suggestions suggestions;

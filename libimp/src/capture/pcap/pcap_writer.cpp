@@ -1,4 +1,5 @@
-// Records as SIMH's datagrams in a pcap file.
+// Writes records to a pcap file. That format has no link type for host links, so each message
+// becomes SIMH's datagrams, in UDP over Ethernet. What those cannot hold is counted as a loss.
 #include <map>
 #include <set>
 #include <utility>
@@ -100,6 +101,7 @@ class PcapWriter final : public Writer {
     bool has_nop = false;
   };
 
+  /// Counts a loss if the record has leader padding that no NOP from the host has announced.
   void check_leader_padding(HostLink& host_link, const Record& record) {
     const auto leader = parse_leader(record.bits);
     host_link.has_nop |=
@@ -109,6 +111,8 @@ class PcapWriter final : public Writer {
     }
   }
 
+  /// The host link of a channel. A new one gets the UDP ends that its name gives, or else unused
+  /// ports.
   HostLink& host_link_for(const std::string& channel) {
     if (const auto known = host_links_.find(channel); known != host_links_.end())
       return known->second;
@@ -128,6 +132,7 @@ class PcapWriter final : public Writer {
     return taken_.contains(channel_name(ends));
   }
 
+  /// The record's time in microseconds, or 0 if a pcap cannot hold it.
   std::uint64_t stamp(const Record& record) {
     const std::int64_t nanoseconds = record.time.value_or(Time(-1)).count();
     if (nanoseconds < 0 || nanoseconds / 1000000000 > UINT32_MAX) {
@@ -138,6 +143,8 @@ class PcapWriter final : public Writer {
     return nanoseconds / 1000;
   }
 
+  /// The record's bits, filled to whole 16-bit words; valid until the next call. Counts what else
+  /// of the record a datagram cannot hold.
   BitView whole_words(const Record& record) {
     if (record.padding == Padding::hardware) {
       tally(losses_, unmarked_padding);

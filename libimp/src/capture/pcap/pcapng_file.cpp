@@ -1,4 +1,5 @@
-// pcapng's blocks. libpcap refuses a file whose interfaces differ in link type or snap length.
+// Reads a pcapng file, block by block. libpcap is not used, because it refuses a file whose
+// interfaces differ in link type or snap length.
 #include <pcap/dlt.h>
 
 #include <algorithm>
@@ -22,10 +23,11 @@ enum BlockType : std::uint32_t {
 
 /// The type and the length before a block's body, and the length again after it.
 constexpr std::size_t framing_bytes = 12;
-/// Of the blocks that are read; others are passed over at any length.
+/// The limit for the kinds of block that are read. Others are skipped, whatever their length.
 constexpr std::size_t max_block_bytes = 4 * max_frame_bytes;
 constexpr std::size_t max_interfaces = 1 << 16;
 
+/// A network interface on which packets were captured, and its clock.
 struct Interface {
   int link_type;
   std::uint64_t snap_length;
@@ -41,7 +43,8 @@ struct Interface {
            Time(nanoseconds_in(ticks % ticks_per_second));
   }
 
-  /// The rate is a power of 2 or of 10, which lets each case do without a product of 128 bits.
+  /// Converts less than a second of ticks. The rate is a power of 2 or of 10, which lets each case
+  /// do without a product of 128 bits.
   [[nodiscard]] std::uint64_t nanoseconds_in(std::uint64_t ticks) const noexcept {
     constexpr std::uint64_t billion = 1'000'000'000;
     if (ticks_per_second >> 32 == 0) return ticks * billion / ticks_per_second;
@@ -102,7 +105,7 @@ class PcapngFile final : public FrameSource {
     return value;
   }
 
-  /// A field of at most four bytes.
+  /// Reads a length, in a field of at most four bytes.
   [[nodiscard]] std::size_t size_at(Bytes bytes, std::size_t at, std::size_t size) const noexcept {
     return static_cast<std::size_t>(number(bytes, at, size));
   }
@@ -207,8 +210,8 @@ class PcapngFile final : public FrameSource {
 
   Input& input_;
   std::vector<Interface> interfaces_;
-  std::uint64_t start_ = 0;  // Of the block in hand.
-  std::size_t in_use_ = 0;   // Its bytes stay in the input until the next call.
+  std::uint64_t start_ = 0;  // The offset of the current block.
+  std::size_t in_use_ = 0;   // How many bytes to consume once the frame is done with.
   bool is_big_endian_ = false;
 };
 

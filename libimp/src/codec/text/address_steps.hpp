@@ -9,7 +9,8 @@
 
 namespace imp::detail {
 
-/// A set of ways to count: by lines, words or bytes, each in octal, decimal or hex.
+/// A set of ways in which addresses may count, with a bit for each. The three octal digits stand
+/// for bytes, words and lines. Within each, the bits 4, 2 and 1 stand for octal, decimal and hex.
 using Countings = unsigned;
 inline constexpr Countings by_lines = 0007;
 inline constexpr Countings by_words = 0070;
@@ -22,7 +23,8 @@ inline constexpr Countings by_anything = by_lines | by_contents;
 std::optional<Countings> countings_between(std::string_view previous, std::string_view next,
                                            std::size_t word_count, WordSize size) noexcept;
 
-/// As `countings_between`, for the one number in which two labels such as "R:3400:K=" differ.
+/// The ways in which the label `next` follows `previous` after `word_count` words. The labels are
+/// text such as "R:3400:K=", and the first number in which they differ is taken as the address.
 Countings countings_between_labels(std::string_view previous, std::string_view next,
                                    std::size_t word_count, WordSize size) noexcept;
 

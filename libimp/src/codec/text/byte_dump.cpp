@@ -1,3 +1,5 @@
+// Joins the lines that xxd, hexdump, od and tcpdump print into dumps of bytes, and checks by their
+// offsets that no line is missing.
 #include "imp/codec/byte_dump.hpp"
 
 #include <charconv>
@@ -28,13 +30,16 @@ bool may_count_in(int radix, const DumpLine& line) noexcept {
   return radix == 16 || is_od || (radix == 10 && line.has_colon);
 }
 
-/// The dump so far, if its offsets are in this radix. A `*` makes the bytes depend on it.
+/// The dump so far, on the assumption that its offsets are in this radix. A dump does not name its
+/// radix, so each possible one is followed until an offset contradicts it. Each has its own bytes,
+/// because a line of `*` means "repeat the line above up to the next offset".
 struct RadixReading {
   int radix;
   std::uint64_t start;
   std::vector<std::uint8_t> bytes{};
 };
 
+/// Reads the dumps of a text. Each starts at offset 0, or after the one before has closed.
 class ByteDumpParser final : public ByteDumpReader {
  public:
   ByteDumpParser(Input& input, std::size_t max_bits, Reporter report)
@@ -124,9 +129,10 @@ class ByteDumpParser final : public ByteDumpReader {
          "the dump starts at offset " + excerpt(line.offset) + ", so its start may be missing"});
   }
 
+  /// Expands a `*` up to the line's offset, and drops each radix in which that offset is wrong.
   void follow_offset(const DumpLine& line) {
     const bool repeats = std::exchange(repeats_, false);
-    // The last number is zero-filled, and only the closing offset tells.
+    // od fills its last number with zeros, and only the closing offset tells how many bytes it has.
     const std::size_t slack = line.bytes.empty() ? first_.unit_bytes - 1 : 0;
     const auto fails = [&](RadixReading& reading) {
       const auto offset = value_of(line.offset, reading.radix);
@@ -154,6 +160,7 @@ class ByteDumpParser final : public ByteDumpReader {
                             {condition, Setting::first_column, "addresses"}}});
   }
 
+  /// Checks the line's bytes against the text at its right.
   void check_column(const DumpLine& line) {
     const bool is_blank = std::ranges::count(line.bytes, ' ') == std::ssize(line.bytes);
     if (line.column == DumpLine::Column::disagrees) {
@@ -186,12 +193,13 @@ class ByteDumpParser final : public ByteDumpReader {
     report_(fault);
   }
 
+  /// Ends the current dump. `is_closed` says that its last line shows it to be complete.
   void finish(bool is_closed) {
     if (!std::exchange(is_open_, false)) return;
     if (std::exchange(repeats_, false)) {
       refuse(Errc::cut_short, "no offset follows the *, so the dump is cut off");
     }
-    // od -x and hexdump print the same lines, but for the radix.
+    // od -x and hexdump print the same lines, except that od's offsets are in octal.
     if (readings_.size() > 1 && first_.group_digits == 4 && first_.offset.size() == 7 &&
         readings_[0].bytes != readings_[1].bytes) {
       refuse(Errc::bad_syntax,
@@ -217,7 +225,7 @@ class ByteDumpParser final : public ByteDumpReader {
   bool ended_ = false;
   std::optional<ByteDump> finished_;
 
-  // The dump in hand. With no reading left it is bad, and its further lines are passed over.
+  // The current dump. With no reading left it is bad, and its further lines are passed over.
   bool is_open_ = false;
   ByteDump dump_;
   DumpLine first_;

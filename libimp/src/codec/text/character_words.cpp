@@ -22,7 +22,7 @@ constexpr std::uint8_t character_at(Word word, unsigned index) noexcept {
   return word >> shift_of(index) & rubout;
 }
 
-/// A file's last word leaves out the zeros that it ends in.
+/// How many characters of a file's last word are written: the zeros that it ends in are left out.
 unsigned characters_in_last(Word word) noexcept {
   unsigned count = characters_per_word;
   while (count > 0 && (word & low_bits(shift_of(count - 1) + 7)) == 0) --count;
@@ -49,7 +49,8 @@ constexpr ItsCharacters its_characters_of(std::uint8_t byte) noexcept {
   }
 }
 
-/// `its_characters_of`, backwards. 0 stands for a pair that has no byte.
+/// The inverse of `its_characters_of`: the byte for a character by itself, and for one that follows
+/// a carriage return or a rubout. 0 stands for a pair that has no byte.
 struct ItsBytes {
   std::array<std::uint8_t, 128> alone{};
   std::array<std::uint8_t, 128> after_return{};
@@ -66,6 +67,7 @@ constexpr ItsBytes its_bytes = [] {
   return all;
 }();
 
+/// Turns words into the bytes of an `its` file.
 class ItsWriter {
  public:
   ItsWriter(std::string& out, std::uint8_t& held) : out_(out), held_(held) {}
@@ -141,7 +143,7 @@ void write_its_words(std::string& out, std::span<const Word> words, std::uint8_t
 
 void write_last_its_word(std::string& out, Word word, std::uint8_t held) {
   ItsWriter writer(out, held);
-  // As in cat36, no pair reaches into the last word.
+  // The converter cat36 lets no pair reach into the last word, and this output matches it.
   writer.flush();
   writer.put_word(word, characters_in_last(word));
   writer.flush();

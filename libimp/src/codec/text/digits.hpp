@@ -10,7 +10,8 @@
 
 namespace imp::detail {
 
-/// How a text format spells a word.
+/// How a text format writes a word: the word's size, the bits in a digit (3 for octal, 4 for hex),
+/// and the digits in a whole word.
 struct Notation {
   constexpr Notation(WordSize word_size, WordFormat format) noexcept
       : size(word_size),
@@ -44,7 +45,7 @@ constexpr unsigned digit_value(char character) noexcept {
   return lower >= 'a' && lower <= 'f' ? static_cast<unsigned>(lower - 'a' + 10) : not_a_digit;
 }
 
-/// The same by table, for inner loops.
+/// `digit_value` of every byte, as a table for inner loops.
 inline constexpr auto digit_values = [] {
   std::array<std::uint8_t, 256> values{};
   for (std::size_t i = 0; i < values.size(); ++i) {
@@ -63,7 +64,7 @@ constexpr bool all_digits(std::string_view text, unsigned radix) noexcept {
   });
 }
 
-/// 3 for "0o...", 4 for "0x...", else 0.
+/// The bits in a digit that the token's prefix gives: 3 for "0o", 4 for "0x", and 0 if it has none.
 constexpr unsigned prefix_digit_bits(std::string_view token) noexcept {
   if (token.size() < 3 || token[0] != '0') return 0;
   return to_lower(token[1]) == 'o' ? 3 : to_lower(token[1]) == 'x' ? 4 : 0;

@@ -29,14 +29,16 @@ bool is_set_apart(const WordLine& line, std::size_t count) noexcept {
   return gap_between(line.numbers[count - 1], text_after(line, count)) > usual;
 }
 
-/// Narrow words often make one step by chance, so it counts only on lines as long as dumps make
-/// them.
+/// Whether one step from an address to the next is enough to suspect a column of addresses. Narrow
+/// words often make such a step by chance, so for them it counts only on lines of a length that
+/// dump programs print.
 bool is_one_step_enough(std::size_t words_per_line, unsigned bits) noexcept {
   return bits >= 24 || std::has_single_bit(words_per_line) || (words_per_line <= 6 && bits >= 16);
 }
 
-/// A quick test that all addresses of neighbouring lines pass, in whatever radix they were written:
-/// they differ only in their last five digits, or a carry has left zeros there.
+/// A quick test that the addresses of neighbouring lines always pass, in whatever radix they were
+/// written: they differ only in their last five digits, or a carry has left zeros there. It saves
+/// parsing most first words again.
 bool are_near(Word previous, Word next, unsigned digit_bits) noexcept {
   return next > previous && ((next - previous) >> 5 * digit_bits == 0 ||
                              (next >> 3 * digit_bits & low_bits(2 * digit_bits)) == 0);
@@ -64,14 +66,17 @@ std::size_t DumpLayout::bits_in(std::size_t group_count) const noexcept {
          std::min<std::size_t>(group_digits_ * notation_.digit_bits, notation_.size.bits());
 }
 
+/// Whether the text is short enough to show that many groups as characters. Those have 8 bits, or
+/// as few as 6 where 6 divides the word size.
 bool DumpLayout::fits_as_characters(std::string_view text, std::size_t group_count) const noexcept {
   constexpr std::size_t frame = 2;  // As in |text|.
   return text.size() <= bits_in(group_count) / (notation_.size.bits() % 6 == 0 ? 6 : 8) + frame;
 }
 
-/// How many numbers stand before the line's characters could start. Those after the first have one
-/// width. A rest that is short enough starts after a wider gap, or where other lines' characters
-/// do.
+/// How many of the line's numbers come before the place where its characters could start. The first
+/// may be an address, and so of any width; the others must have a group's width. Characters can be
+/// digits too. So the count also stops at a wider gap, or at the column of other lines' characters,
+/// if the rest of the line is short enough to be characters.
 std::size_t DumpLayout::count_even_numbers(const WordLine& line) const noexcept {
   const std::vector<std::string_view>& numbers = line.numbers;
   std::size_t count = std::min<std::size_t>(numbers.size(), 1);
@@ -122,7 +127,8 @@ DumpLayout::Parts DumpLayout::parts_of(const WordLine& line) const noexcept {
   return parts;
 }
 
-/// Characters are looked for only where something at the right is no word.
+/// Finds whether the lines have characters, and in which column. They are assumed only if something
+/// at the right of a line cannot be a word.
 void DumpLayout::find_characters(std::span<const WordLine> lines) {
   std::size_t column = SIZE_MAX;
   for (const WordLine& line : lines) {
@@ -141,7 +147,8 @@ void DumpLayout::find_characters(std::span<const WordLine> lines) {
   characters_column_ = column;
 }
 
-/// Characters stand on most lines, are about as many as the words have, and look like no word.
+/// Refuses the lines if what was taken for characters may be mistyped words. Real characters stand
+/// on most lines, are about as many as the words would give, and do not resemble a word.
 void DumpLayout::check_characters(std::span<const WordLine> lines) {
   const WordLine* suspect = nullptr;
   const WordLine* first = nullptr;
@@ -188,7 +195,8 @@ std::size_t DumpLayout::count_steps(std::span<const WordLine> lines, Countings w
   return steps;
 }
 
-/// Whether the rest is spelled evenly, and most lines' first number has another width or more room.
+/// Whether the first column looks unlike the others: those all have one width, and on most lines
+/// the first number has another width, or a wider gap after it.
 bool DumpLayout::is_first_column_apart(std::span<const WordLine> lines) const noexcept {
   std::size_t other_widths = 0;
   std::size_t wide_gaps = 0;
@@ -220,7 +228,8 @@ bool DumpLayout::is_first_column_apart(std::span<const WordLine> lines) const no
          (group_count > 1 && wide_gaps * 2 >= lines.size());
 }
 
-/// Whether it counts up from the start and on most lines, by more than chance would explain.
+/// Whether the first column counts up by the words or bytes of each line, by more than chance would
+/// explain. It must do so within the first three lines, and on at least half of all.
 bool DumpLayout::does_first_column_count(std::span<const WordLine> lines) const noexcept {
   const std::size_t first_steps =
       count_steps(lines.first(std::min<std::size_t>(lines.size(), 3)), by_contents);
@@ -231,6 +240,9 @@ bool DumpLayout::does_first_column_count(std::span<const WordLine> lines) const 
          (first_steps == 2 && steps * bits >= 24);
 }
 
+/// Decides whether the first column is addresses. Unless the caller has said so, it takes two
+/// signs: the column looks unlike the others, and it counts up on every line. Words can show either
+/// sign alone, so with only one the lines are refused.
 void DumpLayout::find_addresses(std::span<const WordLine> lines, FirstColumn stated) {
   const auto has_address = [](const WordLine& line) { return line.label_kind == Label::address; };
   if (stated == FirstColumn::words || std::ranges::any_of(lines, has_address)) return;
@@ -254,7 +266,8 @@ void DumpLayout::find_addresses(std::span<const WordLine> lines, FirstColumn sta
   }
 }
 
-/// Groups are joined only where the addresses show that several make one word.
+/// Finds how many groups make a word. They are joined only if every step of the addresses confirms
+/// it.
 void DumpLayout::find_groups(std::span<const WordLine> lines) noexcept {
   const std::size_t group_bits = group_digits_ * notation_.digit_bits;
   if (group_bits == 0 || notation_.size.bits() % group_bits != 0 || lines.size() < 2) return;

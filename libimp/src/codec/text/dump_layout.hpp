@@ -1,6 +1,11 @@
-// The one layout of a dump's lines: a label or an address, the words, and those words again as
-// characters. The first and the last may be absent, and both may look like words, so the lines of a
-// message are judged together. What they leave open is refused, and never guessed.
+// Works out which parts of a dump's lines are words. A line may have three parts:
+//
+//     001000   044145 066154 067440   Hello
+//     address  the words              the words again, as characters
+//
+// The first and the last may be absent, and both may look like words, so the lines of a message are
+// judged together. A wrong guess would give a wrong message with no sign of it. So what the lines
+// leave open is refused, with the setting that would settle it.
 #pragma once
 
 #include <cstddef>
@@ -14,21 +19,24 @@
 
 namespace imp::detail {
 
+/// The layout that all the lines of one message share. A "group" is a run of digits between spaces:
+/// usually a word, but some programs print each word in several groups.
 class DumpLayout {
  public:
-  /// Every number is a word.
+  /// The plain layout, in which every number is a word.
   explicit DumpLayout(const Notation& notation) noexcept : notation_(notation) {}
-  /// From at least one line.
+  /// Infers the layout from the message's lines, of which there must be at least one.
   DumpLayout(std::span<const WordLine> lines, const Notation& notation,
              const WordFileOptions& options);
 
-  /// Why the lines cannot be read, with the remedy.
+  /// The error, with its remedy, if the lines leave the layout open.
   [[nodiscard]] const std::optional<Diagnostic>& refusal() const noexcept { return refusal_; }
   [[nodiscard]] bool has_address_column() const noexcept { return has_address_column_; }
   [[nodiscard]] bool has_characters() const noexcept { return has_characters_; }
   /// More than 1 where each word is printed in groups.
   [[nodiscard]] std::size_t groups_per_word() const noexcept { return groups_per_word_; }
 
+  /// The parts of one line, as views of it. Any may be empty.
   struct Parts {
     std::string_view address;
     std::span<const std::string_view> groups;
@@ -54,10 +62,12 @@ class DumpLayout {
   void check_characters(std::span<const WordLine> lines);
 
   Notation notation_;
+  /// How many digits a group has, going by the first line.
   std::size_t group_digits_ = 0;
   std::size_t groups_per_word_ = 1;
   bool has_address_column_ = false;
   bool has_characters_ = false;
+  /// The leftmost column at which some line's characters surely start.
   std::size_t characters_column_ = SIZE_MAX;
   std::optional<Diagnostic> refusal_;
 };
@@ -69,7 +79,13 @@ bool starts_counting(std::string_view lines, std::span<const Word> words,
 
 /// How surely the numbers after a name are words, and not those of a title such as "Length: 4".
 enum class Evidence { none, weak, strong };
-/// `previous_name` is that of the message's line before, if it had one.
+/// Judges a line that starts with a name. `previous_name` is that of the message's line before, if
+/// it had one.
+///
+/// A title has a few short numbers, and a dump has many, or numbers of a word's full width. So the
+/// evidence is strong for several full words that could hold a leader, for eight numbers after a
+/// colon, and for one full word after a numbered label. It is strong too for a name as long as the
+/// one above it, since a program prints its labels alike. Anything less is weak at best.
 Evidence evidence_of_words(const WordLine& line, std::string_view previous_name,
                            const Notation& notation) noexcept;
 

@@ -11,13 +11,15 @@ namespace {
 
 constexpr std::size_t most_groups = 256;  // xxd's limit.
 
+/// A run of digits in a line.
 struct Group {
   std::string_view digits;
-  std::string_view rest;   // Of the line.
-  std::size_t byte_count;  // Up to and with this group.
+  std::string_view rest;   // What follows it in the line.
+  std::size_t byte_count;  // In this group and those before it.
 };
 
-/// xxd and tcpdump, which write a colon, show bytes in order. od and hexdump show numbers.
+/// Adds a group's bytes to the line; false if it is not like the others. xxd and tcpdump, which
+/// write a colon after the offset, show bytes in order. od and hexdump show little-endian numbers.
 bool append_group(DumpLine& line, std::string_view digits) {
   const std::size_t size = digits.size();
   if (line.has_colon) {
@@ -41,7 +43,8 @@ bool append_group(DumpLine& line, std::string_view digits) {
   return true;
 }
 
-/// Programs differ in what they show as a dot or a space, and mail loses spaces.
+/// The printable characters, less dots and spaces. Those cannot be compared: programs differ in
+/// what they show as a dot or a space, and mail loses spaces.
 template <class Characters>
 std::string visible(const Characters& characters) {
   std::string text;
@@ -64,7 +67,8 @@ bool shows(std::string_view column, std::span<const std::uint8_t> bytes) {
          (is_framed(column) && visible(column.substr(1, column.size() - 2)) == expected);
 }
 
-/// The text may itself look like groups, so it starts where it agrees with the bytes before it.
+/// Finds the text at the right of the line, and drops any bytes that were read from it. The text
+/// may itself look like groups, so it is taken to start where it agrees with the bytes before it.
 bool find_column(DumpLine& line, const std::vector<Group>& groups) {
   const bool is_all_groups = groups.back().rest.empty();
   for (const Group& group : std::views::reverse(groups)) {
@@ -79,7 +83,8 @@ bool find_column(DumpLine& line, const std::vector<Group>& groups) {
   return false;
 }
 
-/// `xxd -e` shows little-endian numbers, which only its text gives away.
+/// Detects `xxd -e`, and marks the line as faulty. Its groups are little-endian numbers, which only
+/// the text at the right gives away.
 bool find_column_of_numbers(DumpLine& line, const std::vector<Group>& groups) {
   DumpLine turned = line;
   std::size_t start = 0;

@@ -9,15 +9,18 @@
 
 namespace imp::detail {
 
+/// One line, taken apart. The views are of the line.
 struct DumpLine {
+  /// Whether the line has text at its right, and whether that text shows the line's bytes.
   enum class Column { none, agrees, disagrees };
 
-  /// Its digits. Empty under `od -An`.
+  /// The digits of the offset. Empty for `od -An`, which prints none.
   std::string_view offset{};
   bool has_colon = false;
-  /// None for the offset that closes a dump.
+  /// Empty for the line that closes a dump with an offset alone.
   std::vector<std::uint8_t> bytes{};
   std::size_t group_digits = 0;
+  /// How many bytes make each number, if the groups are little-endian numbers; otherwise 1.
   unsigned unit_bytes = 1;
   Column column = Column::none;
   /// The first group that is not like the others, if the line is faulty.

@@ -1,3 +1,5 @@
+// `Input`: buffered bytes from a file, a descriptor or memory, which can be looked at before they
+// are consumed.
 #include "imp/codec/input.hpp"
 
 #include <algorithm>

@@ -1,3 +1,5 @@
+// Reads and writes lists of messages: one a line in hex or bits, one in a whole binary file, or one
+// in each dump of bytes.
 #include "imp/codec/message_file.hpp"
 
 #include <charconv>
@@ -51,6 +53,8 @@ BitString parse_digits(std::string_view text, unsigned digit_bits) {
   return {std::move(bytes), bit_count};
 }
 
+/// Cuts the message to the length that followed its slash. Throws `Error` unless that removes only
+/// the zeros that fill its last byte.
 void apply_length(BitString& message, std::string_view text, bool is_hex, const Position& where) {
   std::size_t length = 0;
   const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), length);
@@ -89,7 +93,8 @@ void check_is_hex(std::string_view hex, const Position& where, const Reporter& r
   warn("read as hex, but it looks like octal words", {"for words", Setting::operation, "strip"});
 }
 
-/// Looks no further than the first line that could be a message.
+/// Whether the input is a dump of bytes, and not a message a line. It looks no further than the
+/// first line that could be a message, since a person may be typing.
 bool holds_byte_dump(Input& input) {
   constexpr std::size_t most_bytes = 1 << 16;
   Input ahead = input.look_ahead(most_bytes);
@@ -111,7 +116,8 @@ bool holds_byte_dump(Input& input) {
 std::optional<MessageFormat> format_of_message(std::string_view line, bool may_be_words) {
   constexpr auto npos = std::string_view::npos;
   line = detail::trim(without_comment(line));
-  // DDT writes a short address and a slash before a word.
+  // A slash comes before a message's length, but the debugger DDT also writes one after an address,
+  // which has at most six digits.
   if (const std::size_t slash = line.find('/'); slash != npos && (slash > 6 || !may_be_words)) {
     try {
       parse_message(line);
@@ -250,6 +256,8 @@ bool MessageFileReader::next_listed(ListedMessage& message) {
   return false;
 }
 
+/// Adds a line to the current run of lines that state no length. Such a run may be one long message
+/// that a program such as `xxd -p` has wrapped.
 void MessageFileReader::extend_paragraph(const ListedMessage& message, std::string_view text) {
   const auto bytes = message.bits.bytes();
   std::vector<std::uint8_t>& first = paragraph_.first_bytes;
@@ -266,6 +274,7 @@ void MessageFileReader::extend_paragraph(const ListedMessage& message, std::stri
   paragraph_.last_byte_count = bytes.size();
 }
 
+/// Ends the current run of lines, with a warning if it looks like one wrapped message.
 void MessageFileReader::end_paragraph() {
   const Paragraph lines = std::exchange(paragraph_, {});
   if (lines.line_count < 2 || !lines.looks_wrapped || lines.first_bytes.size() < 8) return;

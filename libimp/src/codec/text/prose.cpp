@@ -8,8 +8,8 @@ namespace imp::detail {
 
 namespace {
 
-/// Calls `take` for each run of letters and digits, until it returns false. Returns whether it
-/// never did.
+/// Whether `take(token, rest_of_line)` is true for every run of letters and digits in the line. It
+/// stops at the first for which it is not.
 template <class Take>
 bool all_tokens(std::string_view line, Take take) {
   for (std::size_t at = 0, end = 0; at < line.size(); at = end + 1) {
@@ -58,7 +58,9 @@ bool says_words_are_left_out(std::string_view line) {
       [&lower](const char* sign) { return lower.find(sign) != std::string::npos; });
 }
 
-/// Whether nothing in the line could be a mistyped word.
+/// Whether the line can be a title: nothing in it could be a mistyped word. It must not start with
+/// a number, nor have a token that is about as long as a word and mostly digits. A date may do
+/// both.
 bool is_title(std::string_view line, const Notation& notation) noexcept {
   if (line.find(",,") < line.find_last_not_of(", \t")) return false;
   bool has_prose = false;
@@ -77,7 +79,7 @@ bool is_title(std::string_view line, const Notation& notation) noexcept {
   return has_no_word && (has_prose || is_first);  // A line of punctuation underlines a title.
 }
 
-/// Whether the line is mostly in letters.
+/// Whether the line has some real word in letters, and no more numbers than such words.
 bool is_remark(std::string_view line) noexcept {
   int balance = 0;
   bool has_word = false;

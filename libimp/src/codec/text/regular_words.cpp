@@ -14,19 +14,20 @@
 namespace imp::detail {
 namespace {
 
-/// Eight characters less '0' each, the first in the low byte.
+/// Loads eight characters, the first in the low byte, and turns each digit into its value.
 Word load_digits(const char* text) noexcept {
   return __builtin_bswap64(load_big_endian(reinterpret_cast<const std::uint8_t*>(text))) ^
          0x3030303030303030;
 }
 
-/// Each multiplication joins neighbours: digits to pairs, and pairs to fours, 32 bits apart.
+/// Turns eight octal digits, one a byte, into two 12-bit numbers that lie 32 bits apart. Each
+/// multiplication joins neighbours: digits to pairs, and pairs to fours.
 Word join_fours(Word digits) noexcept {
   const Word pairs = (digits * (8 << 8 | 1) >> 8) & 0x00ff00ff00ff00ff;
   return (pairs * (64 << 16 | 1) >> 16) & 0x0000ffff0000ffff;
 }
 
-/// 9 to 16 octal digits. The result is all ones if one is not a digit.
+/// The value of `Length` octal digits, from 9 to 16. It is all ones if one is not a digit.
 template <std::size_t Length>
 Word read_octal(const char* text) noexcept {
   const Word head = load_digits(text) << 8 * (16 - Length);
@@ -36,7 +37,8 @@ Word read_octal(const char* text) noexcept {
   return (Length <= 12 ? join_fours(head >> 32) : join(head)) << 24 | join(tail);
 }
 
-/// The commonest dump of all, twelve digits a line, as far as 16 bytes can be loaded.
+/// Reads the commonest dump of all, one 36-bit word in octal a line, with SSE2. It stops where
+/// fewer than 16 bytes are left to load, and reads nothing on other CPUs.
 RegularRun read_lines_of_twelve([[maybe_unused]] std::string_view text,
                                 [[maybe_unused]] std::vector<Word>& words) {
   RegularRun run;
@@ -64,7 +66,8 @@ RegularRun read_lines_of_twelve([[maybe_unused]] std::string_view text,
   return run;
 }
 
-/// `read(text, word)` is false for what is no word.
+/// Reads regular words of `Length` digits. `read(text, word)` parses one, and is false if it is
+/// bad.
 template <std::size_t Length, class Read>
 RegularRun read_run(std::string_view text, std::vector<Word>& words, Read read) {
   std::size_t at = 0;
@@ -87,7 +90,8 @@ RegularRun read_run(std::string_view text, std::vector<Word>& words, Read read) 
   return {at, line_count};
 }
 
-/// The length is a constant, so that the work on a word is unrolled.
+/// Reads regular words in one radix and of one length. Both are constants, so that the work on a
+/// word is unrolled.
 template <unsigned DigitBits, std::size_t Length>
 [[gnu::flatten]] RegularRun read_run_of(std::string_view text, Word mask,
                                         std::vector<Word>& words) {
@@ -113,13 +117,14 @@ template <unsigned DigitBits, std::size_t Length>
   });
 }
 
-/// For words of 1 digit, of 2, and so on.
+/// A table of `read_run_of` for words of 1 digit, of 2 digits, and so on.
 template <unsigned DigitBits, std::size_t... Index>
 constexpr auto run_readers(std::index_sequence<Index...> /*indices*/) noexcept {
   return std::array{&read_run_of<DigitBits, Index + 1>...};
 }
 
-/// Out of line, so that the commonest dump saves no registers for it.
+/// Reads regular words, and takes back those of a line that is not regular to its end. It is kept
+/// out of line, so that the commonest dump saves no registers for it.
 [[gnu::noinline]] RegularRun read_whole_lines(std::string_view lines, const Notation& notation,
                                               std::vector<Word>& words) {
   RegularRun run = read_regular_words(lines, notation, words);

@@ -1,5 +1,5 @@
-// The common case of a word dump, at speed: words of full length, each followed by one space or
-// newline. Anything else is left to `WordLineSplitter`.
+// The fast path for word dumps. Words are "regular" if each has its full number of digits, and is
+// followed by one space or newline. Anything else is left to `WordLineSplitter`.
 #pragma once
 
 #include <cstddef>
@@ -10,6 +10,7 @@
 
 namespace imp::detail {
 
+/// How much text was read: its bytes, and the newlines among them.
 struct RegularRun {
   std::size_t byte_count = 0;
   std::size_t line_count = 0;
@@ -19,7 +20,8 @@ struct RegularRun {
 RegularRun read_regular_words(std::string_view text, const Notation& notation,
                               std::vector<Word>& words);
 
-/// As `read_regular_words`, but only whole lines, and perhaps not all of those.
+/// Appends the words of the whole regular lines that `lines` starts with. It may stop before the
+/// last such line, so the caller must be able to read those in another way.
 RegularRun read_regular_lines(std::string_view lines, const Notation& notation,
                               std::vector<Word>& words);
 

@@ -1,3 +1,5 @@
+// Turns bytes into lines of UTF-8, whatever editor or terminal saved them: UTF-16 and UTF-32, any
+// line ending, Unicode spaces and a terminal's colours.
 #include <algorithm>
 #include <array>
 #include <cstring>

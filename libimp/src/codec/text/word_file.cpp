@@ -1,4 +1,4 @@
-// Reads the binary word formats.
+// Reads the binary word formats, and chooses between that reader and the one for text.
 #include "imp/codec/word_file.hpp"
 
 #include <utility>
@@ -17,6 +17,7 @@ std::size_t bytes_per_word(WordSize size, WordFormat format) noexcept {
   return format == WordFormat::data8 ? 8 : bytes_for(size.bits());
 }
 
+/// Reads a whole binary file as one message, since those formats cannot mark where one ends.
 class BinaryWordReader final : public WordFileReader {
  public:
   BinaryWordReader(Input& input, WordSize size, const WordFileOptions& options, Reporter report)
@@ -66,6 +67,7 @@ class BinaryWordReader final : public WordFileReader {
     return true;
   }
 
+  /// Reads the `bin` format, in which the words lie back to back with no bit between them.
   bool read_dense(BitView bits, std::vector<Word>& words) {
     const std::size_t used = bits.bit_count() / size_.bits() * size_.bits();
     if (bits.bit_count() - used >= 8 || bits.count_ones(used) != 0) return cut_off(used / 8);
@@ -80,6 +82,7 @@ class BinaryWordReader final : public WordFileReader {
     return true;
   }
 
+  /// Reads the `core` and `data8` formats, in which each word has whole bytes of its own.
   bool read_spaced(std::span<const std::uint8_t> bytes, std::vector<Word>& words) {
     const std::size_t step = bytes_per_word(size_, options_.format);
     if (bytes.size() % step != 0) return cut_off(bytes.size() / step * step);
@@ -105,7 +108,8 @@ class BinaryWordReader final : public WordFileReader {
     return true;
   }
 
-  /// cat36 leaks its start-of-file flag into the first word of a data8 file.
+  /// Clears bit 36 of a data8 file's first word, where the converter cat36 leaks its start-of-file
+  /// flag.
   Word without_tape_mark(Word word) {
     if (size_.bits() != 36 || word >> 36 != 1) return word;
     report_(
@@ -119,7 +123,7 @@ class BinaryWordReader final : public WordFileReader {
         "the file ends inside a " + std::to_string(size_.bits()) + "-bit word, and may be cut off");
   }
 
-  /// For a fault that a wrong word size or format would also give.
+  /// Reports a fault that a wrong word size or format would also give, and suggests those.
   bool refuse_as_misread(Errc code, std::size_t offset, const std::string& cause) {
     return refuse(code, offset, cause,
                   {{"if the words have another size", Setting::word_size, "N"},

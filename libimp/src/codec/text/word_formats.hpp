@@ -5,7 +5,8 @@
 
 namespace imp::detail {
 
-/// `core` keeps what the whole bytes leave over in the low end of the last one.
+/// How many bits of a word are in its last byte, in the `core` format. They are that byte's low
+/// bits.
 constexpr unsigned last_byte_bits(WordSize size) noexcept { return (size.bits() - 1) % 8 + 1; }
 
 inline void check_format(WordFormat format, WordSize size) {

@@ -18,7 +18,8 @@ bool starts_comment(std::string_view text) noexcept {
          text.starts_with("/*");
 }
 
-/// A token ends at a separator or a comment, but DDT's ",," joins two halves.
+/// Where the token that starts `at` ends: at a separator or a comment. Two commas do not end it,
+/// since PDP-10 programs write a word as its two halves, "left,,right".
 std::size_t token_end(std::string_view line, std::size_t at) noexcept {
   while (at < line.size()) {
     const bool joins_halves = line[at] == ',' && line.substr(at, 2) == ",,";
@@ -36,7 +37,8 @@ std::size_t skip_separators(std::string_view line, std::size_t at) noexcept {
   return at;
 }
 
-/// In any radix, since an address may have another than the words, and the format may be wrong.
+/// Whether the token is a number, or two halves of one, in any radix. An address may have another
+/// radix than the words, and the format that was asked for may be wrong.
 bool is_number(std::string_view token) noexcept {
   const std::size_t commas = token.find(",,");
   if (commas == npos) return all_digits(digits_of(token), 16);
@@ -71,8 +73,9 @@ std::size_t address_length(std::string_view text) noexcept {
   return text[end] == ':' && all_digits(digits_of(name), 16) && !goes_on ? end + 1 : 0;
 }
 
-/// The length of the text up to and with the first colon or equals sign that a number follows, or
-/// 0. It holds no word, and is no time of day.
+/// The length of a name such as "IN:" at the start of `text`, or 0. A name runs up to and with the
+/// first colon or equals sign that a number follows. It may not hold a word, nor end inside a time
+/// of day.
 std::size_t name_length(std::string_view text, const Notation& notation) noexcept {
   constexpr std::size_t longest = 80;
   for (std::size_t at = 0; at < std::min(text.size(), longest); ++at) {
@@ -141,7 +144,8 @@ std::optional<LineFault> append_number(std::string_view token, const Notation& n
   return std::nullopt;
 }
 
-/// A semicolon right between two words would silently make a comment of the second.
+/// Whether the comment that starts `at` is a semicolon right between two words, which would
+/// silently drop the second.
 bool hides_word(std::string_view line, std::size_t at, const Notation& notation) noexcept {
   if (line[at] != ';' || at == 0 || !is_alphanumeric(line[at - 1])) return false;
   const std::string_view rest = trim(line.substr(at + 1));

@@ -1,4 +1,5 @@
-// One line of a word dump, as people and their tools write it.
+// Splits one line of a word dump into its label and its numbers, in the many ways in which people
+// and their tools write them.
 #pragma once
 
 #include <cstddef>
@@ -12,13 +13,15 @@
 
 namespace imp::detail {
 
+/// What is wrong with a line.
 struct LineFault {
   Errc code;
-  std::string_view at;  ///< Within the line.
+  std::string_view at;  ///< The faulty part, as a view of the line.
   std::string cause;
   Suggestions suggestions{};
 };
 
+/// What stands before a line's numbers.
 enum class Label {
   none,
   address,    ///< "10000:", "BUF+2/" or "[3]".
@@ -26,8 +29,8 @@ enum class Label {
   bare_name,  ///< A first token that is no number, and has no such mark.
 };
 
-/// A line in its parts, all of which are views of `text`. Only the whole message shows whether its
-/// first number is an address, and its last ones characters.
+/// A line in its parts, all of which are views of `text`. Its first number may yet prove to be an
+/// address, and its last ones characters: only the whole message shows that, to `DumpLayout`.
 struct WordLine {
   std::string_view text;
   std::size_t number = 0;
@@ -36,25 +39,27 @@ struct WordLine {
   std::vector<std::string_view> numbers{};
   /// The token that is no number, if one ended them. The line is not looked at beyond it.
   std::string_view stray{};
-  /// What no layout could excuse.
+  /// A fault that the line has in any layout.
   std::optional<LineFault> fault{};
 
   [[nodiscard]] bool has_name() const noexcept {
     return label_kind == Label::name || label_kind == Label::bare_name;
   }
-  /// From 0.
+  /// The column, from 0, at which a view of `text` starts.
   [[nodiscard]] std::size_t column_of(std::string_view part) const noexcept {
     return static_cast<std::size_t>(part.data() - text.data());
   }
 };
 
+/// Splits the lines of one input. They must come in order, since a block comment may span several.
 class WordLineSplitter {
  public:
   WordLineSplitter(const Notation& notation, std::size_t max_numbers) noexcept
       : notation_(notation), max_numbers_(max_numbers) {}
 
-  /// Stops after `max_numbers`. Under a line with text at its right, what follows the numbers may
-  /// be characters too, so there "/*", ";" and ",," are only text.
+  /// Splits the line with this `number`, and stops after `max_numbers` numbers. `is_under_text`
+  /// says that an earlier line of the message had text at its right. What follows this line's
+  /// numbers may then be characters too, so "/*", ";" and ",," there are taken as mere text.
   WordLine split(std::string_view text, std::size_t number, bool is_under_text);
   [[nodiscard]] bool inside_comment() const noexcept { return inside_comment_; }
 

@@ -1,4 +1,4 @@
-// The two kinds of reader behind `read_words`.
+// What the readers of word files and message files share, and the entry to the reader of text.
 #pragma once
 
 #include <memory>
@@ -12,7 +12,8 @@ namespace imp::detail {
 std::unique_ptr<WordFileReader> read_text_words(Input& input, WordSize size,
                                                 const WordFileOptions& options, Reporter report);
 
-/// One more than an IMP gives, since the KA10 emulator may store one more.
+/// The most words that a message of `max_bits` may arrive in. That is one more than an IMP gives,
+/// since the KA10 emulator may store one more.
 constexpr std::size_t max_word_count(WordSize size, std::size_t max_bits) noexcept {
   return padded_word_count(size, max_bits) + 1;
 }

@@ -1,5 +1,9 @@
-// Groups the lines of a word dump into messages. A message's lines are held back until they have
-// shown its layout, and are then read by it.
+// Groups the lines of a word dump into messages.
+//
+// Most messages are regular (regular_words.hpp), and are read straight from the input's buffer. Any
+// other goes line by line. `WordLineSplitter` splits each line, and `prose_in` picks out those to
+// skip. The rest are held back until `DumpLayout` can tell which of their numbers are words. Then
+// `read_laid_out_line` reads each, and `LineContinuity` checks that none is missing.
 #include <deque>
 #include <utility>
 
@@ -14,10 +18,12 @@
 namespace imp::detail {
 namespace {
 
+/// After this many lines of titles above the first words, further text is an error.
 constexpr std::size_t max_title_lines = 100;
-/// Far more than a legal message takes. The rest of a longer one keeps the layout of its start.
+/// How much text is held back for a layout, which is far more than a legal message takes. The rest
+/// of a longer message is read in the layout of its start.
 constexpr std::size_t max_held_bytes = 1 << 18;
-/// No dump has so many words after an address.
+/// No dump prints more words than this after an address, so a longer line is words alone.
 constexpr std::size_t max_words_at_address = 64;
 
 class TextWordReader final : public WordFileReader {
@@ -39,26 +45,29 @@ class TextWordReader final : public WordFileReader {
   }
 
  private:
+  /// How far the current message has come: no line of words yet; its lines are held back; its
+  /// layout is known, and lines are read as they come; or it is faulty, and is skipped to its end.
   enum class Stage { before_words, holding, reading, refused };
 
-  /// What is known of the message in hand.
+  /// What is known of the current message.
   struct Progress {
     Spelling spelling;
     LineContinuity continuity;
     Stage stage = Stage::before_words;
     std::optional<DumpLayout> layout{};
     std::size_t line_count = 0;
-    std::size_t byte_count = 0;        ///< Held, or passed over since a refusal.
-    bool has_text = false;             ///< At the right of some line's numbers.
-    std::optional<SkippedLine> gap{};  ///< Since the latest line of words.
-    std::string name{};                ///< Of the latest line of words.
+    std::size_t byte_count = 0;        ///< The text that was held, or skipped after a refusal.
+    bool has_text = false;             ///< Some line has text at the right of its numbers.
+    std::optional<SkippedLine> gap{};  ///< The most suspect since the latest line of words.
+    std::string name{};                ///< The name that the latest line of words had, if any.
   };
 
   [[nodiscard]] Progress fresh_progress() const noexcept {
     return {Spelling(notation_), LineContinuity(notation_.size, options_.message_end)};
   }
 
-  /// The usual message, which needs none of that: regular lines, and an empty one.
+  /// The fast path, for a message of regular lines with an empty line after them, all in the
+  /// input's buffer. False, with no input consumed, for any other.
   [[gnu::flatten]] bool read_regular_message(WordMessage& message) {
     if (!expects_regular_message_) return false;
     const std::string_view text = lines_.whole_lines();
@@ -76,7 +85,7 @@ class TextWordReader final : public WordFileReader {
     return true;
   }
 
-  /// For regular lines that have several words.
+  /// Whether regular lines of several words each are words alone, with no column of addresses.
   [[gnu::noinline]] bool is_plain(std::string_view text, RegularRun run,
                                   WordMessage& message) const noexcept {
     if (options_.first_column == FirstColumn::words) return true;
@@ -84,6 +93,8 @@ class TextWordReader final : public WordFileReader {
     return run.line_count == 1 || !starts_counting(text, message.words, notation_);
   }
 
+  /// The fast path for when every line is a message. False, with no input consumed, unless the next
+  /// line is regular.
   bool read_regular_line_as_message(WordMessage& message) {
     if (options_.message_end != MessageEnd::line || !may_be_plain_ || splitter_.inside_comment()) {
       return false;
@@ -118,6 +129,7 @@ class TextWordReader final : public WordFileReader {
     return is_read;
   }
 
+  /// Reads lines up to the end of a message. False if that was refused, or if there was none.
   bool read_message(WordMessage& message) {
     message.words.clear();
     message.may_start_with_address = false;
@@ -153,7 +165,8 @@ class TextWordReader final : public WordFileReader {
     if (run.line_count != 0) count_regular(text.substr(0, run.byte_count), message);
   }
 
-  /// False, and no effect, unless the line is regular and its layout cannot be in question.
+  /// Reads one line by the fast path. False, with no line taken, unless it is regular and its
+  /// layout cannot be in question.
   bool read_regular_line(const Line& line, WordMessage& message) {
     const bool is_first =
         progress_.stage == Stage::before_words && may_be_plain_ && !splitter_.inside_comment();
@@ -190,6 +203,7 @@ class TextWordReader final : public WordFileReader {
     message.where = {.line = line.number};
   }
 
+  /// Holds a line of words back, or reads it if the layout is known. Skips any other line.
   void take_line(const Line& line, WordMessage& message) {
     if (line.too_long) {
       if (progress_.stage == Stage::before_words) begin(line, message);
@@ -211,7 +225,8 @@ class TextWordReader final : public WordFileReader {
     }
   }
 
-  /// Three regular lines that do not count up are enough, and the rest can be read at speed.
+  /// Whether the held lines are three regular ones whose first words do not count up. That is
+  /// enough to settle the layout, so that the rest can take the fast path.
   [[nodiscard]] bool has_shown_plain_layout() const {
     if (held_.size() != 3 || !may_be_plain_) return false;
     std::string text;
@@ -243,7 +258,8 @@ class TextWordReader final : public WordFileReader {
     return true;
   }
 
-  /// A sentence too may start with what reads as numbers: "2 words", or "a bad end".
+  /// Whether the line's first numbers are words. A sentence too may start with what reads as
+  /// numbers: "2 words", or in hex "a bad end".
   [[nodiscard]] bool starts_with_words(const WordLine& line) const {
     const std::vector<std::string_view>& numbers = line.numbers;
     if (line.has_name()) return false;
@@ -254,6 +270,8 @@ class TextWordReader final : public WordFileReader {
            });
   }
 
+  /// Whether to read the numbers after the line's name as words. If so, the user is told: with a
+  /// warning if the evidence is weak, and otherwise with a note at the start of a message.
   bool take_name(const WordLine& line) {
     const bool is_first = progress_.stage == Stage::before_words;
     const bool is_in_place = is_first || !progress_.name.empty() ||
@@ -269,6 +287,7 @@ class TextWordReader final : public WordFileReader {
     return true;
   }
 
+  /// Reports a line of prose. Within a message, it is remembered as a gap between lines of words.
   void skip(const WordLine& line, Prose prose) {
     const bool is_above_words = message_count_ == 0;
     const bool is_in_message = progress_.stage != Stage::before_words;
@@ -351,6 +370,7 @@ class TextWordReader final : public WordFileReader {
     report_check(progress_.spelling.suspicion(message.words.size(), message.where));
   }
 
+  /// Skips a line of a refused message. Throws `Error` if the message seems never to end.
   void pass_over(const Line& line, const WordMessage& message) {
     // Split only to follow comments, in which a blank line ends nothing.
     if (splitter_.inside_comment() || line.text.find("/*") != std::string_view::npos) {
@@ -394,6 +414,7 @@ class TextWordReader final : public WordFileReader {
     refuse({Severity::error, code, where, cause});
   }
 
+  /// Reports an error, and gives the current message up.
   void refuse(const Diagnostic& fault) {
     progress_.stage = Stage::refused;
     drop_held_lines();
@@ -416,9 +437,9 @@ class TextWordReader final : public WordFileReader {
   std::vector<std::optional<SkippedLine>> held_gaps_;
 
   std::size_t message_count_ = 0;
-  std::size_t last_slow_message_ = 0;  // Any since then were regular, and had no addresses.
+  std::size_t last_slow_message_ = 0;  // Any later message was regular, and so had no addresses.
   std::size_t title_lines_ = 0;
-  bool follows_address_ = false;
+  bool follows_address_ = false;  // The latest line of words had an address.
   bool has_told_characters_ = false;
   bool ended_ = false;
 };

@@ -13,7 +13,7 @@ namespace {
 
 using detail::last_byte_bits;
 
-/// The digits of every group of four octal ones, or of two hex ones.
+/// A table of the text for every value of four octal digits, or of two hex digits.
 template <unsigned DigitBits, std::size_t Count = DigitBits == 3 ? 4 : 2>
 constexpr auto digit_groups = [] {
   std::array<std::array<char, Count>, 1U << (Count * DigitBits)> table{};
@@ -47,6 +47,7 @@ char* write_text(char* at, std::span<const Word> words, Length digits,
   return at;
 }
 
+/// Writes a word in the `core` or `data8` format, in which it has whole bytes of its own.
 void write_spaced(std::string& out, WordSize size, Word word, WordFormat format) {
   if (format == WordFormat::data8) {
     for (unsigned shift = 0; shift < 64; shift += 8) out += static_cast<char>(word >> shift);
@@ -63,7 +64,8 @@ std::size_t usual_words_per_line(WordSize size, WordFormat format) noexcept {
   return 80 / (detail::Notation(size, format).digit_count + 1);
 }
 
-/// `held` carries the `its` format's state from one part of a file to the next.
+/// Writes some of a file's words. `held` carries the `its` format's state from one part to the
+/// next.
 void write_part(std::string& out, WordSize size, std::span<const Word> words, WordFormat format,
                 std::size_t words_per_line, std::uint8_t& held, bool ends_file) {
   if (const std::size_t wide = detail::first_wide_word(size, words); wide < words.size()) {

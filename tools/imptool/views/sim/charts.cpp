@@ -27,7 +27,7 @@ void end_figure(Text& out, const Keys& keys) {
   out << "</figcaption></figure>\n";
 }
 
-/// From 0 to `end`, with a tick at each multiple of `step`.
+/// An axis from 0 to `end`, with a tick at each multiple of `step`.
 struct Axis {
   Axis(double most, double least_step)
       : step(round_step(std::max(most / 7, least_step))), end(std::max(most, step)) {}
@@ -42,7 +42,7 @@ struct Axis {
   double end;
 };
 
-/// Draws in the units of its axes.
+/// Starts a figure with two axes, and draws on it in their units.
 class Plot {
  public:
   Plot(Text& out, std::string_view title, std::string_view unit_across, Axis across, Axis up)
@@ -70,7 +70,7 @@ class Plot {
         x(from), y(high), x(to) - x(from), y(low) - y(high));
   }
 
-  /// A value that is missing breaks the curve.
+  /// Draws a line through the points, with a dot at each. A missing value breaks the line.
   void curve(std::string_view style,
              const std::vector<std::pair<double, std::optional<double>>>& points) const {
     std::string line;
@@ -89,7 +89,7 @@ class Plot {
         style, line, std::ranges::count(dots, 'M') > 40 ? 2.5 : 6, dots);
   }
 
-  /// A band for each, with its name where there is room.
+  /// Draws a band for each outage, with its name where there is room.
   void mark_outages(const Run& run) const {
     std::vector<imp::link::Outage> outages = run.outages();
     std::ranges::stable_sort(outages, std::less(), &imp::link::Outage::start);

@@ -1,3 +1,4 @@
+// Writes a simulated network and its load in Graphviz's language.
 #include <fmt/format.h>
 
 #include "graph.hpp"

@@ -13,7 +13,8 @@ namespace {
 using imp::link::HostSpec;
 using imp::link::Line;
 
-/// The delays count too, so that a file's own few lines do not pass for those of 1969.
+/// Whether `lines` include all those of the named ARPANET. The delays must match too, so that a
+/// file's own few lines do not pass for those of 1969.
 bool has_lines_of(std::string_view name, const std::vector<Line>& lines) {
   return std::ranges::all_of(imp::link::arpanet_lines(name), [&](const Line& real) {
     return std::ranges::any_of(lines, [&](const Line& line) {
@@ -22,7 +23,7 @@ bool has_lines_of(std::string_view name, const std::vector<Line>& lines) {
   });
 }
 
-/// Graphviz refuses a very long label. The cut falls between UTF-8 characters.
+/// The name, cut between UTF-8 characters if it is long, since Graphviz refuses a very long label.
 std::string shortened(const std::string& name) {
   std::size_t length = 100;
   if (name.size() <= length) return name;

@@ -11,14 +11,15 @@
 
 namespace imptool::sim {
 
+/// The IMPs of a run as nodes, and its lines as edges.
 struct Graph {
   struct Node {
     std::uint16_t imp = 0;
-    /// Empty unless the graph `is_arpanet`.
+    /// Where the IMP stood. Empty unless the graph `is_arpanet`.
     std::string_view site{};
     /// The first few hosts' names and word sizes, and then how many more there are.
     std::vector<std::string> hosts{};
-    /// Its own, or one of its hosts'.
+    /// The IMP, or one of its hosts, had an outage.
     bool has_outage = false;
   };
   struct Edge {
@@ -37,7 +38,7 @@ struct Graph {
 
   explicit Graph(const Run& run);
 
-  /// By their numbers.
+  /// In the order of the IMPs' numbers.
   std::vector<Node> nodes;
   std::vector<Edge> edges;
   /// It has all the lines of a named network, and no IMP whose site is unknown.
@@ -52,18 +53,18 @@ struct Point {
 inline constexpr double drawing_width = 1000;
 
 struct Drawing {
-  /// One for each node.
+  /// The place of each node, in the order of `Graph::nodes`.
   std::vector<Point> places{};
   double height = 0;
   /// SVG that lies behind the network.
   std::string background{};
 };
 
-/// Any graph, with distances in the picture as like those in hops as can be. Nodes are pushed
-/// `room` apart.
+/// Places the nodes of any graph, so that distances in the picture follow those in hops as nearly
+/// as they can. Nodes are then pushed `room` apart.
 Drawing lay_out(const Graph& graph, double room);
 
-/// A graph that `is_arpanet`, over the United States.
+/// Places the nodes of a graph that `is_arpanet` on a map of the United States.
 Drawing lay_out_on_map(const Graph& graph);
 
 }  // namespace imptool::sim

@@ -1,3 +1,5 @@
+// Places the nodes of a graph for drawing.
+//
 // Each pair of nodes is joined by a spring as long as the hops between them. The springs are
 // relaxed one at a time in random order, by ever smaller steps: stress minimization by stochastic
 // gradient descent. A large graph gets springs only along its lines and from a sample of its nodes.
@@ -16,13 +18,14 @@ struct Spring {
   double length;
 };
 
-/// `std::shuffle` differs between libraries, and the picture should not.
+/// Shuffles the items. `std::shuffle` differs between libraries, and the picture should not.
 template <class Item>
 void mix(std::vector<Item>& items, std::minstd_rand& random) {
   for (std::size_t i = items.size(); i > 1; --i) std::swap(items[i - 1], items[random() % i]);
 }
 
-/// What cannot be reached counts as one hop further than the farthest that can.
+/// The hops from `start` to each node. One that cannot be reached counts as one hop further than
+/// the farthest that can.
 std::vector<unsigned> hops_from(std::size_t start,
                                 const std::vector<std::vector<std::size_t>>& neighbours) {
   constexpr unsigned unseen = ~0U;

@@ -14,7 +14,7 @@ namespace {
 
 /// With more IMPs than this, each is a dot without its number.
 constexpr std::size_t most_labels = 120;
-/// The style has a colour for each.
+/// How many levels of load the lines are drawn in. The page's style has a colour for each.
 constexpr std::size_t load_levels = 5;
 
 void draw_edge(Text& out, const Graph::Edge& edge, const Drawing& drawing, std::size_t level,

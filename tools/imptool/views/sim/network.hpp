@@ -6,10 +6,10 @@
 
 namespace imptool::sim {
 
-/// An HTML figure, which needs the page's style.
+/// Writes the network as an HTML figure, which needs the page's style.
 void write_network_figure(Text& out, const Run& run);
 
-/// For Graphviz.
+/// Writes the network in Graphviz's language.
 void write_dot(Text& out, const Run& run);
 
 }  // namespace imptool::sim

@@ -10,8 +10,9 @@
 
 namespace imptool::sim {
 
+/// A named value in a record.
 struct Field {
-  /// The first is for a value that does not exist.
+  /// `std::monostate` stands for a value that does not exist: null in JSON, and empty in CSV.
   using Value = std::variant<std::monostate, bool, std::uint64_t, double, std::string_view>;
 
   std::string_view name;
@@ -20,6 +21,7 @@ struct Field {
   std::string_view group{};
 };
 
+/// Gathers the fields of one record at a time, and passes each record to a writer.
 class Records {
  public:
   using Take = std::function<void(const std::vector<Field>&)>;
@@ -28,7 +30,7 @@ class Records {
   Records(const Run& run, bool is_blank, Take take)
       : run_(run), is_blank_(is_blank), take_(std::move(take)) {}
 
-  /// A record for each item, whose fields `fill(item)` adds.
+  /// Makes a record for each item, whose fields `fill(item)` adds.
   template <class Item, class Fill>
   void each(const std::vector<Item>& items, Fill fill) {
     const std::vector<Item> blank(1);

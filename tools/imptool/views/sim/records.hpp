@@ -15,10 +15,10 @@ class Records;
 /// Lists a run's records of one kind.
 using RecordKind = void (*)(Records&, const Run&);
 
-/// With their names.
+/// Every kind of record, with its name.
 std::vector<std::pair<std::string, RecordKind>> record_kinds();
 
-/// Every kind, an object a line.
+/// Writes the records of every kind, one JSON object a line.
 void write_json_records(Output& output, const Run& run);
 
 void write_csv_heading(Text& out, RecordKind kind);

@@ -11,6 +11,7 @@ namespace imptool::sim {
 
 inline constexpr std::string_view partial_notice = "interrupted, so the results are partial";
 
+/// How one stream, a transfer over an NCP connection, went.
 struct StreamResult {
   /// The hosts' names.
   std::string_view from{};
@@ -19,6 +20,7 @@ struct StreamResult {
   imp::link::StreamOutcome outcome{};
 };
 
+/// A scenario and its results. `is_partial` says that it was interrupted.
 struct Run {
   const imp::link::Scenario& scenario;
   imp::link::Outcome outcome{};
@@ -26,10 +28,10 @@ struct Run {
   std::vector<StreamResult> streams{};
   bool is_partial = false;
 
-  /// Those of streams do not count.
+  /// Whether any traffic was sent or dropped. The messages that carry streams do not count.
   [[nodiscard]] bool has_messages() const noexcept { return outcome.sent + outcome.dropped != 0; }
 
-  /// Those that began before the run ended.
+  /// The outages that began before the run ended.
   [[nodiscard]] std::vector<imp::link::Outage> outages() const {
     std::vector<imp::link::Outage> begun = scenario.network.outages;
     std::erase_if(begun, [this](const auto& outage) { return outage.start > results.duration; });

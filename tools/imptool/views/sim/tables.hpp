@@ -11,6 +11,7 @@
 
 namespace imptool::sim {
 
+/// Headings and cells, to be laid out as text or as HTML.
 struct Table {
   /// Neighbouring columns under one title, which may be empty.
   struct Group {
@@ -26,18 +27,18 @@ struct Table {
 
 Table hops_table(const imp::link::Results& results);
 Table word_size_table(const imp::link::Results& results);
-/// The busiest first, each direction by itself.
+/// The busiest lines, with a row for each direction.
 Table line_table(const imp::link::Results& results, std::size_t most_rows);
-/// Its cells may hold hosts' names, which are not yet escaped.
+/// The first outages. The cells may hold hosts' names, which are not yet escaped.
 Table outage_table(const Run& run);
 
-/// "line 1-2", "IMP 3" or "host PDP-10".
+/// What the outage is of: "line 1-2", "IMP 3" or "host PDP-10".
 std::string part_name(const imp::link::Outage& outage, const imp::link::Scenario& scenario);
 
 /// "12.5%" for 0.125.
 std::string percent(double share);
 
-/// Of text, fill and padding. Nothing if no message was delivered.
+/// The shares of text, fill and padding in the delivered bits. Nothing if none was delivered.
 std::optional<std::array<double, 3>> bit_shares(const imp::link::Totals& totals);
 
 }  // namespace imptool::sim
