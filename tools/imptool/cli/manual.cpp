@@ -20,8 +20,9 @@ std::string describe_command(const Syntax& syntax) {
   };
   std::vector<std::string_view> headings(1);
   for (const Argument& argument : syntax.arguments) {
-    if (std::ranges::count(headings, heading_of(argument)) == 0)
+    if (std::ranges::count(headings, heading_of(argument)) == 0) {
       headings.push_back(argument.purpose);
+    }
   }
   std::string text = ".SS " + syntax.name + '\n' + roff(syntax.summary) + ".\n";
   for (const std::string_view heading : headings) {

@@ -81,8 +81,9 @@ class Strip final : public Command {
     }
     has_read_capture_ |= is_capture;
     try {
-      if (reader)
+      if (reader) {
         input_reader_.read(*reader, [&](const Item& item) { take(item, console, output); });
+      }
     } catch (const imp::Error& error) {
       // Only at its end does the reader know that an input was no log either.
       const bool lacks_word_size = is_capture && !reader->is_recognized() &&

@@ -75,8 +75,9 @@ void FlowEvidence::weigh_direction(unsigned side, const simh::Datagram& datagram
     // A reply that names the link and id of the other end's last message is enough by itself.
     if (is_reply) own.imp_score += answers ? convincing : 1;
     if (type == MessageType::interface_reset) own.imp_score += convincing;
-    if (type == MessageType::leader_error && leader->subtype != reply_subtype::line_error)
+    if (type == MessageType::leader_error && leader->subtype != reply_subtype::line_error) {
       ++own.imp_score;
+    }
   }
   own.mid_message = !datagram.last && (own.mid_message || !datagram.data.empty());
   if (is_host_link_ && own.imp_score >= other.imp_score + convincing) set_imp_side(side);

@@ -310,10 +310,12 @@ class PcapSource final : public RecordSource {
   [[noreturn]] void refuse_empty() const {
     if (!flows_.empty()) {
       Suggestions suggestions;
-      if (imp_ports_.empty())
+      if (imp_ports_.empty()) {
         suggestions.push_back({"to name a host link's port", Setting::imp_port});
-      if (lines_ != Lines::read)
+      }
+      if (lines_ != Lines::read) {
         suggestions.push_back({"to see what crosses the lines", Setting::lines});
+      }
       throw Error(Errc::unknown_format,
                   "there is no ARPANET host traffic in this capture, only modem lines between "
                   "IMPs; capture the ports of \"attach hi1\"",

@@ -114,10 +114,12 @@ class PcapWriter final : public Writer {
   /// The host link of a channel. A new one gets the UDP ends that its name gives, or else unused
   /// ports.
   HostLink& host_link_for(const std::string& channel) {
-    if (const auto known = host_links_.find(channel); known != host_links_.end())
+    if (const auto known = host_links_.find(channel); known != host_links_.end()) {
       return known->second;
-    if (host_links_.size() == max_channels)
+    }
+    if (host_links_.size() == max_channels) {
       throw Error(Errc::too_long, "more than 4096 host links");
+    }
     std::optional<Ends> ends = parse_channel_name(channel);
     if (!ends || is_taken(*ends)) tally(losses_, "channel names replaced by UDP ports");
     while (!ends || is_taken(*ends)) {

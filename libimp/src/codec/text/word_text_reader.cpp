@@ -350,8 +350,9 @@ class TextWordReader final : public WordFileReader {
     message.may_start_with_address = progress_.line_count++ == 0 && parts.address.empty() &&
                                      !line.has_name() &&
                                      options_.first_column == FirstColumn::automatic;
-    if (report_check(progress_.continuity.check(line, parts.address, gap, before)))
+    if (report_check(progress_.continuity.check(line, parts.address, gap, before))) {
       check_length(message);
+    }
   }
 
   void check_length(const WordMessage& message) {
