@@ -118,8 +118,8 @@ target_link_libraries(imp_config PUBLIC imp::link)
 imp_optimize(imp_config -O0)
 
 imp_add_module(replay
-  adaptive.cpp data_check.cpp exact.cpp first_call.cpp live_ncp.cpp live_state.cpp parting.cpp
-  recording.cpp script.cpp wire.cpp)
+  adaptive.cpp cleanup.cpp data_check.cpp exact.cpp first_call.cpp live_ncp.cpp live_state.cpp
+  messages.cpp recording.cpp script.cpp)
 target_link_libraries(imp_replay PUBLIC imp::link imp::analysis imp::capture)
 imp_optimize(imp_replay -O1)
 

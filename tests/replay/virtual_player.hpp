@@ -72,27 +72,27 @@ class VirtualPlayer {
  public:
   /// Each channel of `records` is a host link. They are numbered in the order of their names.
   VirtualPlayer(const std::vector<Record>& records, const ReplayOptions& options, Peer& peer)
-      : records_(records), peer_(peer), production_{{}, {}, options, outcome_.report} {
-    auto& channels = production_.channels;
+      : records_(records), peer_(peer), context_{{}, {}, options, outcome_.report} {
+    auto& channels = context_.channels;
     for (const Record& record : records) {
       const auto at = std::ranges::lower_bound(channels, record.channel);
       if (at == channels.end() || *at != record.channel) channels.insert(at, record.channel);
     }
-    production_.feed = [this](Record& record) { return fetch(record); };
-    parting_ = watch_for_parting(production_);
+    context_.feed = [this](Record& record) { return fetch(record); };
+    cleanup_ = make_cleanup(context_);
   }
 
   /// Throws `Error` as the directors do, and `std::logic_error` if one breaks its contract.
   Outcome play(Time cancel_at) {
-    const auto director = (production_.options.adapt ? replay::direct_adaptively
-                                                     : replay::direct_exactly)(production_);
+    const auto director =
+        (context_.options.adapt ? replay::direct_adaptively : replay::direct_exactly)(context_);
     std::string& cause = outcome_.report.cause;
     cause = run(*director, outcome_.sent, cancel_at);
     const auto& differences = outcome_.report.differences;
     if (cause.empty() && !differences.empty()) cause = differences.front();
     outcome_.ended = now_;
-    parting_->begin(now_, cause.empty());
-    if (!run(*parting_, outcome_.sent_in_cleanup, Time::max()).empty()) {
+    cleanup_->begin(now_, cause.empty());
+    if (!run(*cleanup_, outcome_.sent_in_cleanup, Time::max()).empty()) {
       throw std::logic_error("the cleanup does not end");
     }
     outcome_.cleaned_up = now_;
@@ -103,7 +103,7 @@ class VirtualPlayer {
   std::optional<std::size_t> fetch(Record& record) {
     if (fetched_ == records_.size()) return std::nullopt;
     record = records_[fetched_++];
-    return std::ranges::find(production_.channels, record.channel) - production_.channels.begin();
+    return std::ranges::find(context_.channels, record.channel) - context_.channels.begin();
   }
 
   /// Returns why the director could not go on, or nothing.
@@ -113,11 +113,11 @@ class VirtualPlayer {
       if (now_ >= cancel_at) return "it was cancelled";
       replay::Step step = director.step(now_);
       if (const auto* end = std::get_if<replay::End>(&step)) return end->difference;
-      if (const auto* cue = std::get_if<replay::Cue>(&step)) {
-        sent.push_back({now_, cue->link, cue->record});
-        if (cue->record.is_message()) parting_->note_sent(cue->link, cue->record);
+      if (const auto* send = std::get_if<replay::Send>(&step)) {
+        sent.push_back({now_, send->link, send->record});
+        if (send->record.is_message()) cleanup_->note_sent(send->link, send->record);
         director.played(now_);
-        peer_.take(now_, cue->link, cue->record);
+        peer_.take(now_, send->link, send->record);
       } else {
         const Time until = std::get<replay::Wait>(step).until;
         if (until <= now_) throw std::logic_error("a wait ends before it starts");
@@ -126,8 +126,8 @@ class VirtualPlayer {
         now_ = std::max(now_, next);
       }
       while (auto message = peer_.next_message(now_)) {
-        if (&director != parting_.get()) director.hear(now_, message->host_link, message->record);
-        parting_->hear(now_, message->host_link, message->record);
+        if (&director != cleanup_.get()) director.hear(now_, message->host_link, message->record);
+        cleanup_->hear(now_, message->host_link, message->record);
         outcome_.heard.push_back(std::move(*message));
       }
     }
@@ -137,8 +137,8 @@ class VirtualPlayer {
   const std::vector<Record>& records_;
   Peer& peer_;
   Outcome outcome_;
-  replay::Production production_;
-  std::unique_ptr<replay::Parting> parting_;
+  replay::Context context_;
+  std::unique_ptr<replay::Cleanup> cleanup_;
   std::size_t fetched_ = 0;
   Time now_ = start;
 };

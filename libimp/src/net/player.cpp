@@ -33,23 +33,23 @@ std::string explain(ErrorCode error, std::uint64_t number) {
 class Player : public std::enable_shared_from_this<Player> {
  public:
   /// With `takes_all`, there is one link, and every record is its own.
-  Player(std::vector<ReplayLink> links, bool takes_all, RecordFeed feed, ReplayOptions options,
+  Player(std::vector<ReplayLink> host_links, bool takes_all, RecordFeed feed, ReplayOptions options,
          Completion<ErrorCode, ReplayReport> done)
-      : strand(links.front().link->get_executor()),
-        links_(std::move(links)),
+      : strand(host_links.front().link->get_executor()),
+        host_links_(std::move(host_links)),
         takes_all_(takes_all),
         feed_(std::move(feed)),
         options_(std::move(options)),
         done_(std::move(done)),
-        timer_(links_.front().link->get_executor()),
-        has_set_line_(links_.size()) {
+        timer_(host_links_.front().link->get_executor()),
+        has_set_line_(host_links_.size()) {
     make_addable(options_.timeout);
-    for (const ReplayLink& link : links_) production_.channels.push_back(link.channel);
-    parting_ = watch_for_parting(production_);
+    for (const ReplayLink& one : host_links_) context_.channels.push_back(one.channel);
+    cleanup_ = make_cleanup(context_);
   }
 
   void start() {
-    for (std::size_t link = 0; link < links_.size(); ++link) listen(link);
+    for (std::size_t host_link = 0; host_link < host_links_.size(); ++host_link) listen(host_link);
     run();
   }
 
@@ -59,7 +59,7 @@ class Player : public std::enable_shared_from_this<Player> {
       const auto self = weak.lock();
       if (!self || !allows_effects) return;
       asio::dispatch(self->strand, [self] {
-        self->part(asio::error::operation_aborted, "it was cancelled");
+        self->begin_cleanup(asio::error::operation_aborted, "it was cancelled");
         self->run();
       });
     });
@@ -80,9 +80,9 @@ class Player : public std::enable_shared_from_this<Player> {
   std::optional<std::size_t> fetch(Record& record) {
     while (feed_(record)) {
       const auto found = takes_all_
-                             ? links_.begin()
-                             : std::ranges::find(links_, record.channel, &ReplayLink::channel);
-      if (found != links_.end()) return found - links_.begin();
+                             ? host_links_.begin()
+                             : std::ranges::find(host_links_, record.channel, &ReplayLink::channel);
+      if (found != host_links_.end()) return found - host_links_.begin();
     }
     return std::nullopt;
   }
@@ -92,11 +92,10 @@ class Player : public std::enable_shared_from_this<Player> {
     if (is_over_) return;
     try {
       if (options_.is_stopped && options_.is_stopped()) {
-        part(asio::error::operation_aborted, "it was cancelled");
+        begin_cleanup(asio::error::operation_aborted, "it was cancelled");
       }
-      if (!director_ && !is_parting_) {
-        director_ =
-            (options_.adapt ? replay::direct_adaptively : replay::direct_exactly)(production_);
+      if (!director_ && !is_cleaning_up_) {
+        director_ = (options_.adapt ? replay::direct_adaptively : replay::direct_exactly)(context_);
       }
       while (!is_over_ && !is_sending_ && step()) {
       }
@@ -106,33 +105,34 @@ class Player : public std::enable_shared_from_this<Player> {
     } catch (const Error& error) {
       // An `Error` that has no code must not pass for success.
       const ErrorCode code = error.code() ? error_code(error.code()) : error_code(Errc::bad_syntax);
-      if (is_parting_) {
+      if (is_cleaning_up_) {
         finish(code, error.what());
       } else {
-        part(code, error.what());
+        begin_cleanup(code, error.what());
         asio::post(then([] {}));
       }
     }
   }
 
   bool step() {
-    if (cue_) return play();
-    replay::Step next = (is_parting_ ? *parting_ : *director_).step(now());
+    if (pending_) return play();
+    replay::Step next = (is_cleaning_up_ ? *cleanup_ : *director_).step(now());
     if (const auto* wait = std::get_if<replay::Wait>(&next)) return reached(wait->until);
     if (auto* end = std::get_if<replay::End>(&next)) {
-      if (is_parting_) return finish({}, {});
+      if (is_cleaning_up_) return finish({}, {});
       std::string& cause = end->difference;
       if (cause.empty() && !report_.differences.empty()) cause = report_.differences.front();
       const ErrorCode error = cause.empty() ? ErrorCode() : error_code(Errc::damaged);
-      part(error, std::move(cause));
+      begin_cleanup(error, std::move(cause));
       return true;
     }
-    cue_ = std::move(std::get<replay::Cue>(next));
-    if (unconfirmed_ && unconfirmed_ != cue_->link) {
+    pending_ = std::move(std::get<replay::Send>(next));
+    if (unconfirmed_ && unconfirmed_ != pending_->link) {
       not_before_ = std::max(not_before_, last_sent_ + retry_delay);
     }
-    deadline_ = std::max(now(), not_before_) +
-                (is_parting_ ? std::min(options_.timeout, replay::patience) : options_.timeout);
+    deadline_ =
+        std::max(now(), not_before_) +
+        (is_cleaning_up_ ? std::min(options_.timeout, replay::quiet_time) : options_.timeout);
     return true;
   }
 
@@ -147,8 +147,8 @@ class Player : public std::enable_shared_from_this<Player> {
   }
 
   [[nodiscard]] bool is_peer_busy() const {
-    if (unconfirmed_ && unconfirmed_ != cue_->link && links_[*unconfirmed_].udp) {
-      const ReplayLink& other = links_[*unconfirmed_];
+    if (unconfirmed_ && unconfirmed_ != pending_->link && host_links_[*unconfirmed_].udp) {
+      const ReplayLink& other = host_links_[*unconfirmed_];
       const Resolved resolved = resolve(*other.udp);
       const auto queue = peer_queue({resolved.local, other.link->local_port()},
                                     {resolved.peer, other.udp->peer_port});
@@ -166,24 +166,24 @@ class Player : public std::enable_shared_from_this<Player> {
       return true;
     }
     // With no ready line in the recording, as in a log, the peer still needs one.
-    const bool raises_line = !has_set_line_[cue_->link] && cue_->record.is_message();
+    const bool raises_line = !has_set_line_[pending_->link] && pending_->record.is_message();
     is_sending_ = true;
-    links_[cue_->link].link->async_send_record(
-        raises_line ? Record{.ready = true} : cue_->record,
+    host_links_[pending_->link].link->async_send_record(
+        raises_line ? Record{.ready = true} : pending_->record,
         then([this, raises_line](ErrorCode error) {
           is_sending_ = false;
           if (error == asio::error::operation_aborted) {
-            cue_.reset();
-            part(error, "it was cancelled");
+            pending_.reset();
+            begin_cleanup(error, "it was cancelled");
           } else if ((error == asio::error::connection_refused ||
                       error == asio::error::would_block) &&
                      now() + 2 * retry_delay < deadline_) {
             not_before_ = now() + retry_delay;
           } else if (error) {
-            finish(error, explain(error, cue_->number));
+            finish(error, explain(error, pending_->number));
           } else {
-            has_set_line_[cue_->link] = true;
-            show(cue_->link, raises_line ? Record{.ready = true} : cue_->record,
+            has_set_line_[pending_->link] = true;
+            show(pending_->link, raises_line ? Record{.ready = true} : pending_->record,
                  options_.direction);
             if (!raises_line) played();
           }
@@ -192,88 +192,88 @@ class Player : public std::enable_shared_from_this<Player> {
   }
 
   void played() {
-    const Record& record = cue_->record;
-    report_.sent += record.is_message() && !is_parting_ ? 1 : 0;
+    const Record& record = pending_->record;
+    report_.sent += record.is_message() && !is_cleaning_up_ ? 1 : 0;
     last_sent_ = now();
     not_before_ =
         last_sent_ + link::transfer_time(record.bits.bit_count(), options_.bits_per_second);
     const auto leader = parse_leader(record.bits);
     const bool is_answered =
         options_.direction != Direction::to_imp || (leader && leader->carries_text(Era::of_1974));
-    unconfirmed_ = is_answered ? std::nullopt : std::optional(cue_->link);
-    if (record.is_message()) parting_->note_sent(cue_->link, std::move(cue_->record));
-    cue_.reset();
-    if (!is_parting_) director_->played(last_sent_);
+    unconfirmed_ = is_answered ? std::nullopt : std::optional(pending_->link);
+    if (record.is_message()) cleanup_->note_sent(pending_->link, std::move(pending_->record));
+    pending_.reset();
+    if (!is_cleaning_up_) director_->played(last_sent_);
   }
 
-  void listen(std::size_t link) {
-    links_[link].link->async_receive_record(then([this, link](ErrorCode error, Record record) {
-      if (error == asio::error::bad_descriptor) {
-        if (error_ == asio::error::operation_aborted) report_.cause = "the link was closed";
-        finish(error, "the link was closed");
-      } else if (error == asio::error::operation_aborted) {
-        part(error, "it was cancelled");
-      } else if (!error) {
-        hear(link, std::move(record));
-      }
-      if (error != asio::error::eof && !is_over_) listen(link);
-    }));
+  void listen(std::size_t host_link) {
+    host_links_[host_link].link->async_receive_record(
+        then([this, host_link](ErrorCode error, Record record) {
+          if (error == asio::error::bad_descriptor) {
+            if (error_ == asio::error::operation_aborted) report_.cause = "the link was closed";
+            finish(error, "the link was closed");
+          } else if (error == asio::error::operation_aborted) {
+            begin_cleanup(error, "it was cancelled");
+          } else if (!error) {
+            hear(host_link, std::move(record));
+          }
+          if (error != asio::error::eof && !is_over_) listen(host_link);
+        }));
   }
 
-  void hear(std::size_t link, Record record) {
-    if (links_[link].link->has_heard_peer()) {
-      show(link, record,
+  void hear(std::size_t host_link, Record record) {
+    if (host_links_[host_link].link->has_heard_peer()) {
+      show(host_link, record,
            options_.direction == Direction::to_host ? Direction::to_imp : Direction::to_host);
     }
     if (!record.is_message()) return;
-    parting_->hear(now(), link, record);
-    if (is_parting_) return;
+    cleanup_->hear(now(), host_link, record);
+    if (is_cleaning_up_) return;
     ++report_.received;
-    director_->hear(now(), link, std::move(record));
+    director_->hear(now(), host_link, std::move(record));
   }
 
-  void show(std::size_t link, const Record& record, Direction direction) const {
+  void show(std::size_t host_link, const Record& record, Direction direction) const {
     if (!options_.on_record) return;
     Record shown = record;
     shown.time = std::chrono::microseconds(system::microseconds_since_1970());
-    shown.channel = links_[link].channel;
+    shown.channel = host_links_[host_link].channel;
     shown.direction = direction;
     options_.on_record(shown);
   }
 
   /// Settles the outcome. Only the parting's messages follow.
-  void part(ErrorCode error, std::string cause) {
-    if (std::exchange(is_parting_, true)) return;
+  void begin_cleanup(ErrorCode error, std::string cause) {
+    if (std::exchange(is_cleaning_up_, true)) return;
     error_ = error;
     report_.cause = cause.empty() && error ? error.message() : std::move(cause);
-    if (!is_sending_) cue_.reset();
-    parting_->begin(now(), !error);
+    if (!is_sending_) pending_.reset();
+    cleanup_->begin(now(), !error);
   }
 
   bool finish(ErrorCode error, std::string cause) {
-    part(error, std::move(cause));
+    begin_cleanup(error, std::move(cause));
     is_over_ = true;
     timer_.cancel();
-    for (const ReplayLink& link : links_) link.link->cancel();
+    for (const ReplayLink& one : host_links_) one.link->cancel();
     done_(error_, std::move(report_));
     return false;
   }
 
-  std::vector<ReplayLink> links_;
+  std::vector<ReplayLink> host_links_;
   bool takes_all_;
   RecordFeed feed_;
   ReplayOptions options_;
   Completion<ErrorCode, ReplayReport> done_;
   asio::steady_timer timer_;
   ReplayReport report_;
-  replay::Production production_{
-      [this](Record& record) { return fetch(record); }, {}, options_, report_};
+  replay::Context context_{[this](Record& record) { return fetch(record); }, {}, options_, report_};
   std::unique_ptr<replay::Director> director_;
-  std::unique_ptr<replay::Parting> parting_;
-  bool is_parting_ = false;
+  std::unique_ptr<replay::Cleanup> cleanup_;
+  bool is_cleaning_up_ = false;
   ErrorCode error_;
 
-  std::optional<replay::Cue> cue_;
+  std::optional<replay::Send> pending_;
   Time deadline_{};
   Time not_before_{};
   Time last_sent_{};
@@ -284,12 +284,13 @@ class Player : public std::enable_shared_from_this<Player> {
   bool is_over_ = false;
 };
 
-void start(std::vector<ReplayLink> links, bool takes_all, RecordFeed feed, ReplayOptions options,
-           Completion<ErrorCode, ReplayReport> done) {
-  if (!feed || links.empty() || std::ranges::count(links, nullptr, &ReplayLink::link) != 0) {
+void start(std::vector<ReplayLink> host_links, bool takes_all, RecordFeed feed,
+           ReplayOptions options, Completion<ErrorCode, ReplayReport> done) {
+  if (!feed || host_links.empty() ||
+      std::ranges::count(host_links, nullptr, &ReplayLink::link) != 0) {
     return done(error_code(Errc::invalid_argument), {.cause = "a replay needs a link and a feed"});
   }
-  const auto player = std::make_shared<Player>(std::move(links), takes_all, std::move(feed),
+  const auto player = std::make_shared<Player>(std::move(host_links), takes_all, std::move(feed),
                                                std::move(options), std::move(done));
   player->heed_cancellation();
   asio::dispatch(player->strand, [player] { player->start(); });
@@ -302,9 +303,9 @@ void start_replay(Link& link, RecordFeed feed, ReplayOptions options,
   start({ReplayLink{&link}}, true, std::move(feed), std::move(options), std::move(done));
 }
 
-void start_replay(std::vector<ReplayLink> links, RecordFeed feed, ReplayOptions options,
+void start_replay(std::vector<ReplayLink> host_links, RecordFeed feed, ReplayOptions options,
                   Completion<ErrorCode, ReplayReport> done) {
-  start(std::move(links), false, std::move(feed), std::move(options), std::move(done));
+  start(std::move(host_links), false, std::move(feed), std::move(options), std::move(done));
 }
 
 }  // namespace imp::net

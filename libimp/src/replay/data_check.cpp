@@ -81,7 +81,7 @@ void DataCheck::finish() {
 }
 
 bool DataCheck::is_ignored(std::string_view line) const {
-  const auto& ignores = production_.options.ignores;
+  const auto& ignores = context_.options.ignores;
   if (!ignores || byte_size_ != 8 || line.empty()) return false;
   return ignores(line.substr(0, line.find_last_not_of(std::string_view("\r\n\0", 3)) + 1));
 }
@@ -90,12 +90,12 @@ void DataCheck::settle() {
   for (;;) {
     const auto recorded = recorded_.first();
     const auto live = live_.first();
-    if (!recorded || !live || (recorded->empty() && live->empty()) || production_.has_failed()) {
+    if (!recorded || !live || (recorded->empty() && live->empty()) || context_.has_failed()) {
       break;
     }
     judge(*recorded, *live);
     same_ = 0;
-    is_told_ = false;
+    is_reported_ = false;
     length_.reset();
   }
   if (!length_ && recorded_.is_ended) look_at_recorded();
@@ -141,20 +141,20 @@ void DataCheck::give_up_waiting() {
 }
 
 void DataCheck::report(std::string_view recorded, std::string_view live) {
-  if (std::exchange(is_told_, true)) return;
+  if (std::exchange(is_reported_, true)) return;
   const std::string line = std::to_string(recorded_.number);
   if (byte_size_ != 8) {
     const auto digits = [](std::string_view one) { return one.substr(0, one.find('\n')); };
-    return production_.differ(name_() + " differs in byte " + line +
-                              ", in octal:" + show_lines(digits(recorded), digits(live)));
+    return context_.differ(name_() + " differs in byte " + line +
+                           ", in octal:" + show_lines(digits(recorded), digits(live)));
   }
-  production_.differ(name_() + " differs from byte " +
-                     std::to_string(recorded_.offset + common_length(recorded, live) + 1) +
-                     " on, in line " + line + ':' + show_lines(recorded, live));
+  context_.differ(name_() + " differs from byte " +
+                  std::to_string(recorded_.offset + common_length(recorded, live) + 1) +
+                  " on, in line " + line + ':' + show_lines(recorded, live));
 }
 
 bool DataCheck::is_loose() const {
-  return is_told_ || (ignored_length_ != 0 && !live_.rest().empty());
+  return is_reported_ || (ignored_length_ != 0 && !live_.rest().empty());
 }
 
 std::uint64_t DataCheck::reached() const {

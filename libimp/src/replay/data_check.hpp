@@ -11,8 +11,8 @@ namespace imp::replay {
 class DataCheck {
  public:
   /// `name` is asked for at each difference.
-  DataCheck(const Production& production, unsigned byte_size, std::function<std::string()> name)
-      : production_(production), byte_size_(byte_size), name_(std::move(name)) {}
+  DataCheck(const Context& context, unsigned byte_size, std::function<std::string()> name)
+      : context_(context), byte_size_(byte_size), name_(std::move(name)) {}
 
   void expect(BitView data, bool is_last);
   void hear(BitView data);
@@ -48,14 +48,14 @@ class DataCheck {
   void report(std::string_view recorded, std::string_view live);
   [[nodiscard]] bool is_ignored(std::string_view line) const;
 
-  const Production& production_;
+  const Context& context_;
   unsigned byte_size_;
   std::function<std::string()> name_;
   Lines recorded_;
   Lines live_;
   /// Of the lines in hand: how much agrees, and whether their difference has been told.
   std::size_t same_ = 0;
-  bool is_told_ = false;
+  bool is_reported_ = false;
   /// The recorded line's length, and that of the ignored lines that start with it.
   std::optional<std::size_t> length_;
   std::size_t ignored_length_ = 0;

@@ -6,7 +6,7 @@
 #include "data_check.hpp"
 #include "imp/codec/input.hpp"
 #include "imp/host/icp.hpp"
-#include "wire.hpp"
+#include "messages.hpp"
 
 namespace imp::replay {
 namespace {
@@ -76,24 +76,24 @@ std::string_view line_at(std::string_view text, std::size_t byte) noexcept {
 
 class ExactDirector final : public Director {
  public:
-  explicit ExactDirector(const Production& production)
-      : production_(production), options_(production.options), peers_(production.channels.size()) {}
+  explicit ExactDirector(const Context& context)
+      : context_(context), options_(context.options), peers_(context.channels.size()) {}
 
   Step step(Time now) override {
     for (;;) {
       if (is_overrun_) return End{"the peer is 4096 messages ahead of the recording"};
-      if (production_.has_failed()) return End{};
-      if (!link_ && !at_end_) fetch();
-      if (at_end_) return wind_up(now);
+      if (context_.has_failed()) return End{};
+      if (!host_link_ && !at_end_) fetch();
+      if (at_end_) return conclude(now);
       if (record_.damage != Damage::none) {
-        ++production_.report.skipped;
-      } else if (production_.is_ours(record_)) {
+        ++context_.report.skipped;
+      } else if (context_.is_ours(record_)) {
         if (now < due()) return Wait{due()};
-        return Cue{*link_, record_, peers_[*link_].number};
-      } else if (auto stop = expect(now, peers_[*link_])) {
+        return Send{*host_link_, record_, peers_[*host_link_].number};
+      } else if (auto stop = expect(now, peers_[*host_link_])) {
         return std::move(*stop);
       }
-      link_.reset();
+      host_link_.reset();
     }
   }
 
@@ -103,16 +103,16 @@ class ExactDirector final : public Director {
       started_ = now;
     }
     const auto leader = parse_leader(record_.bits);
-    peers_[*link_].has_had_text |=
+    peers_[*host_link_].has_had_text |=
         record_.is_message() && (!leader || leader->type != MessageType::nop);
-    link_.reset();
+    host_link_.reset();
   }
 
-  void hear(Time /*now*/, std::size_t link, Record message) override {
+  void hear(Time /*now*/, std::size_t host_link, Record message) override {
     if (is_start_up(message) || is_overrun_) return;
-    Peer& peer = peers_[link];
+    Peer& peer = peers_[host_link];
     ++peer.unmatched;
-    peer.has_sent_data = peer.has_sent_data || is_data(decode_live(link, message));
+    peer.has_sent_data = peer.has_sent_data || is_data(decode_live(host_link, message));
     if (options_.check) peer.heard.push_back(std::move(message));
     is_overrun_ = peer.heard.size() > max_backlog;
   }
@@ -128,24 +128,24 @@ class ExactDirector final : public Director {
     bool has_sent_data = false;
   };
 
-  Decoded decode_live(std::size_t link, Record& message) {
-    set_origin(message, production_, host::From::peer, link);
+  Decoded decode_live(std::size_t host_link, Record& message) {
+    set_origin(message, context_, host::From::peer, host_link);
     return live_decoder_.decode(message);
   }
 
   void fetch() {
-    link_ = production_.feed(record_);
-    at_end_ = !link_;
+    host_link_ = context_.feed(record_);
+    at_end_ = !host_link_;
     waiting_since_.reset();
     if (at_end_) return;
     const Decoded decoded = decoder_.decode(record_);
     text_.reset();
-    if (is_data(decoded) && !production_.is_ours(record_)) {
-      peers_[*link_].has_recorded_data = true;
+    if (is_data(decoded) && !context_.is_ours(record_)) {
+      peers_[*host_link_].has_recorded_data = true;
       if (decoded.ncp->byte_size == 8) text_.emplace(decoded.ncp->data);
     }
     drop_host_fill(record_, decoded);
-    peers_[*link_].number += record_.is_message() ? 1 : 0;
+    peers_[*host_link_].number += record_.is_message() ? 1 : 0;
   }
 
   [[nodiscard]] bool is_paced() const noexcept {
@@ -154,7 +154,7 @@ class ExactDirector final : public Director {
 
   /// When the record in hand is due at the chosen pace. The first to be played is due at once.
   [[nodiscard]] Time due() const noexcept {
-    return is_paced() ? after(started_, production_.paced(origin_, record_.time)) : Time::min();
+    return is_paced() ? after(started_, context_.paced(origin_, record_.time)) : Time::min();
   }
 
   Time waiting_since(Time now) {
@@ -170,8 +170,8 @@ class ExactDirector final : public Director {
     if (leader && is_final_reply(leader->type) && !peer.has_had_text) return std::nullopt;
     if (options_.check) return compare(now, peer);
     if (options_.speed > 0) return std::nullopt;
-    if (peer.unmatched == 0 && !peer.is_silent && now < after(waiting_since(now), patience)) {
-      return Wait{after(waiting_since(now), patience)};
+    if (peer.unmatched == 0 && !peer.is_silent && now < after(waiting_since(now), quiet_time)) {
+      return Wait{after(waiting_since(now), quiet_time)};
     }
     peer.is_silent = peer.unmatched == 0;
     peer.unmatched -= peer.unmatched != 0 ? 1 : 0;
@@ -182,24 +182,24 @@ class ExactDirector final : public Director {
     auto heard = std::ranges::find_if(peer.heard, [this](const Record& one) {
       return peers_.size() == 1 || one.damage != Damage::none || keep_their_order(one, record_);
     });
-    const std::string place = production_.place(*link_, peer.number);
+    const std::string place = context_.place(*host_link_, peer.number);
     if (heard == peer.heard.end()) {
       const Time limit =
           after(waiting_since(now),
-                peer.is_silent ? std::min(patience, options_.timeout) : options_.timeout);
+                peer.is_silent ? std::min(quiet_time, options_.timeout) : options_.timeout);
       if (now < limit) return Wait{limit};
       peer.is_silent = true;
       if (peer.heard.empty()) {
-        production_.differ(place + " never came: the recording has " + shown(record_.bits));
+        context_.differ(place + " never came: the recording has " + shown(record_.bits));
         return std::nullopt;
       }
       heard = peer.heard.begin();
     }
     peer.is_silent = false;
     if (const std::string how = difference_from(*heard); how.empty()) {
-      ++production_.report.matched;
+      ++context_.report.matched;
     } else {
-      production_.differ(place + ' ' + how);
+      context_.differ(place + ' ' + how);
     }
     peer.heard.erase(heard);
     // A late peer moves the rest of the recording back, rather than have it come in a burst.
@@ -209,7 +209,7 @@ class ExactDirector final : public Director {
 
   std::string difference_from(Record& heard) {
     if (heard.damage != Damage::none) return "came damaged: " + std::string(describe(heard.damage));
-    const Decoded live = decode_live(*link_, heard);
+    const Decoded live = decode_live(*host_link_, heard);
     const auto leader = parse_leader(record_.bits);
     const bool are_texts = text_ && is_data(live) && live.ncp->byte_size == 8 &&
                            live.leader->address == leader->address &&
@@ -218,8 +218,8 @@ class ExactDirector final : public Director {
       const std::string name =
           "the data of " + to_string(leader->address) + " on link " + std::to_string(leader->link);
       DataCheck& check = checks_
-                             .try_emplace({{*link_, leader->address}, leader->link}, production_, 8,
-                                          [name] { return std::string(name); })
+                             .try_emplace({{*host_link_, leader->address}, leader->link}, context_,
+                                          8, [name] { return std::string(name); })
                              .first->second;
       check.expect(*text_, false);
       check.hear(live.ncp->data);
@@ -235,38 +235,37 @@ class ExactDirector final : public Director {
     return how + show_lines(line_at(recorded, byte), line_at(sent, byte));
   }
 
-  Step wind_up(Time now) {
+  Step conclude(Time now) {
     for (auto& [key, check] : checks_) check.finish();
     for (Peer& peer : peers_) {
       for (const Record& extra : std::exchange(peer.heard, {})) {
-        production_.differ("the peer sent a message that the recording lacks: " +
-                           shown(extra.bits));
+        context_.differ("the peer sent a message that the recording lacks: " + shown(extra.bits));
       }
     }
-    if (production_.has_failed()) return End{};
+    if (context_.has_failed()) return End{};
     if (!waiting_since_) waiting_since_ = now;
     const bool lacks_data = std::ranges::any_of(
         peers_, [](const Peer& peer) { return peer.has_recorded_data && !peer.has_sent_data; });
-    if ((options_.check || lacks_data) && now < after(*waiting_since_, patience)) {
-      return Wait{after(*waiting_since_, patience)};
+    if ((options_.check || lacks_data) && now < after(*waiting_since_, quiet_time)) {
+      return Wait{after(*waiting_since_, quiet_time)};
     }
     if (lacks_data && !options_.check) {
-      production_.report.warnings.emplace_back(
+      context_.report.warnings.emplace_back(
           "the peer sent none of the data that it sends in the recording");
     }
     return End{};
   }
 
-  const Production& production_;
+  const Context& context_;
   const ReplayOptions& options_;
   std::vector<Peer> peers_;
   Decoder decoder_;
   Decoder live_decoder_;
-  std::map<std::pair<Party, std::uint8_t>, DataCheck> checks_;
+  std::map<std::pair<Remote, std::uint8_t>, DataCheck> checks_;
   Record record_;
   /// Its data, if that is the peer's and has 8-bit bytes.
   std::optional<BitString> text_;
-  std::optional<std::size_t> link_;  // While a record is in hand.
+  std::optional<std::size_t> host_link_;  // While a record is in hand.
   bool at_end_ = false;
   bool is_overrun_ = false;
 
@@ -277,8 +276,8 @@ class ExactDirector final : public Director {
 
 }  // namespace
 
-std::unique_ptr<Director> direct_exactly(const Production& production) {
-  return std::make_unique<ExactDirector>(production);
+std::unique_ptr<Director> direct_exactly(const Context& context) {
+  return std::make_unique<ExactDirector>(context);
 }
 
 }  // namespace imp::replay

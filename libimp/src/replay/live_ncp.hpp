@@ -12,7 +12,7 @@
 namespace imp::replay {
 
 /// One of the script's pipes, as it is now.
-struct LivePipe {
+struct LiveConnection {
   /// Null until either side has asked.
   host::Switchboard::Handle circuit{};
   /// The socket that the peer sent on it, for a contact.
@@ -36,64 +36,67 @@ struct LivePipe {
 
 class LiveNcp {
  public:
-  LiveNcp(const Production& production, const Script& script);
+  LiveNcp(const Context& context, const Script& script);
 
-  void hear(std::size_t link, Record message);
+  void hear(std::size_t host_link, Record message);
   /// What must go before any of the script: RFNMs, and answers to ECO, RST and GVB.
-  std::optional<Cue> take_answer();
+  std::optional<Send> take_answer();
 
-  [[nodiscard]] const LivePipe& pipe(std::size_t index) const { return pipes_[index]; }
+  [[nodiscard]] const LiveConnection& connection(std::size_t index) const {
+    return connections_[index];
+  }
   /// Nothing while the peer has not made it known.
-  [[nodiscard]] std::optional<std::uint32_t> peer_socket(std::size_t pipe) const;
+  [[nodiscard]] std::optional<std::uint32_t> peer_socket(std::size_t connection) const;
   /// As a host, we await the RFNM before we use a link again.
-  [[nodiscard]] bool is_blocked(const Party& party, std::uint8_t link) const {
-    return state_.is_blocked(party, link);
+  [[nodiscard]] bool is_blocked(const Remote& remote, std::uint8_t link) const {
+    return state_.is_blocked(remote, link);
   }
   [[nodiscard]] bool awaits_replies() const noexcept {
     return !state_.we_are_imp() && !state_.unreplied().empty();
   }
   /// Takes a command of the peer's that concerns no pipe, if one like it has come.
-  bool take_command(const Party& party, const ncp::Command& like);
-  std::optional<BitString> take_text(const Party& party);
+  bool take_command(const Remote& remote, const ncp::Command& like);
+  std::optional<BitString> take_text(const Remote& remote);
 
   /// These take the recorded command, and rewrite its numbers.
-  Cue send_command(const Party& party, std::optional<std::size_t> pipe, ncp::Command command);
+  Send send_command(const Remote& remote, std::optional<std::size_t> connection,
+                    ncp::Command command);
   /// As much of the pipe's data, up to `extent`, as its allocation allows.
-  Cue send_data(std::size_t pipe, std::size_t extent);
-  Cue send_record(const Party& party, const Record& record);
+  Send send_data(std::size_t connection, std::size_t extent);
+  Send send_record(const Remote& remote, const Record& record);
 
   /// Rises whenever the peer does something that the script has a use for.
-  [[nodiscard]] std::uint64_t advances() const noexcept { return advances_; }
+  [[nodiscard]] std::uint64_t useful_messages() const noexcept { return useful_messages_; }
   /// Why the session cannot go on.
-  [[nodiscard]] const std::string& trouble() const noexcept { return trouble_; }
+  [[nodiscard]] const std::string& failure() const noexcept { return failure_; }
   /// "the connection from the peer's socket 129 to our socket 1004"
-  [[nodiscard]] std::string name_of_pipe(std::size_t index) const;
+  [[nodiscard]] std::string name_of_connection(std::size_t index) const;
 
  private:
-  using SocketKey = std::pair<Party, std::uint32_t>;
+  using SocketKey = std::pair<Remote, std::uint32_t>;
 
   void fail_by_reply(const Leader& reply);
-  Cue send_reply(LiveState::Unreplied message);
-  void hear_command(const Party& party, const ncp::Command& command);
-  void hear_request(const Party& party, const host::Switchboard::Handle& circuit,
+  Send send_reply(LiveState::Unreplied message);
+  void hear_command(const Remote& remote, const ncp::Command& command);
+  void hear_request(const Remote& remote, const host::Switchboard::Handle& circuit,
                     const ncp::Command& command);
-  void hear_data(const Party& party, const Decoded& decoded);
+  void hear_data(const Remote& remote, const Decoded& decoded);
   void adopt(std::size_t index, host::Switchboard::Handle circuit);
-  Cue compose(const Party& party, std::uint8_t link, BitView text);
+  Send compose(const Remote& remote, std::uint8_t link, BitView text);
   void fail(const std::string& why);
 
-  const Production& production_;
+  const Context& context_;
   const Script& script_;
   LiveState state_;
-  std::vector<LivePipe> pipes_;
+  std::vector<LiveConnection> connections_;
   /// By our socket: the pipes that still await the peer's request, in the recorded order.
   std::map<SocketKey, std::deque<std::size_t>> unrequested_;
-  std::map<std::tuple<Party, ncp::Opcode, std::uint32_t>, std::uint64_t> commands_;
-  std::map<Party, std::deque<BitString>> texts_;
+  std::map<std::tuple<Remote, ncp::Opcode, std::uint32_t>, std::uint64_t> commands_;
+  std::map<Remote, std::deque<BitString>> texts_;
   std::size_t text_count_ = 0;
   std::size_t stray_requests_ = 0;
-  std::uint64_t advances_ = 0;
-  std::string trouble_;
+  std::uint64_t useful_messages_ = 0;
+  std::string failure_;
 };
 
 }  // namespace imp::replay

@@ -76,10 +76,10 @@ class RecordingBuilder::State {
   capture::Tally passed_over;
 
  private:
-  struct Link {
+  struct HostLink {
     link::HostSpec spec;
     bool has_direction = false;
-    bool has_spoken = false;
+    bool has_sent = false;
   };
   struct Ends {
     HostId from;
@@ -90,15 +90,15 @@ class RecordingBuilder::State {
 
   void learn(std::uint64_t number, const Record& record, const Decoded& decoded) {
     const HostId host = hosts_.on_link(record.channel);
-    Link& own = links_[host];
+    HostLink& own = host_links_[host];
     if (record.word_size) own.spec.word_size = *record.word_size;
     own.has_direction |= record.direction != Direction::unknown;
     if (!decoded.leader || !decoded.leader->carries_text(options_.era)) return;
     if (record.direction == Direction::unknown) undirected_[number] = host;
     // What the host itself sends counts for more than what its IMP gave it.
     const bool is_sent = record.direction == Direction::to_imp;
-    if (own.has_spoken && !is_sent) return;
-    own.has_spoken = is_sent;
+    if (own.has_sent && !is_sent) return;
+    own.has_sent = is_sent;
     own.spec.leader_format = decoded.leader->format;
     own.spec.leader_padding = decoded.leader_padding;
   }
@@ -158,7 +158,7 @@ class RecordingBuilder::State {
   HostAddress address_of(HostId host) {
     if (const auto address = hosts_.address(host)) return *address;
     const std::string& channel = hosts_.channel(host);
-    if (links_[host].has_direction) {
+    if (host_links_[host].has_direction) {
       throw Error(Errc::invalid_argument,
                   "the capture does not show the address of the host on link " + channel, {},
                   {{"to give it", Setting::address, channel + "=ADDRESS"}});
@@ -185,7 +185,7 @@ class RecordingBuilder::State {
   }
 
   link::HostSpec spec_of(HostAddress address, HostId host) {
-    link::HostSpec spec = Hosts::has_link(host) ? links_[host].spec : link::HostSpec();
+    link::HostSpec spec = Hosts::has_link(host) ? host_links_[host].spec : link::HostSpec();
     spec.name = to_string(address);
     spec.address = address;
     if (needs_long_.contains(address)) spec.leader_format = LeaderFormat::long_form;
@@ -202,7 +202,7 @@ class RecordingBuilder::State {
   /// What the capture shows without the given addresses, so that a wrong one is noticed.
   Hosts unaided_hosts_;
   analysis::Correlator unaided_{unaided_hosts_, options_.era, {}};
-  std::map<HostId, Link> links_;
+  std::map<HostId, HostLink> host_links_;
   std::map<std::uint64_t, HostId> undirected_;  // The links of those that the correlator holds.
   std::optional<Time> origin_;
   link::Recording recording_;

@@ -13,30 +13,30 @@ namespace {
 using ncp::Opcode;
 
 /// FTP's data sockets are the furthest: U+4 and U+5.
-constexpr std::uint32_t most_steps = 5;
+constexpr std::uint32_t max_socket_offset = 5;
 
-class Writer {
+class ScriptWriter {
  public:
-  explicit Writer(const Production& production) : production_(production) {
-    script_.styles.resize(production.channels.size());
+  explicit ScriptWriter(const Context& context) : context_(context) {
+    script_.formats.resize(context.channels.size());
   }
 
   Script write() {
     read_records();
-    Decoder decoder(production_.options.decode);
-    std::vector<std::uint64_t> numbers(production_.channels.size());
+    Decoder decoder(context_.options.decode);
+    std::vector<std::uint64_t> numbers(context_.channels.size());
     for (std::size_t i = 0; i < records_.size(); ++i) {
-      auto& [link, record] = records_[i];
-      numbers[link] += record.is_message() ? 1 : 0;
+      auto& [host_link, record] = records_[i];
+      numbers[host_link] += record.is_message() ? 1 : 0;
       const Decoded decoded = decoder.decode(record);
       const HostAddress address = decoded.leader ? decoded.leader->address : HostAddress{};
       event_ = {Event::Kind::record,
-                production_.is_ours(record),
-                {link, address},
-                numbers[link],
+                context_.is_ours(record),
+                {host_link, address},
+                numbers[host_link],
                 record.time};
       if (record.damage != Damage::none) {
-        ++production_.report.skipped;
+        ++context_.report.skipped;
       } else if (!failed_.contains(i + 1)) {
         add(record, decoded);
       }
@@ -44,7 +44,7 @@ class Writer {
     }
     std::erase_if(script_.refusals, [](const auto& entry) { return !entry.second; });
     // A peer's pings come from its user, so they are awaited only where nothing else happens.
-    if (!script_.pipes.empty()) {
+    if (!script_.connections.empty()) {
       std::erase_if(script_.events,
                     [](const Event& one) { return !one.is_ours && one.command.op == Opcode::eco; });
     }
@@ -56,18 +56,18 @@ class Writer {
   void read_records() {
     analysis::Hosts hosts;
     analysis::Correlator correlator(
-        hosts, production_.options.decode.era, {[this](const analysis::Passage& passage) {
+        hosts, context_.options.decode.era, {[this](const analysis::Passage& passage) {
           if (!passage.reply) return;
-          const Party party{records_[static_cast<std::size_t>(passage.sent->number - 1)].first,
-                            passage.leader.address};
+          const Remote remote{records_[static_cast<std::size_t>(passage.sent->number - 1)].first,
+                              passage.leader.address};
           if (passage.has_failed()) failed_.insert(passage.sent->number);
-          auto& refusal = script_.refusals.try_emplace(party, passage.reply).first->second;
+          auto& refusal = script_.refusals.try_emplace(remote, passage.reply).first->second;
           if (!passage.has_failed()) refusal.reset();
         }});
-    Decoder decoder(production_.options.decode);
+    Decoder decoder(context_.options.decode);
     std::size_t bytes = 0;
     Record record;
-    while (const auto link = production_.feed(record)) {
+    while (const auto host_link = context_.feed(record)) {
       if (record.is_message() && record.direction == Direction::unknown) {
         refuse("adapting needs to know who sent what, and this recording does not show it");
       }
@@ -76,7 +76,7 @@ class Writer {
         throw Error(Errc::too_long,
                     "a recording to be adapted holds at most 1,000,000 messages and 256 MiB");
       }
-      const Record& kept = records_.emplace_back(*link, record).second;
+      const Record& kept = records_.emplace_back(*host_link, record).second;
       correlator.add(records_.size(), kept, decoder.decode(kept));
     }
     correlator.finish();
@@ -85,7 +85,7 @@ class Writer {
   void add(Record& record, const Decoded& decoded) {
     const bool has_text = decoded.leader && decoded.leader->type == MessageType::regular;
     if (has_text && event_.is_ours && !decoded.leader->address.is_fake()) {
-      script_.styles[event_.party.link] = Style::of(decoded);
+      script_.formats[event_.remote.host_link] = MessageFormat::of(decoded);
     }
     if (decoded.has_commands()) {
       ncp::CommandReader reader(decoded.ncp->data);
@@ -106,7 +106,7 @@ class Writer {
 
   /// The live peer's messages get replies of their own.
   [[nodiscard]] bool is_reply(const Decoded& decoded) const noexcept {
-    if (!decoded.leader || production_.options.direction != Direction::to_host) return false;
+    if (!decoded.leader || context_.options.direction != Direction::to_host) return false;
     const MessageType type = decoded.leader->type;
     return is_final_reply(type) || type == MessageType::leader_error ||
            type == MessageType::dead_host_status;
@@ -117,21 +117,21 @@ class Writer {
     push(kind, {}, {}, script_.records.size() - 1);
   }
 
-  void push(Event::Kind kind, std::optional<std::size_t> pipe, const ncp::Command& command,
+  void push(Event::Kind kind, std::optional<std::size_t> connection, const ncp::Command& command,
             std::size_t extent = 0) {
-    script_.events.push_back(
-        {kind, event_.is_ours, event_.party, event_.number, event_.time, pipe, command, extent});
+    script_.events.push_back({kind, event_.is_ours, event_.remote, event_.number, event_.time,
+                              connection, command, extent});
   }
 
   void add_command(const ncp::Command& command) {
     const bool is_ours = event_.is_ours;
     const auto [circuit, verdict, answer] =
-        boards_[event_.party].take(is_ours ? host::From::us : host::From::peer, command);
+        switchboards_[event_.remote].take(is_ours ? host::From::us : host::From::peer, command);
     const bool counts =
         circuit && (verdict == host::Verdict::legal || verdict == host::Verdict::crossed);
-    const auto pipe = counts && circuit->owner
-                          ? std::optional(static_cast<std::size_t>(*circuit->owner))
-                          : std::nullopt;
+    const auto connection = counts && circuit->owner
+                                ? std::optional(static_cast<std::size_t>(*circuit->owner))
+                                : std::nullopt;
     switch (command.op) {
       case Opcode::rts:
       case Opcode::str:
@@ -141,11 +141,11 @@ class Writer {
       case Opcode::all:
       case Opcode::inr:
       case Opcode::ins:
-        if (pipe && (is_ours || command.op == Opcode::cls)) {
-          push(Event::Kind::command, pipe, command);
+        if (connection && (is_ours || command.op == Opcode::cls)) {
+          push(Event::Kind::command, connection, command);
         }
         return;
-      case Opcode::rst: was_reset_.insert(event_.party); [[fallthrough]];
+      case Opcode::rst: was_reset_.insert(event_.remote); [[fallthrough]];
       case Opcode::eco:
         // Whether a live peer resets depends on its past, so that is not awaited.
         if (is_ours || command.op == Opcode::eco) push(Event::Kind::command, {}, command);
@@ -161,43 +161,46 @@ class Writer {
 
   void add_request(const host::Switchboard::Handle& circuit, const ncp::Command& command) {
     if (!circuit->owner) {
-      circuit->owner = script_.pipes.size();
-      script_.pipes.push_back({event_.party, circuit});
+      circuit->owner = script_.connections.size();
+      script_.connections.push_back({event_.remote, circuit});
     }
     const auto index = static_cast<std::size_t>(*circuit->owner);
-    const Pipe& pipe = script_.pipes[index];
+    const RecordedConnection& connection = script_.connections[index];
     if (event_.is_ours) find_offset(index);
     // A user's socket U is known from its request, which our 32-bit connection answers.
-    if (event_.is_ours && pipe.we_send() && !pipe.we_ask_first() && !pipe.offset &&
-        may_be_contact(pipe)) {
-      bases_[{event_.party, circuit->peer_socket()}] = index;
+    if (event_.is_ours && connection.we_send() && !connection.we_ask_first() &&
+        !connection.offset && may_be_contact(connection)) {
+      bases_[{event_.remote, circuit->peer_socket()}] = index;
     }
     push(Event::Kind::command, index, command);
   }
 
-  static bool may_be_contact(const Pipe& pipe) noexcept {
-    return pipe.byte_size() == host::contact_byte_size || pipe.circuit->sockets.send < 256;
+  static bool may_be_contact(const RecordedConnection& connection) noexcept {
+    return connection.byte_size() == host::contact_byte_size ||
+           connection.circuit->sockets.send < 256;
   }
 
   void find_offset(std::size_t index) {
-    Pipe& pipe = script_.pipes[index];
-    const std::uint32_t socket = pipe.circuit->peer_socket();
-    for (std::uint32_t steps = 0; steps <= std::min(most_steps, socket); ++steps) {
-      const auto base = bases_.find({pipe.party, socket - steps});
-      if (base == bases_.end() || (pipe.offset && pipe.offset->contact > base->second)) continue;
+    RecordedConnection& connection = script_.connections[index];
+    const std::uint32_t socket = connection.circuit->peer_socket();
+    for (std::uint32_t steps = 0; steps <= std::min(max_socket_offset, socket); ++steps) {
+      const auto base = bases_.find({connection.remote, socket - steps});
+      if (base == bases_.end() || (connection.offset && connection.offset->contact > base->second))
+        continue;
       // U itself comes again only in a new request for contact.
-      if (steps >= 2 || !script_.pipes[base->second].we_send()) pipe.offset = {base->second, steps};
+      if (steps >= 2 || !script_.connections[base->second].we_send())
+        connection.offset = {base->second, steps};
     }
-    if (!pipe.offset) return;
-    Pipe& contact = script_.pipes[pipe.offset->contact];
+    if (!connection.offset) return;
+    RecordedConnection& contact = script_.connections[connection.offset->contact];
     contact.tells_socket = !contact.we_send();
   }
 
   void add_data(const Decoded& decoded) {
     const auto circuit = carrier_of(decoded);
     // After an RST, the recording has every opening; so this crossed the RST, and reached nobody.
-    if (!circuit && was_reset_.contains(event_.party)) {
-      ++production_.report.skipped;
+    if (!circuit && was_reset_.contains(event_.remote)) {
+      ++context_.report.skipped;
       return;
     }
     if (!circuit || !circuit->rules.was_opened()) {
@@ -206,40 +209,41 @@ class Writer {
              "adapted");
     }
     const auto index = static_cast<std::size_t>(*circuit->owner);
-    Pipe& pipe = script_.pipes[index];
-    pipe.data.append(decoded.ncp_data());
-    pipe.data.resize(pipe.data.bit_count() + decoded.missing_bits);
-    if (pipe.data.bit_count() % pipe.byte_size() != 0) {
+    RecordedConnection& connection = script_.connections[index];
+    connection.data.append(decoded.ncp_data());
+    connection.data.resize(connection.data.bit_count() + decoded.missing_bits);
+    if (connection.data.bit_count() % connection.byte_size() != 0) {
       refuse(place() + " has another byte size than its connection");
     }
-    push(Event::Kind::data, index, {}, pipe.data.bit_count());
-    if (pipe.we_send() || !pipe.we_ask_first() || pipe.data.bit_count() != 32) return;
-    const auto socket = static_cast<std::uint32_t>(pipe.data.view().read(0, 32));
-    if (socket % 2 == 0 && may_be_contact(pipe)) bases_[{pipe.party, socket}] = index;
+    push(Event::Kind::data, index, {}, connection.data.bit_count());
+    if (connection.we_send() || !connection.we_ask_first() || connection.data.bit_count() != 32)
+      return;
+    const auto socket = static_cast<std::uint32_t>(connection.data.view().read(0, 32));
+    if (socket % 2 == 0 && may_be_contact(connection)) bases_[{connection.remote, socket}] = index;
   }
 
   host::Switchboard::Handle carrier_of(const Decoded& decoded) {
-    return boards_[event_.party].on_link(event_.is_ours ? host::Side::sender : host::Side::receiver,
-                                         decoded.leader->link);
+    return switchboards_[event_.remote].on_link(
+        event_.is_ours ? host::Side::sender : host::Side::receiver, decoded.leader->link);
   }
 
   [[nodiscard]] std::string place() const {
-    return production_.place(event_.party.link, event_.number);
+    return context_.place(event_.remote.host_link, event_.number);
   }
 
-  const Production& production_;
+  const Context& context_;
   Script script_;
   std::deque<std::pair<std::size_t, Record>> records_;
   std::set<std::uint64_t> failed_;
   Event event_{};  // What all events of the record in hand share.
-  std::map<Party, host::Switchboard> boards_;
-  std::set<Party> was_reset_;
+  std::map<Remote, host::Switchboard> switchboards_;
+  std::set<Remote> was_reset_;
   /// The peer's sockets that others are reckoned from, and the contact that made each known.
-  std::map<std::pair<Party, std::uint32_t>, std::size_t> bases_;
+  std::map<std::pair<Remote, std::uint32_t>, std::size_t> bases_;
 };
 
 }  // namespace
 
-Script write_script(const Production& production) { return Writer(production).write(); }
+Script write_script(const Context& context) { return ScriptWriter(context).write(); }
 
 }  // namespace imp::replay

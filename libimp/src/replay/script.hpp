@@ -5,19 +5,19 @@
 #include <map>
 #include <vector>
 
-#include "wire.hpp"
+#include "messages.hpp"
 
 namespace imp::replay {
 
 /// A connection as it was recorded. Our own numbers stay; the peer may choose others.
-struct Pipe {
+struct RecordedConnection {
   /// ICP: the peer's socket is this far above the one that a contact connection made known.
   struct Offset {
     std::size_t contact;
     std::uint32_t steps;
   };
 
-  Party party;
+  Remote remote;
   host::Switchboard::Handle circuit;
   BitString data{};
   /// Its data is a socket of the peer's.
@@ -47,10 +47,10 @@ struct Event {
 
   Kind kind;
   bool is_ours;
-  Party party;
+  Remote remote;
   std::uint64_t number;
   std::optional<Time> time;
-  std::optional<std::size_t> pipe{};
+  std::optional<std::size_t> connection{};
   ncp::Command command{};
   /// How much of the pipe's data has come with it. For a record or a text, its index.
   std::size_t extent = 0;
@@ -58,15 +58,15 @@ struct Event {
 
 struct Script {
   std::vector<Event> events;
-  std::vector<Pipe> pipes;
+  std::vector<RecordedConnection> connections;
   std::deque<Record> records;
-  std::vector<Style> styles;
+  std::vector<MessageFormat> formats;
   /// For those to whom no message ever got through, the IMP's reply.
-  std::map<Party, std::optional<Leader>> refusals;
+  std::map<Remote, std::optional<Leader>> refusals;
   bool has_peer_error = false;
 };
 
 /// Throws `Error`.
-Script write_script(const Production& production);
+Script write_script(const Context& context);
 
 }  // namespace imp::replay

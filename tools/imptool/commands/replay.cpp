@@ -21,9 +21,9 @@ namespace imptool {
 namespace {
 
 /// A capture that can be read twice, once to find its links: a pipe is copied to a nameless file.
-class Recording {
+class RereadableCapture {
  public:
-  explicit Recording(std::string path) : path_(std::move(path)) {
+  explicit RereadableCapture(std::string path) : path_(std::move(path)) {
     if (std::error_code ignored; path_ != "-" && std::filesystem::is_regular_file(path_, ignored)) {
       return;
     }
@@ -124,20 +124,20 @@ class Replay final : public Command {
     }
     options_.decode = read_.decode;
     console.begin_input(input_name(path_));
-    std::unique_ptr<Recording> recording;
+    std::unique_ptr<RereadableCapture> capture;
     try {
-      recording = std::make_unique<Recording>(path_);
-      choose_channels(*recording);
-      tell_of_first_call(*recording, console);
+      capture = std::make_unique<RereadableCapture>(path_);
+      choose_channels(*capture);
+      tell_of_first_call(*capture, console);
     } catch (const imp::Error& error) {
       return console.report_last(error);
     }
     boost::asio::io_context io(1);
-    std::deque<imp::net::Link> links;
+    std::deque<imp::net::Link> host_links;
     std::vector<imp::net::ReplayLink> played;
     for (Attached& one : attached_) {
       one.addresses.local_host = local_host_;
-      played.push_back({&links.emplace_back(open_link(io, one.addresses)), one.channel,
+      played.push_back({&host_links.emplace_back(open_host_link(io, one.addresses)), one.channel,
                         over_tcp_ ? std::nullopt : std::optional(one.addresses)});
     }
     std::optional<Recorder> recorder;
@@ -150,9 +150,9 @@ class Replay final : public Command {
     options_.is_stopped = [&is_interrupted] { return is_interrupted; };
     signals.async_wait([&](ErrorCode cancelled, int /*signal*/) {
       is_interrupted = !cancelled;
-      if (is_interrupted) links.front().cancel();
+      if (is_interrupted) host_links.front().cancel();
     });
-    imp::Input input = recording->open();
+    imp::Input input = capture->open();
     imp::capture::Reader reader = InputReader(read_).open(input, console.reporter());
     const auto feed = [&](imp::Record& record) { return read_next(reader, record, console); };
     async_replay(played, feed, options_,
@@ -161,7 +161,7 @@ class Replay final : public Command {
                    signals.cancel();
                    if (recorder) recorder->finish();
                    // In order, so that nothing sent is lost to a reset.
-                   for (imp::net::Link& link : links) {
+                   for (imp::net::Link& link : host_links) {
                      if (over_tcp_) link.close();
                    }
                    tell_outcome(error, report, console);
@@ -208,8 +208,8 @@ class Replay final : public Command {
     };
   }
 
-  void tell_of_first_call(const Recording& recording, Console& console) const {
-    imp::Input input = recording.open();
+  void tell_of_first_call(const RereadableCapture& capture, Console& console) const {
+    imp::Input input = capture.open();
     std::optional<imp::replay::PeerCall> call;
     try {
       auto reader = InputReader(read_).open(input, [](const imp::Diagnostic& /*fault*/) {});
@@ -276,15 +276,15 @@ class Replay final : public Command {
     return line;
   }
 
-  imp::net::Link open_link(boost::asio::io_context& io,
-                           const imp::config::Addresses& addresses) const {
+  imp::net::Link open_host_link(boost::asio::io_context& io,
+                                const imp::config::Addresses& addresses) const {
     if (over_tcp_) return connect_tcp(io.get_executor(), addresses, {.ready = false});
     const bool is_imp = options_.direction == imp::Direction::to_host;
     return open_udp(io.get_executor(), addresses, {.ready = false},
                     is_imp ? imp::simh::Framing::pieces : imp::simh::Framing::whole);
   }
 
-  void choose_channels(const Recording& recording) {
+  void choose_channels(const RereadableCapture& capture) {
     const bool has_unnamed = std::ranges::count(attached_, "", &Attached::channel) != 0;
     if (attached_.size() > 1 && has_unnamed) {
       throw UsageError("with several links, each is --attach CHANNEL=PORTS");
@@ -293,7 +293,7 @@ class Replay final : public Command {
       throw UsageError("name the link in --channel or in --attach, not in both");
     }
     if (has_unnamed) attached_.front().channel = channel_;
-    const auto counts = count_messages(recording);
+    const auto counts = count_messages(capture);
     for (Attached& one : attached_) one.channel = find_channel(counts, one.channel, has_unnamed);
     for (const Attached& one : attached_) {
       if (std::ranges::count(attached_, one.channel, &Attached::channel) > 1) {
@@ -303,9 +303,9 @@ class Replay final : public Command {
   }
 
   [[nodiscard]] std::map<std::string, std::uint64_t> count_messages(
-      const Recording& recording) const {
+      const RereadableCapture& capture) const {
     std::map<std::string, std::uint64_t> counts;
-    imp::Input input = recording.open();
+    imp::Input input = capture.open();
     try {
       // Faults are told when the replay reaches them.
       for (const imp::Record& record :

@@ -14,9 +14,9 @@ namespace imp::replay {
 
 /// How long a peer may take before it is taken to act otherwise than in the recording; and how long
 /// to listen for more after the recording's end.
-inline constexpr Time patience = std::chrono::milliseconds(200);
+inline constexpr Time quiet_time = std::chrono::milliseconds(200);
 
-struct Cue {
+struct Send {
   std::size_t link = 0;
   Record record{};
   /// Its place in the recording, for an error.
@@ -33,7 +33,7 @@ struct End {
   std::string difference{};
 };
 
-using Step = std::variant<Cue, Wait, End>;
+using Step = std::variant<Send, Wait, End>;
 
 class Director {
  public:
@@ -42,13 +42,13 @@ class Director {
   /// After a cue, it is asked again only once that has been played.
   virtual Step step(Time now) = 0;
   virtual void played(Time now) = 0;
-  virtual void hear(Time now, std::size_t link, Record message) = 0;
+  virtual void hear(Time now, std::size_t host_link, Record message) = 0;
 };
 
 /// Watches a replay, and then directs its end: it answers what was taken, and closes what is open.
-class Parting : public Director {
+class Cleanup : public Director {
  public:
-  virtual void note_sent(std::size_t link, Record message) = 0;
+  virtual void note_sent(std::size_t host_link, Record message) = 0;
   /// Before the first `step`.
   virtual void begin(Time now, bool went_well) = 0;
 };
@@ -59,7 +59,7 @@ inline bool is_ours(const Record& record, const ReplayOptions& options) noexcept
 }
 
 /// What every director is given. It all outlives the director.
-struct Production {
+struct Context {
   /// The next record of any of the links, and which link that is; nothing at the end.
   std::function<std::optional<std::size_t>(Record&)> feed;
   std::vector<std::string> channels;
@@ -85,16 +85,16 @@ struct Production {
         std::chrono::duration<double>(std::min(recorded.count() / options.speed, longest_seconds)));
   }
   /// "message 3 of the link", or with several links, its name.
-  [[nodiscard]] std::string place(std::size_t link, std::uint64_t number) const {
+  [[nodiscard]] std::string place(std::size_t host_link, std::uint64_t number) const {
     return "message " + std::to_string(number) +
-           (channels.size() == 1 ? " of the link" : " of link " + channels[link]);
+           (channels.size() == 1 ? " of the link" : " of link " + channels[host_link]);
   }
 };
 
-std::unique_ptr<Director> direct_exactly(const Production& production);
+std::unique_ptr<Director> direct_exactly(const Context& context);
 /// Reads the whole feed. Throws `Error` for a recording that cannot be adapted.
-std::unique_ptr<Director> direct_adaptively(const Production& production);
-std::unique_ptr<Parting> watch_for_parting(const Production& production);
+std::unique_ptr<Director> direct_adaptively(const Context& context);
+std::unique_ptr<Cleanup> make_cleanup(const Context& context);
 
 /// A request for a connection (an RTS or an STR) that the peer makes in the recording.
 struct PeerCall {
@@ -119,6 +119,15 @@ inline std::string shown(BitView bits) {
   constexpr std::size_t longest = 384;
   return to_hex(bits.first(longest)) + (bits.bit_count() > longest ? ".../" : "/") +
          std::to_string(bits.bit_count());
+}
+
+// Released programs know these names.
+using Cue = Send;
+using Parting = Cleanup;
+using Production = Context;
+inline constexpr Time patience = quiet_time;
+inline std::unique_ptr<Cleanup> watch_for_parting(const Context& context) {
+  return make_cleanup(context);
 }
 
 }  // namespace imp::replay

@@ -13,27 +13,27 @@ using link::after;
 inline constexpr std::size_t max_backlog = 4096;
 
 /// The NCP at the other end: which of our links leads to it, and the host that leaders there name.
-struct Party {
-  std::size_t link;
+struct Remote {
+  std::size_t host_link;
   HostAddress address;
 
-  friend auto operator<=>(const Party&, const Party&) = default;
+  friend auto operator<=>(const Remote&, const Remote&) = default;
 };
 
 /// How one side writes its messages on one link.
-struct Style {
+struct MessageFormat {
   Leader leader{};
   unsigned leader_padding = 0;
   bool is_padded = false;
 
-  static Style of(const Decoded& decoded) {
+  static MessageFormat of(const Decoded& decoded) {
     return {*decoded.leader, decoded.leader_padding, decoded.boundary == Boundary::padding};
   }
   [[nodiscard]] Record compose(HostAddress address, std::uint8_t link, BitView text) const;
 };
 
 /// Gives a live message the channel and the direction that a `Decoder` goes by.
-void set_origin(Record& message, const Production& production, host::From from, std::size_t link);
+void set_origin(Record& message, const Context& context, host::From from, std::size_t host_link);
 
 /// What an IMP would answer.
 Leader rfnm_for(const Leader& message);

@@ -1,8 +1,8 @@
-#include "wire.hpp"
+#include "messages.hpp"
 
 namespace imp::replay {
 
-Record Style::compose(HostAddress address, std::uint8_t link, BitView text) const {
+Record MessageFormat::compose(HostAddress address, std::uint8_t link, BitView text) const {
   Leader own = leader;
   if (!address.fits_short_leader()) own.format = LeaderFormat::long_form;
   own.address = address;
@@ -18,9 +18,9 @@ Record Style::compose(HostAddress address, std::uint8_t link, BitView text) cons
   return record;
 }
 
-void set_origin(Record& message, const Production& production, host::From from, std::size_t link) {
-  const bool we_are_imp = production.options.direction == Direction::to_host;
-  message.channel = production.channels[link];
+void set_origin(Record& message, const Context& context, host::From from, std::size_t host_link) {
+  const bool we_are_imp = context.options.direction == Direction::to_host;
+  message.channel = context.channels[host_link];
   message.direction =
       we_are_imp == (from == host::From::us) ? Direction::to_host : Direction::to_imp;
 }
