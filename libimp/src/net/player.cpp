@@ -1,4 +1,6 @@
-// Sends a director's cues, and tells it what the peers send.
+// Runs a replay over real host links. The directors (imp/replay/director.hpp) decide what to send
+// and when. The player sends it, waits for a peer that is absent or busy, and passes on what it
+// hears.
 #include <boost/asio/bind_executor.hpp>
 #include <boost/asio/dispatch.hpp>
 #include <boost/asio/steady_timer.hpp>
@@ -19,6 +21,7 @@ namespace asio = boost::asio;
 using namespace std::chrono_literals;
 using Clock = std::chrono::steady_clock;
 
+/// How long to wait before sending again to a peer that is absent or has no room.
 constexpr Time retry_delay = 20ms;
 constexpr unsigned messages_between_busy_checks = 8;
 
@@ -30,9 +33,10 @@ std::string explain(ErrorCode error, std::uint64_t number) {
               : error.message());
 }
 
+/// One replay. The handlers that it has waiting keep it alive.
 class Player : public std::enable_shared_from_this<Player> {
  public:
-  /// With `takes_all`, there is one link, and every record is its own.
+  /// With `takes_all` there is one host link, and it plays every record, whatever its channel.
   Player(std::vector<ReplayLink> host_links, bool takes_all, RecordFeed feed, ReplayOptions options,
          Completion<ErrorCode, ReplayReport> done)
       : strand(host_links.front().link->get_executor()),
@@ -53,7 +57,8 @@ class Player : public std::enable_shared_from_this<Player> {
     run();
   }
 
-  /// Before `start`, in the caller's thread.
+  /// Lets the completion's cancellation slot end the replay. Call it before `start`, in the
+  /// caller's thread.
   void heed_cancellation() {
     done_.on_cancellation([weak = weak_from_this()](bool allows_effects) {
       const auto self = weak.lock();
@@ -68,6 +73,8 @@ class Player : public std::enable_shared_from_this<Player> {
   const Strand strand;
 
  private:
+  /// Wraps a handler so that it runs on the strand, unless the replay is over, and the replay then
+  /// goes on.
   template <class Handler>
   auto then(Handler handler) {
     return asio::bind_executor(
@@ -87,7 +94,7 @@ class Player : public std::enable_shared_from_this<Player> {
     return std::nullopt;
   }
 
-  /// Goes on until it has to wait.
+  /// Takes steps until the replay has to wait.
   void run() {
     if (is_over_) return;
     try {
@@ -114,6 +121,7 @@ class Player : public std::enable_shared_from_this<Player> {
     }
   }
 
+  /// Takes one step. False if the replay has to wait, or is over.
   bool step() {
     if (pending_) return play();
     replay::Step next = (is_cleaning_up_ ? *cleanup_ : *director_).step(now());
@@ -136,7 +144,7 @@ class Player : public std::enable_shared_from_this<Player> {
     return true;
   }
 
-  /// False, with the timer set, until `time` has come.
+  /// Whether `time` has come. If not, it sets the timer to wake the replay then.
   bool reached(Time time) {
     if (now() >= time) return true;
     const Clock::time_point expiry(std::chrono::ceil<Clock::duration>(time));
@@ -158,6 +166,7 @@ class Player : public std::enable_shared_from_this<Player> {
            options_.peer_is_busy();
   }
 
+  /// Starts to send `pending_`, if the peer is ready for it. Returns what `step` is to return.
   bool play() {
     if (!reached(not_before_)) return false;
     if (is_peer_busy()) {
@@ -233,6 +242,7 @@ class Player : public std::enable_shared_from_this<Player> {
     director_->hear(now(), host_link, std::move(record));
   }
 
+  /// Passes a record to `ReplayOptions::on_record`.
   void show(std::size_t host_link, const Record& record, Direction direction) const {
     if (!options_.on_record) return;
     Record shown = record;
@@ -242,7 +252,8 @@ class Player : public std::enable_shared_from_this<Player> {
     options_.on_record(shown);
   }
 
-  /// Settles the outcome. Only the parting's messages follow.
+  /// Settles the replay's outcome, unless that is settled already. Only the cleanup's messages
+  /// follow.
   void begin_cleanup(ErrorCode error, std::string cause) {
     if (std::exchange(is_cleaning_up_, true)) return;
     error_ = error;
@@ -251,6 +262,7 @@ class Player : public std::enable_shared_from_this<Player> {
     cleanup_->begin(now(), !error);
   }
 
+  /// Completes the replay at once, with no more cleanup. Returns false, for `step`.
   bool finish(ErrorCode error, std::string cause) {
     begin_cleanup(error, std::move(cause));
     is_over_ = true;
@@ -273,12 +285,17 @@ class Player : public std::enable_shared_from_this<Player> {
   bool is_cleaning_up_ = false;
   ErrorCode error_;
 
+  /// What a director has asked for, until it has been sent.
   std::optional<replay::Send> pending_;
+  /// When to give up on sending `pending_`.
   Time deadline_{};
+  /// Nothing is sent before this.
   Time not_before_{};
   Time last_sent_{};
-  /// The link on which a host last sent what gets no reply, which the IMP may not have read yet.
+  /// The host link on which we, as a host, last sent something that gets no reply, such as a NOP.
+  /// The IMP may not have read it yet, so another host link must not overtake it.
   std::optional<std::size_t> unconfirmed_;
+  /// For each host link, whether our ready line has been set.
   std::vector<bool> has_set_line_;
   bool is_sending_ = false;
   bool is_over_ = false;

@@ -1,5 +1,10 @@
-// Goes through a script in its order where the live peer allows it, and past a step that the peer
-// leaves for later.
+// The adaptive director, which plays a `Script` to a live NCP.
+//
+// It works through the events in order. One of ours is sent once it is due and the connection's
+// state allows it; one of the peer's is done once the peer has done the like. If the peer holds up
+// the next event for `quiet_time`, it may be waiting for something that comes later in the
+// recording, so the director looks ahead for an event of ours that is safe to send early. When the
+// wait runs out, an event that the rest depends on ends the replay, and any other is skipped.
 #include <set>
 
 #include "live_ncp.hpp"
@@ -9,7 +14,7 @@ namespace {
 
 using ncp::Opcode;
 
-/// How far past an unmet step to look.
+/// How many events to search for one that can be sent early.
 constexpr std::size_t look_ahead = 256;
 /// Without `check`, how long to wait for what the peer may never send.
 constexpr Time unchecked_wait = std::chrono::seconds(1);
@@ -61,7 +66,7 @@ class AdaptiveDirector final : public Director {
   }
 
  private:
-  /// Nothing if the event at the cursor is to be left out.
+  /// Sends or awaits the event at the cursor. Returns nothing if that event is to be skipped.
   std::optional<Step> work_on_next(Time now) {
     const Event& head = script_.events[cursor_];
     const Time due = after(anchor_, context_.paced(anchor_time_, head.time));
@@ -81,7 +86,8 @@ class AdaptiveDirector final : public Director {
     return wait_or_skip(head, now, since);
   }
 
-  /// For an event that the peer has held up since then. Nothing once it is given up.
+  /// Deals with an event that the peer has held up from `since` on, for `quiet_time` at least.
+  /// Returns nothing once it is to be skipped.
   std::optional<Step> wait_or_skip(const Event& head, Time now, Time since) {
     DataCheck* check =
         head.kind == Event::Kind::data ? live_.connection(*head.connection).check.get() : nullptr;
@@ -92,7 +98,7 @@ class AdaptiveDirector final : public Director {
     }
     if (auto later = find_later()) return std::move(*later);
     const bool is_needed = head.is_ours || is_request(head) || head.command.op == Opcode::rrp;
-    // What is missing of such data shows when it is finished.
+    // Where the data's length may differ, the check's `finish` reports what is missing.
     const bool is_loose =
         check != nullptr && (check->is_loose() || late_.contains(*head.connection));
     const Time limit = after(since, is_needed || (options_.check && !is_loose)
@@ -107,7 +113,8 @@ class AdaptiveDirector final : public Director {
     return std::nullopt;
   }
 
-  /// Moves the cursor on. Each step of ours keeps its recorded distance from the step before.
+  /// Moves the cursor past an event that is done. Our next event keeps its recorded distance from
+  /// this one.
   void pass(Time now) {
     const Event& event = script_.events[cursor_++];
     last_progress_ = now;
@@ -116,7 +123,8 @@ class AdaptiveDirector final : public Director {
     anchor_time_ = event.time;
   }
 
-  /// Whether the event is done, which one of the peer's may just have become.
+  /// Returns whether an event is done. It first marks it so if the peer has done it, or if it has
+  /// become pointless.
   bool settle(std::size_t index) {
     const Event& event = script_.events[index];
     if (is_done_[index]) return true;
@@ -132,6 +140,8 @@ class AdaptiveDirector final : public Director {
     return is_done_[index] = true;
   }
 
+  /// Whether the live peer has done what it does in this event. A text or a command that shows so
+  /// is consumed.
   bool has_come(const Event& event) {
     if (event.kind == Event::Kind::text) {
       const auto text = live_.take_text(event.remote);
@@ -148,6 +158,7 @@ class AdaptiveDirector final : public Director {
     return is_close(event) ? connection.peer_closed() : connection.peer_asked();
   }
 
+  /// Whether an event of ours must wait for the IMP's reply to an earlier message.
   [[nodiscard]] bool is_blocked(const Event& event) const {
     if (!event.is_ours) return false;
     if (event.kind == Event::Kind::data) {
@@ -186,7 +197,8 @@ class AdaptiveDirector final : public Director {
     return chosen;
   }
 
-  /// A peer that splits its text into more messages needs more than the recorded allocation.
+  /// An extra ALL, if the peer lacks the allocation to send this event's data. A peer that splits
+  /// its data into more messages needs more than was recorded.
   std::optional<Send> allocate_more(const Event& event) {
     if (event.is_ours || event.kind != Event::Kind::data) return std::nullopt;
     const LiveConnection& connection = live_.connection(*event.connection);
@@ -205,17 +217,18 @@ class AdaptiveDirector final : public Director {
              wanted - std::min<std::uint64_t>(wanted, connection.allocation().bits))});
   }
 
-  /// The first later step of ours that the peer may be waiting for, and that cannot spoil the
-  /// session.
+  /// The first later event of ours that the peer may be waiting for, and that can go early without
+  /// changing the conversation.
   std::optional<Send> find_later() {
-    std::set<std::size_t> held_up;  // Pipes with an earlier step undone.
+    std::set<std::size_t> held_up;  // Connections with an earlier event undone.
     bool is_data_due = false;
     for (std::size_t i = cursor_; i < std::min(script_.events.size(), cursor_ + look_ahead); ++i) {
       if (settle(i)) continue;
       const Event& event = script_.events[i];
       if (!event.connection || (event.is_ours && begins_session(event))) break;
       if (auto allocation = allocate_more(event)) return allocation;
-      // What we said, or our closing, may have been an answer to the peer's data.
+      // Our data, or our CLS, may have been an answer to data of the peer's, so must not precede
+      // it.
       const bool answers_data =
           event.kind == Event::Kind::data ||
           (is_close(event) && !live_.connection(*event.connection).peer_closed());
@@ -231,11 +244,14 @@ class AdaptiveDirector final : public Director {
     return std::nullopt;
   }
 
+  /// Whether the event is a request of ours that starts something new, rather than follows from
+  /// ICP.
   [[nodiscard]] bool begins_session(const Event& event) const {
     const RecordedConnection& connection = script_.connections[*event.connection];
     return is_request(event) && connection.we_ask_first() && !connection.offset;
   }
 
+  /// After the last event: waits for the last replies, and finishes the comparison of the data.
   Step conclude(Time now) {
     const Time end = after(*last_progress_, live_.awaits_replies() ? options_.timeout
                                             : options_.check       ? quiet_time
@@ -295,15 +311,23 @@ class AdaptiveDirector final : public Director {
   Script script_;
   LiveNcp live_;
   std::vector<bool> is_done_;
-  /// Pipes of which that has been told.
+  /// The connections that the peer closed too soon, so that each is reported once.
   std::set<std::size_t> closed_early_;
+  /// The connections whose data has been given up on once. Their later data is awaited only
+  /// briefly.
   std::set<std::size_t> late_;
+  /// The first event that is not done.
   std::size_t cursor_ = 0;
+  /// The number of the message last counted as matched, since a message may have several events.
   std::uint64_t last_matched_ = 0;
+  /// Whether the last `Send` was an answer to the peer, which is no progress in the script.
   bool is_answering_ = false;
 
-  std::optional<Time> last_progress_;  // When either side last got on.
-  Time anchor_{};                      // The time that `anchor_time_` in the recording stands for.
+  /// When either side last made progress in the script.
+  std::optional<Time> last_progress_;
+  /// The live time that stands for the recorded time `anchor_time_`. The pace is reckoned from
+  /// these.
+  Time anchor_{};
   std::optional<Time> anchor_time_;
 };
 

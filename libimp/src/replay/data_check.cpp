@@ -1,3 +1,5 @@
+// Compares a connection's live data with its recorded data, and finds its place again after a line
+// that is changed, added or missing.
 #include "data_check.hpp"
 
 #include "imp/codec/input.hpp"
@@ -7,7 +9,7 @@
 namespace imp::replay {
 namespace {
 
-/// A longer one counts as several.
+/// A line that is longer than this counts as several.
 constexpr std::size_t max_line_bytes = std::size_t{16} << 20;
 
 std::size_t common_length(std::string_view one, std::string_view other) noexcept {
@@ -107,13 +109,14 @@ void DataCheck::judge(std::string_view recorded, std::string_view live) {
   bool drops_live = true;
   const std::string passed_over = std::exchange(passed_over_, {});
   if (recorded == live) {
-    // Both go.
+    // They agree, and both are dropped.
   } else if (const auto ignored = std::pair(is_ignored(recorded), is_ignored(live));
              ignored.first || ignored.second) {
     std::tie(drops_recorded, drops_live) = ignored;
   } else if (!live.empty() && live == passed_over) {
     drops_recorded = false;
   } else {
+    // If the peer's line is the next recorded one, the peer only left this one out.
     drops_live = live.empty() || live != first_line(recorded_.rest().substr(recorded.size()));
     report(recorded, drops_live ? live : "");
     passed_over_ = recorded;

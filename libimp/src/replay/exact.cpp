@@ -1,4 +1,8 @@
-// Plays the recorded bits, and expects the recorded bits.
+// The exact director, which sends the recorded bits and expects the recorded bits.
+//
+// It holds one record at a time, so a recording may be of any length. One of ours is sent when it
+// is due. One of the peer's is compared under `check`, awaited briefly at full speed, and otherwise
+// passed over.
 #include <array>
 #include <deque>
 #include <map>
@@ -11,7 +15,7 @@
 namespace imp::replay {
 namespace {
 
-/// Equal bits, or equal but for padding that only one is known to have.
+/// Whether two messages have equal bits, apart from padding that only one is known to have.
 bool agree(const Record& one, const Record& other) noexcept {
   const auto is_padded_form = [](const Record& padded, const Record& plain) {
     return padded.padding == Padding::hardware && without_padding(padded.bits) == plain.bits.view();
@@ -19,7 +23,8 @@ bool agree(const Record& one, const Record& other) noexcept {
   return one.bits == other.bits || is_padded_form(one, other) || is_padded_form(other, one);
 }
 
-/// ", in the leader's handling type", or nothing.
+/// Names the field of the leader that holds this bit: ", in the leader's handling type". Empty for
+/// a bit of the text.
 std::string field_at(BitView message, std::size_t bit) {
   using Field = std::pair<std::size_t, std::string_view>;  // With the bit that it ends before.
   static constexpr std::array<Field, 6> short_fields{
@@ -43,6 +48,7 @@ std::string field_at(BitView message, std::size_t bit) {
   return {};
 }
 
+/// Says where two messages first differ, and shows both.
 std::string difference(BitView recorded, BitView sent) {
   const std::size_t common = std::min(recorded.bit_count(), sent.bit_count());
   std::size_t bit = 0;
@@ -51,8 +57,8 @@ std::string difference(BitView recorded, BitView sent) {
          ": the recording has " + shown(recorded) + ", the peer sent " + shown(sent);
 }
 
-/// An IMP keeps the order of one host's texts, and of its replies about one host; between those,
-/// the hosts race.
+/// Whether an IMP delivers these two in the order in which they arose. It keeps the order of one
+/// host's texts, and of its replies about one host; anything else is a race.
 bool keep_their_order(const Record& one, const Record& other) noexcept {
   const auto first = parse_leader(one.bits);
   const auto second = parse_leader(other.bits);
@@ -61,7 +67,7 @@ bool keep_their_order(const Record& one, const Record& other) noexcept {
           first->carries_text(Era::of_1974) == second->carries_text(Era::of_1974));
 }
 
-/// ICP's socket number is none.
+/// Whether a message is data on a connection. The socket number that ICP sends does not count.
 bool is_data(const Decoded& decoded) noexcept {
   return decoded.ncp &&
          (decoded.ncp->byte_size != host::contact_byte_size || decoded.ncp->count != 1) &&
@@ -118,12 +124,19 @@ class ExactDirector final : public Director {
   }
 
  private:
+  /// What is known of the peer on one host link.
   struct Peer {
+    /// How many of the host link's recorded messages have been fetched, of either side.
     std::uint64_t number = 0;
+    /// Under `check`, its messages that have not been compared yet.
     std::deque<Record> heard;
+    /// At full speed, how many of its messages have not yet been set against a recorded one.
     std::uint64_t unmatched = 0;
+    /// Whether the last wait for it ran out. Further waits are then short, or left out.
     bool is_silent = false;
+    /// Whether we have sent it any message but NOPs.
     bool has_had_text = false;
+    /// Whether it sends data in the recording, and whether it has done so live.
     bool has_recorded_data = false;
     bool has_sent_data = false;
   };
@@ -133,6 +146,7 @@ class ExactDirector final : public Director {
     return live_decoder_.decode(message);
   }
 
+  /// Makes the feed's next record the current one.
   void fetch() {
     host_link_ = context_.feed(record_);
     at_end_ = !host_link_;
@@ -152,17 +166,18 @@ class ExactDirector final : public Director {
     return options_.speed > 0 && record_.time && origin_;
   }
 
-  /// When the record in hand is due at the chosen pace. The first to be played is due at once.
+  /// When the current record is due at the chosen speed. The first to be played is due at once.
   [[nodiscard]] Time due() const noexcept {
     return is_paced() ? after(started_, context_.paced(origin_, record_.time)) : Time::min();
   }
 
+  /// When the wait for the current record began. The first call settles it.
   Time waiting_since(Time now) {
     if (!waiting_since_) waiting_since_ = std::max(now, due());
     return *waiting_since_;
   }
 
-  /// Nothing once the peer's recorded message is done with.
+  /// Deals with a current record that is the peer's. Returns nothing once that is done with.
   std::optional<Step> expect(Time now, Peer& peer) {
     if (!record_.is_message() || is_start_up(record_)) return std::nullopt;
     // A recording that starts late may begin with the reply to a message that it lacks.
@@ -178,6 +193,8 @@ class ExactDirector final : public Director {
     return std::nullopt;
   }
 
+  /// Awaits the peer's counterpart of the current record, and compares them. Returns nothing once
+  /// that is done, or given up.
   std::optional<Step> compare(Time now, Peer& peer) {
     auto heard = std::ranges::find_if(peer.heard, [this](const Record& one) {
       return peers_.size() == 1 || one.damage != Damage::none || keep_their_order(one, record_);
@@ -207,6 +224,8 @@ class ExactDirector final : public Director {
     return std::nullopt;
   }
 
+  /// How a live message differs from the current record. Empty if it agrees, or if its text has
+  /// been handed to a `DataCheck`.
   std::string difference_from(Record& heard) {
     if (heard.damage != Damage::none) return "came damaged: " + std::string(describe(heard.damage));
     const Decoded live = decode_live(*host_link_, heard);
@@ -235,6 +254,7 @@ class ExactDirector final : public Director {
     return how + show_lines(line_at(recorded, byte), line_at(sent, byte));
   }
 
+  /// After the last record: listens a little longer, and reports what is left over or missing.
   Step conclude(Time now) {
     for (auto& [key, check] : checks_) check.finish();
     for (Peer& peer : peers_) {
@@ -261,15 +281,19 @@ class ExactDirector final : public Director {
   std::vector<Peer> peers_;
   Decoder decoder_;
   Decoder live_decoder_;
+  /// With `ignores`, the peer's text is compared by lines, on each link.
   std::map<std::pair<Remote, std::uint8_t>, DataCheck> checks_;
+  /// The current record.
   Record record_;
-  /// Its data, if that is the peer's and has 8-bit bytes.
+  /// The current record's data, if that is the peer's and has 8-bit bytes.
   std::optional<BitString> text_;
-  std::optional<std::size_t> host_link_;  // While a record is in hand.
+  /// The current record's host link. Not set between records.
+  std::optional<std::size_t> host_link_;
   bool at_end_ = false;
   bool is_overrun_ = false;
 
-  std::optional<Time> origin_;  // The recorded time that `started_` stands for.
+  /// The recorded time that the live time `started_` stands for.
+  std::optional<Time> origin_;
   Time started_{};
   std::optional<Time> waiting_since_;
 };

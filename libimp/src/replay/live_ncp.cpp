@@ -1,3 +1,4 @@
+// Follows the live peer's NCP messages, and makes ours, in an adaptive replay.
 #include "live_ncp.hpp"
 
 #include "imp/message/names.hpp"
@@ -8,7 +9,8 @@ namespace {
 using host::From;
 using ncp::Opcode;
 
-/// Only an ERP's data is ours to choose, and so to compare.
+/// The data by which a command is matched with the recording. Only an ERP's counts: it echoes our
+/// ECO, whereas the peer chooses what its own ECO holds.
 std::uint32_t echo_of(const ncp::Command& command) noexcept {
   return command.op == Opcode::erp ? command.data : 0;
 }
@@ -122,7 +124,8 @@ void LiveNcp::hear_command(const Remote& remote, const ncp::Command& command) {
 void LiveNcp::hear_request(const Remote& remote, const host::Switchboard::Handle& circuit,
                            const ncp::Command& command) {
   const auto fits = [&](std::size_t index) {
-    // One that we asked for in the recording answers only a request that we have made.
+    // A request that answers ours belongs to that connection. Any other may come from a new socket,
+    // unless it is one that we call by its recorded number.
     const RecordedConnection& recorded = script_.connections[index];
     if (circuit->owner || connections_[index].circuit) return circuit->owner == index;
     return recorded.circuit->side == circuit->side &&
@@ -166,7 +169,8 @@ void LiveNcp::hear_data(const Remote& remote, const Decoded& decoded) {
   if (live.bits < 32) {
     live.told_socket |= static_cast<std::uint32_t>(data.view().read(0, 32) >> live.bits);
   }
-  // A peer's lines may be longer than those recorded, but not without end.
+  // Data counts as progress up to twice the recorded length, so that a peer's lines may be longer,
+  // but endless data does not put off the timeout.
   useful_messages_ +=
       live.bits < 2 * script_.connections[index].data.bit_count() && !data.empty() ? 1 : 0;
   live.bits += data.bit_count();

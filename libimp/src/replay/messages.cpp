@@ -1,3 +1,4 @@
+// Makes up the messages that a replay sends and its recording lacks.
 #include "messages.hpp"
 
 namespace imp::replay {

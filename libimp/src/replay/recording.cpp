@@ -1,3 +1,5 @@
+// Builds a simulator's recording from a capture. The correlator finds each message once, however
+// many host links show it; this file adds who sent it, and what each host is like.
 #include "imp/replay/recording.hpp"
 
 #include <map>
@@ -13,7 +15,7 @@ using analysis::HostId;
 using analysis::Hosts;
 using analysis::Passage;
 
-/// With the longest leader, it must still fit a host's interface.
+/// The longest text that still fits a host's interface after the longest leader.
 constexpr std::size_t longest_text_bits =
     max_record_bits - long_leader_bits - 16 * (max_leader_padding + 1);
 
@@ -51,7 +53,8 @@ class RecordingBuilder::State {
       link::RecordedMessage& message = recording_.messages[i];
       message.from = address_of(ends.from);
       message.to = address_of(ends.to);
-      // A link's host has the lower id, and tells more than a bare address.
+      // Prefer a host whose host link is in the capture, since more is known of it. Its id is
+      // lower.
       const auto note = [&present](HostAddress address, HostId host) {
         const auto at = present.try_emplace(address, host).first;
         at->second = std::min(at->second, host);
@@ -76,18 +79,25 @@ class RecordingBuilder::State {
   capture::Tally passed_over;
 
  private:
+  /// What a host link has shown of its host.
   struct HostLink {
     link::HostSpec spec;
+    /// Whether any of its records shows who sent it.
     bool has_direction = false;
+    /// Whether `spec` has its leader format from a message that the host itself sent.
     bool has_sent = false;
   };
+  /// A message's sender and destination.
   struct Ends {
     HostId from;
     HostId to;
+    /// Whether the IMP replied "destination dead" (type 7).
     bool is_dead;
+    /// Whether that reply said that the destination's IMP could not be reached.
     bool has_no_imp;
   };
 
+  /// Notes what a record shows of its host's word size and leaders.
   void learn(std::uint64_t number, const Record& record, const Decoded& decoded) {
     const HostId host = hosts_.on_link(record.channel);
     HostLink& own = host_links_[host];
@@ -103,6 +113,7 @@ class RecordingBuilder::State {
     own.spec.leader_padding = decoded.leader_padding;
   }
 
+  /// Adds a message that the correlator has followed to its end.
   void take(const Passage& passage) {
     const auto undirected = undirected_.extract(passage.first.number);
     const HostId from = undirected ? undirected.mapped() : passage.from;
@@ -123,7 +134,8 @@ class RecordingBuilder::State {
                                   .sent_at = passage.first.number};
     if (passage.replied) message.replied_at = passage.replied->number;
     if (passage.has_direction && !passage.has_failed()) {
-      // Where its receiver's link is not in the capture, the RFNM is the first sign that it came.
+      // Where its receiver's host link is not in the capture, the RFNM is the first sign that it
+      // came.
       message.arrived_at = passage.arrived.value_or(passage.replied.value_or(passage.first)).number;
     }
     recording_.messages.push_back(std::move(message));
@@ -132,6 +144,7 @@ class RecordingBuilder::State {
         {from, passage.to, is_dead, is_dead && passage.reply->subtype == reply_subtype::imp_dead});
   }
 
+  /// Why a message cannot be sent again. Empty if it can.
   [[nodiscard]] std::string_view find_obstacle(const Passage& passage, HostId from) const noexcept {
     if (passage.damage != Damage::none) return "damaged messages";
     if (passage.leader.is_uncontrolled(options_.era)) return "uncontrolled messages";
@@ -142,6 +155,7 @@ class RecordingBuilder::State {
                                                         : "";
   }
 
+  /// Throws `Error` if an address in the options is impossible, or contradicts the capture.
   void check_given_addresses() {
     unaided_.finish();
     for (const auto& [name, address] : options_.addresses) {
@@ -155,6 +169,7 @@ class RecordingBuilder::State {
     }
   }
 
+  /// A host's address. One is made up for a host link whose messages have no direction.
   HostAddress address_of(HostId host) {
     if (const auto address = hosts_.address(host)) return *address;
     const std::string& channel = hosts_.channel(host);
@@ -203,10 +218,14 @@ class RecordingBuilder::State {
   Hosts unaided_hosts_;
   analysis::Correlator unaided_{unaided_hosts_, options_.era, {}};
   std::map<HostId, HostLink> host_links_;
-  std::map<std::uint64_t, HostId> undirected_;  // The links of those that the correlator holds.
+  /// The host link of each message of unknown direction that the correlator still holds, by its
+  /// number.
+  std::map<std::uint64_t, HostId> undirected_;
   std::optional<Time> origin_;
   link::Recording recording_;
-  std::vector<Ends> ends_;  // Of each message, since addresses may be learnt late.
+  /// One for each message. They become addresses only at the end, since an address may be learnt
+  /// late.
+  std::vector<Ends> ends_;
   std::set<HostAddress> needs_long_;
   std::size_t bytes_ = 0;
 };

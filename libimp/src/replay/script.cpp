@@ -1,3 +1,5 @@
+// Takes a recording apart into a `Script`: finds its connections and their data, and which of the
+// peer's sockets follow from ICP.
 #include "script.hpp"
 
 #include <set>
@@ -12,7 +14,8 @@ namespace {
 
 using ncp::Opcode;
 
-/// FTP's data sockets are the furthest: U+4 and U+5.
+/// How far a session's socket may be above the socket U that ICP made known. FTP's data sockets are
+/// the furthest, at U+4 and U+5.
 constexpr std::uint32_t max_socket_offset = 5;
 
 class ScriptWriter {
@@ -52,7 +55,8 @@ class ScriptWriter {
   }
 
  private:
-  /// A message that the IMP refused never reached the other side, so it is no part of the session.
+  /// Reads the feed, and finds the messages that the IMP refused. Those never reached the other
+  /// side, so they are left out of the script.
   void read_records() {
     analysis::Hosts hosts;
     analysis::Correlator correlator(
@@ -104,7 +108,8 @@ class ScriptWriter {
     }
   }
 
-  /// The live peer's messages get replies of their own.
+  /// Whether it is a reply that we sent as the IMP. Those are left out, since the live peer's
+  /// messages get replies of their own.
   [[nodiscard]] bool is_reply(const Decoded& decoded) const noexcept {
     if (!decoded.leader || context_.options.direction != Direction::to_host) return false;
     const MessageType type = decoded.leader->type;
@@ -112,6 +117,7 @@ class ScriptWriter {
            type == MessageType::dead_host_status;
   }
 
+  /// Adds a `record` or `text` event, and keeps its contents.
   void keep(Event::Kind kind, Record record) {
     script_.records.push_back(std::move(record));
     push(kind, {}, {}, script_.records.size() - 1);
@@ -167,7 +173,7 @@ class ScriptWriter {
     const auto index = static_cast<std::size_t>(*circuit->owner);
     const RecordedConnection& connection = script_.connections[index];
     if (event_.is_ours) find_offset(index);
-    // A user's socket U is known from its request, which our 32-bit connection answers.
+    // If we are ICP's server, the caller's request for contact shows its socket U.
     if (event_.is_ours && connection.we_send() && !connection.we_ask_first() &&
         !connection.offset && may_be_contact(connection)) {
       bases_[{event_.remote, circuit->peer_socket()}] = index;
@@ -175,11 +181,14 @@ class ScriptWriter {
     push(Event::Kind::command, index, command);
   }
 
+  /// Whether it looks like ICP's contact connection: it has 32-bit bytes, or is sent from a
+  /// well-known socket.
   static bool may_be_contact(const RecordedConnection& connection) noexcept {
     return connection.byte_size() == host::contact_byte_size ||
            connection.circuit->sockets.send < 256;
   }
 
+  /// Looks for the latest contact connection from which the peer's socket in this one follows.
   void find_offset(std::size_t index) {
     RecordedConnection& connection = script_.connections[index];
     const std::uint32_t socket = connection.circuit->peer_socket();
@@ -187,7 +196,7 @@ class ScriptWriter {
       const auto base = bases_.find({connection.remote, socket - steps});
       if (base == bases_.end() || (connection.offset && connection.offset->contact > base->second))
         continue;
-      // U itself comes again only in a new request for contact.
+      // A caller's session uses U+2 and up. Its U comes again only in a new request for contact.
       if (steps >= 2 || !script_.connections[base->second].we_send())
         connection.offset = {base->second, steps};
     }
@@ -216,12 +225,14 @@ class ScriptWriter {
       refuse(place() + " has another byte size than its connection");
     }
     push(Event::Kind::data, index, {}, connection.data.bit_count());
+    // If we are ICP's caller, the contact connection's 32 bits are the server's socket.
     if (connection.we_send() || !connection.we_ask_first() || connection.data.bit_count() != 32)
       return;
     const auto socket = static_cast<std::uint32_t>(connection.data.view().read(0, 32));
     if (socket % 2 == 0 && may_be_contact(connection)) bases_[{connection.remote, socket}] = index;
   }
 
+  /// The connection that has this message's link, or null.
   host::Switchboard::Handle carrier_of(const Decoded& decoded) {
     return switchboards_[event_.remote].on_link(
         event_.is_ours ? host::Side::sender : host::Side::receiver, decoded.leader->link);
@@ -233,12 +244,16 @@ class ScriptWriter {
 
   const Context& context_;
   Script script_;
+  /// Each record, with its host link.
   std::deque<std::pair<std::size_t, Record>> records_;
+  /// The places in `records_`, from 1, of the messages that the IMP refused.
   std::set<std::uint64_t> failed_;
-  Event event_{};  // What all events of the record in hand share.
+  /// What all the events of the current record share.
+  Event event_{};
   std::map<Remote, host::Switchboard> switchboards_;
   std::set<Remote> was_reset_;
-  /// The peer's sockets that others are reckoned from, and the contact that made each known.
+  /// The peer's sockets that others are reckoned from, each with the index of the contact
+  /// connection that made it known.
   std::map<std::pair<Remote, std::uint32_t>, std::size_t> bases_;
 };
 

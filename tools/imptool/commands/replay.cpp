@@ -1,3 +1,4 @@
+// imptool replay: plays one side of recorded host links to live peers.
 #include "imp/net/replay.hpp"
 
 #include <fmt/format.h>
@@ -20,7 +21,8 @@
 namespace imptool {
 namespace {
 
-/// A capture that can be read twice, once to find its links: a pipe is copied to a nameless file.
+/// A capture that can be read several times, since its host links must be found before it is
+/// played. A pipe is copied to a nameless file.
 class RereadableCapture {
  public:
   explicit RereadableCapture(std::string path) : path_(std::move(path)) {
@@ -53,8 +55,9 @@ class RereadableCapture {
   std::unique_ptr<std::FILE, Closer> copy_;
 };
 
+/// One value of --attach.
 struct Attached {
-  /// As it was given; then the link's whole name.
+  /// The host link's name as the user gave it, until `choose_channels` puts the whole name here.
   std::string channel;
   imp::config::Addresses addresses;
 };
@@ -160,7 +163,7 @@ class Replay final : public Command {
                    console.end_input();
                    signals.cancel();
                    if (recorder) recorder->finish();
-                   // In order, so that nothing sent is lost to a reset.
+                   // An orderly close, so that nothing that was sent is lost to a TCP reset.
                    for (imp::net::Link& link : host_links) {
                      if (over_tcp_) link.close();
                    }
@@ -208,6 +211,7 @@ class Replay final : public Command {
     };
   }
 
+  /// Notes that the peer must ask for the first connection, if it does so in the recording.
   void tell_of_first_call(const RereadableCapture& capture, Console& console) const {
     imp::Input input = capture.open();
     std::optional<imp::replay::PeerCall> call;

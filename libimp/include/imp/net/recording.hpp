@@ -1,4 +1,5 @@
-// Another name for imp/replay/recording.hpp.
+/// @file
+/// Includes imp/replay/recording.hpp, which released programs know by this path.
 #pragma once
 
 #include "imp/replay/recording.hpp"

@@ -1,4 +1,5 @@
-// Turns a capture into traffic for a simulator.
+/// @file
+/// Turns a capture into traffic for a simulator.
 #pragma once
 
 #include <memory>
@@ -10,31 +11,53 @@
 
 namespace imp::replay {
 
-/// A recording is held in memory.
+/// The most messages that a recording may have, since it is held in memory.
 inline constexpr std::size_t max_recording_messages = 1'000'000;
+/// The most bytes of text that a recording may have: 256 MiB.
 inline constexpr std::size_t max_recording_bytes = 256 << 20;
 
-/// By its whole name, by either of its ports, or by its host's address in any spelling.
+/// Whether `wanted` names the host link that a capture calls `channel`. It may be the whole name,
+/// either of the ports in it, or the host's address in any spelling. For example, "22002" names
+/// "22001-22002", and "1/6" names "0106".
 bool is_called(const std::string& channel, const std::string& wanted);
 
+/// What a capture may not show, and a recording needs.
 struct RecordingOptions {
-  /// For links whose own address the capture does not show, named as for `is_called`.
+  /// The hosts' addresses, for host links where the capture does not show them. Each host link is
+  /// named as for `is_called`.
   std::vector<std::pair<std::string, HostAddress>> addresses{};
-  /// The decoder's.
+  /// The era in which the records are decoded, which settles what some message types mean.
   Era era = Era::of_1973;
 };
 
+/// Makes a `link::Recording` from the records of a capture, given one at a time. A capture may show
+/// one message twice, as it leaves one host and as it reaches another; the recording has it once.
+/// `read_recording` does all of this for a `capture::Reader`.
+///
+/// ```cpp
+/// imp::replay::RecordingBuilder builder;
+/// imp::Record record;
+/// imp::Decoded decoded;
+/// while (reader.next(record, decoded)) builder.add(reader.number(), record, decoded);
+/// const imp::link::Recording recording = builder.finish();
+/// ```
 class RecordingBuilder {
  public:
-  /// `report` is told of an address that is made up, for messages of unknown direction.
+  /// Starts an empty recording. Where messages have no direction, so that a sender must be made up
+  /// for them, `report` gets a note with its address.
   explicit RecordingBuilder(RecordingOptions options = {}, Reporter report = throw_errors);
+  /// Discards whatever `finish` has not returned.
   ~RecordingBuilder();
 
-  /// Numbers must rise. Throws `Error` past the limits.
+  /// Adds the next record. `number` is its place in the capture, and must rise from one message to
+  /// the next. Throws `Error` (`too_long`) past `max_recording_messages` or `max_recording_bytes`.
   void add(std::uint64_t number, const Record& record, const Decoded& decoded);
-  /// Each regular message once. Throws `Error` if there is none, or an address is missing or wrong.
+  /// Returns the recording, which has each regular message once. Call it once, after the last
+  /// `add`. Throws `Error` if there is no such message, if a host's address is not known, or if one
+  /// that was given contradicts the capture.
   link::Recording finish();
-  /// Messages with text that cannot be sent again.
+  /// Counts, by reason, the messages that have text but cannot be sent again, such as damaged ones.
+  /// It is complete after `finish`.
   [[nodiscard]] const capture::Tally& passed_over() const noexcept;
 
  private:
@@ -42,7 +65,14 @@ class RecordingBuilder {
   std::unique_ptr<State> state_;
 };
 
-/// All in one. `report` gets a note of each thing that is passed over.
+/// Reads the rest of a capture, and returns it as a recording. `report` gets a note for each kind
+/// of message that is passed over. Throws `Error` as the reader and `RecordingBuilder` do.
+///
+/// ```cpp
+/// imp::capture::Reader reader("trace.pcap");
+/// const auto scenario = imp::link::with_recording({}, imp::replay::read_recording(reader));
+/// const imp::link::Outcome outcome = imp::link::simulate(scenario);
+/// ```
 link::Recording read_recording(capture::Reader& reader, RecordingOptions options = {},
                                const Reporter& report = throw_errors);
 
