@@ -22,6 +22,7 @@ class FuzzedPeer final : public HostPeer {
 
   void take(Time now, std::size_t host_link, const Record& record) override {
     const std::uint8_t how = source_.byte();
+    has_taken = true;
     is_dead |= how == 0xff;
     if (how % 16 != 1) HostPeer::take(now, host_link, record);
     if (how % 16 < 8 || now > start + 24h) return;
@@ -36,6 +37,8 @@ class FuzzedPeer final : public HostPeer {
     is_dead |= now > start + 1min;
     HostPeer::advance(now);
   }
+
+  bool has_taken = false;
 
  private:
   fuzz::Source& source_;
@@ -113,8 +116,8 @@ FUZZ_TARGET(directors) {
     outcome =
         play(records, options, peer, cancels < 128 ? Time::max() : start + (cancels - 128) * 3ms);
   } catch (const Error& error) {
-    fuzz::require(options.adapt && peer.next_event() == std::nullopt && !peer.session,
-                  "only a recording to be adapted is refused, and before anything is sent");
+    fuzz::require(options.adapt, "only a recording to be adapted is refused");
+    fuzz::require(!peer.has_taken, "it is refused before anything is sent");
     fuzz::require(*error.cause() != '\0', "an error has a cause");
     return;
   }

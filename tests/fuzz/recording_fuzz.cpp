@@ -1,4 +1,5 @@
-// Whatever the records, their replay sends each message once, and ends, even with losses.
+// Whatever the records, their replay in the simulator sends each message once, and ends, even with
+// losses.
 #include "imp/link/simulation.hpp"
 #include "imp/replay/recording.hpp"
 #include "records.hpp"
@@ -12,7 +13,7 @@ FUZZ_TARGET(recording) {
   Record record;
   for (std::uint64_t number = 1; !source.rest.empty(); ++number) {
     record = make_record(source, record);
-    // Mostly links that are named for their hosts, since the others end in an error.
+    // Mostly host links that are named for their hosts, since the others end in an error.
     if (record.channel != "c") {
       record.channel = record.channel == "a" ? "001" : record.channel == "b" ? "002" : "003";
     }
@@ -28,6 +29,6 @@ FUZZ_TARGET(recording) {
   const link::Outcome outcome = simulate(scenario);
   fuzz::require(outcome.sent == scenario.recording->messages.size(), "every message is sent");
   fuzz::require(outcome.sent == outcome.rfnms + outcome.failures, "every message has one reply");
-  fuzz::require(outcome.delivered == outcome.rfnms && outcome.wrong == 0,
-                "what is acknowledged arrives as it was");
+  fuzz::require(outcome.delivered == outcome.rfnms, "what is acknowledged arrives");
+  fuzz::require(outcome.wrong == 0, "what arrives is as it was sent");
 }
