@@ -166,8 +166,9 @@ class AdaptiveDirector final : public Director {
              live_.is_blocked(event.remote,
                               *live_.connection(*event.connection).circuit->rules.link());
     }
-    if (event.kind == Event::Kind::command)
+    if (event.kind == Event::Kind::command) {
       return live_.is_blocked(event.remote, ncp::control_link);
+    }
     return live_.awaits_replies();
   }
 
@@ -175,8 +176,9 @@ class AdaptiveDirector final : public Director {
     if (is_blocked(event)) return false;
     if (!event.connection) return true;
     const LiveConnection& connection = live_.connection(*event.connection);
-    if (is_request(event) || is_close(event))
+    if (is_request(event) || is_close(event)) {
       return live_.peer_socket(*event.connection).has_value();
+    }
     if (event.kind == Event::Kind::command) return connection.is_open();
     const std::size_t least = std::min<std::size_t>(
         script_.connections[*event.connection].byte_size(), event.extent - connection.bits);

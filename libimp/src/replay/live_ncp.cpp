@@ -57,8 +57,9 @@ void LiveNcp::hear(std::size_t host_link, Record message) {
     if (is_failure && !state_.we_are_imp()) fail_by_reply(leader);
     return;
   }
-  if (leader.address.is_fake() || (state_.we_are_imp() && script_.refusals.contains(remote)))
+  if (leader.address.is_fake() || (state_.we_are_imp() && script_.refusals.contains(remote))) {
     return;
+  }
   if (decoded.has_commands()) {
     ncp::CommandReader reader(decoded.ncp->data);
     while (const auto command = reader.next()) hear_command(remote, *command);
@@ -238,8 +239,9 @@ Send LiveNcp::send_command(const Remote& remote, std::optional<std::size_t> conn
     }
   }
   auto circuit = state_.note_command(From::us, remote, command).circuit;
-  if (connection && circuit && !connections_[*connection].circuit)
+  if (connection && circuit && !connections_[*connection].circuit) {
     adopt(*connection, std::move(circuit));
+  }
   return compose(remote, ncp::control_link, ncp::build_control_text({&command, 1}));
 }
 

@@ -194,11 +194,14 @@ class ScriptWriter {
     const std::uint32_t socket = connection.circuit->peer_socket();
     for (std::uint32_t steps = 0; steps <= std::min(max_socket_offset, socket); ++steps) {
       const auto base = bases_.find({connection.remote, socket - steps});
-      if (base == bases_.end() || (connection.offset && connection.offset->contact > base->second))
+      if (base == bases_.end() ||
+          (connection.offset && connection.offset->contact > base->second)) {
         continue;
+      }
       // A caller's session uses U+2 and up. Its U comes again only in a new request for contact.
-      if (steps >= 2 || !script_.connections[base->second].we_send())
+      if (steps >= 2 || !script_.connections[base->second].we_send()) {
         connection.offset = {base->second, steps};
+      }
     }
     if (!connection.offset) return;
     RecordedConnection& contact = script_.connections[connection.offset->contact];
@@ -226,8 +229,9 @@ class ScriptWriter {
     }
     push(Event::Kind::data, index, {}, connection.data.bit_count());
     // If we are ICP's caller, the contact connection's 32 bits are the server's socket.
-    if (connection.we_send() || !connection.we_ask_first() || connection.data.bit_count() != 32)
+    if (connection.we_send() || !connection.we_ask_first() || connection.data.bit_count() != 32) {
       return;
+    }
     const auto socket = static_cast<std::uint32_t>(connection.data.view().read(0, 32));
     if (socket % 2 == 0 && may_be_contact(connection)) bases_[{connection.remote, socket}] = index;
   }
