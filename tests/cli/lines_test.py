@@ -63,6 +63,14 @@ class Reports(ToolTest):
         self.assertEqual([[route["imp"] for route in one["routes"]] for one in self.reports(fake, "snapshot")], [[5]] * 4)
         self.assertEqual([sum(one["to_imp"]["by_words"]) for one in self.reports(fake, "statistics")], [0, 2, 0, 0])
 
+    def test_a_route_s_line_is_the_low_five_bits_of_its_word(self):
+        # The listing of 1973: 037 is the line with the least delay, 017400 that with the fewest hops, the rest timers.
+        routes = [0o100000, 0xffff] * 64
+        routes[2 * 7:2 * 8] = 0o20000 | 3 << 8 | 0o40 | 2, 4 << 11 | 9
+        message = struct.pack(">2H150HH", 0x40c5, 0x0b00, 5, *[0] * 21, *routes, 0x8000)
+        [one] = json_lines(self.tool("dump", "--json", stdin=message.hex() + "\n").out)
+        self.assertEqual(one["report"]["routes"], [{"imp": 7, "line": 2, "hops": 4, "delay": 9}])
+
     def test_they_are_known_in_every_form(self):
         fake = CAPTURES / "fake-hosts.pcap"
         expected = [one["report"] for one in self.dump(fake) if "report" in one]

@@ -88,9 +88,10 @@ Snapshot read_snapshot(WordReader get) noexcept {
   get(snapshot.priority_queues);
   get(snapshot.buffers);
   for (Route& route : snapshot.routes) {
+    // The other bits of the IMP's route word hold a second line, and two timers.
     const std::uint16_t use = get.next();
     const std::uint16_t cost = get.next();
-    route = {(use & 0100000) == 0, static_cast<std::uint16_t>(use & 077777),
+    route = {(use & 0100000) == 0, static_cast<std::uint16_t>(use & 037),
              static_cast<std::uint8_t>(cost >> 11), static_cast<std::uint16_t>(cost & 03777)};
   }
   return snapshot;

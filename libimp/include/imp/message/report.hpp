@@ -174,9 +174,7 @@ struct Trace {
 struct Route {
   /// Whether there is a route at all.
   bool is_reachable = false;
-  /// The entry in the IMP's table of routes. Its low five bits are the line that packets take, from
-  /// 1, or 0 for the IMP itself. Bits 017400 are the line with the fewest hops, and the rest are
-  /// timers.
+  /// The line that packets take, from 1; 0 for the IMP itself.
   std::uint16_t line = 0;
   /// How many lines the shortest path crosses.
   std::uint8_t hops = 0;
