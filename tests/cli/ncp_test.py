@@ -5,6 +5,7 @@ import random
 import re
 import signal
 import subprocess
+import time
 
 from peer import RECORDED, PeerTest
 from tool import free_port
@@ -49,6 +50,21 @@ class Sessions(PeerTest):
     def test_a_foreign_server(self):
         _, attach = self.foreign()
         self.assertEqual(self.tool("connect", 3, "echo", "-w", 36, attach, stdin=DATA[:5000]).stdout, DATA[:5000])
+
+    def test_the_fill_of_a_last_byte_that_never_went_is_not_counted(self):
+        peer, attach = self.foreign()
+
+        def close_unread():
+            time.sleep(0.5)
+            for mine, yours in ((peer.ours, peer.theirs + 3), (peer.ours + 1, peer.theirs + 2)):
+                peer.close(mine, yours)
+
+        peer.grant = close_unread
+        result = self.tool("connect", 3, 7, "--byte-size", 16, "--from", "raw", attach, stdin="L", status=1)
+        self.assertIn("it got at least 0 bytes", result.err)
+
+    def test_an_option_after_an_empty_one_is_not_passed_over(self):
+        self.assertIn('"bogus" is no port option', self.tool("serve", "--attach=2=0::9,,bogus", status=2).err)
 
     def test_an_echo_that_is_short_or_bad_input_fails(self):
         far, near = self.network(h3="", h2="")

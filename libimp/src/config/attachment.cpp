@@ -51,15 +51,16 @@ Attachment parse_attachment(std::string_view text) {
                                       " is not ADDRESS=LOCALPORT:HOST:REMOTEPORT, as in "
                                       "2=22001:127.0.0.1:22002");
   }
-  auto parts = [rest = text.substr(equals + 1)]() mutable {
+  std::string_view rest = text.substr(equals + 1);
+  const auto next_part = [&rest] {
     const std::string_view part = rest.substr(0, rest.find(','));
     rest.remove_prefix(std::min(rest.size(), part.size() + 1));
     return part;
   };
-  Attachment attachment{parse_host_address(text.substr(0, equals)), parse_addresses(parts())};
+  Attachment attachment{parse_host_address(text.substr(0, equals)), parse_addresses(next_part())};
   link::check_new_host(attachment.address, false);
-  for (std::string_view option = parts(); !option.empty(); option = parts()) {
-    apply(option, attachment);
+  while (!rest.empty()) {
+    if (const std::string_view option = next_part(); !option.empty()) apply(option, attachment);
   }
   if (attachment.is_tcp && attachment.bits_per_second) {
     throw Error(Errc::invalid_argument, "rate=N is for UDP; TCP has flow control of its own");

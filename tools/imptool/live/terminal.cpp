@@ -300,10 +300,11 @@ class Terminal {
       console_.error("the session with " + host +
                      " broke: " + live_.explain(error, session_.peer()));
     } else if (error || was_cut_off_) {
-      console_.error(fmt::format(
-          "{} closed before it had all of the input; it got at least {}", host,
-          counted((status.written_bits - status.undelivered_bits) / status.output_byte_size,
-                  "byte")));
+      // The zeros that fill a last byte count as undelivered, though they were never written.
+      const std::uint64_t lost = std::min(status.undelivered_bits, status.written_bits);
+      console_.error(
+          fmt::format("{} closed before it had all of the input; it got at least {}", host,
+                      counted((status.written_bits - lost) / status.output_byte_size, "byte")));
     } else if (is_echo_short()) {
       console_.error(fmt::format("the echo from {} is short: {} bits of {}", host,
                                  received_bits_.load(), sent_bits_.load()));
