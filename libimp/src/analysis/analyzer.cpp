@@ -107,8 +107,8 @@ struct Analyzer::State {
         findings, detail::about(Kind::address_withdrawn, host), contradiction,
         {"the host on ", excerpt(hosts.channel(host)), " was taken for ", to_string(address),
          ", until this message and the next did not fit; connections may be listed twice"},
-        "if that is its address, say so with --address, and the messages that went astray will be "
-        "found");
+        {"if that is its address, state it, and the messages that went astray will be found", "",
+         Setting::address});
   }
 
   Observer observer;

@@ -37,8 +37,15 @@ std::string name_of_reply(const Leader& reply, Era era) {
 }
 
 void add_finding(Findings& findings, const Topic& topic, const Sighting& where, Parts cause,
-                 std::string_view remedy) {
-  findings.add(topic, where, [&] { return Advice{join(cause), remedy}; });
+                 const Remedy& remedy) {
+  findings.add(topic, where, [&] {
+    Advice advice{join(cause), remedy.text};
+    if (remedy.setting) {
+      advice.suggestions = {
+          {std::string(remedy.condition), *remedy.setting, std::string(remedy.value)}};
+    }
+    return advice;
+  });
 }
 
 }  // namespace imp::analysis::detail

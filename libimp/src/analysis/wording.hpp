@@ -65,8 +65,24 @@ inline Topic about(const Passage& passage, GradedKind graded, std::uint32_t deta
   return about(graded, passage.from, passage.to, detail, passage.leader.link);
 }
 
-/// Adds a finding at the message `where`. `remedy` must have static storage, as a literal does.
+/// What to do about a finding, and perhaps a setting that helps. The texts must have static
+/// storage, as literals do.
+struct Remedy {
+  constexpr Remedy(const char* own) noexcept : text(own) {}
+  constexpr Remedy(std::string_view own) noexcept : text(own) {}
+  /// The last three are the fields of a `Suggestion`.
+  constexpr Remedy(std::string_view own, std::string_view when, Setting which,
+                   std::string_view to = {}) noexcept
+      : text(own), condition(when), setting(which), value(to) {}
+
+  std::string_view text;
+  std::string_view condition;
+  std::optional<Setting> setting;
+  std::string_view value;
+};
+
+/// Adds a finding at the message `where`.
 void add_finding(Findings& findings, const Topic& topic, const Sighting& where, Parts cause,
-                 std::string_view remedy);
+                 const Remedy& remedy);
 
 }  // namespace imp::analysis::detail

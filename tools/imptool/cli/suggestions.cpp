@@ -28,7 +28,8 @@ std::string flag_for(const imp::Suggestion& suggestion) {
     case Setting::local_host: return "--bind";
     case Setting::host_is_up: return ",up";
     case Setting::leader_padding: return ",long=" + (value.empty() ? "N" : value);
-    case Setting::operation: return value == "decode" ? "dump" : value;
+    case Setting::operation:
+      return value == "decode" ? "dump" : value == "explain" ? "dump --explain" : value;
   }
   return {};
 }

@@ -2,6 +2,7 @@
 #include <fmt/format.h>
 
 #include "analysis.hpp"
+#include "cli/suggestions.hpp"
 #include "json_writer.hpp"
 
 namespace imptool {
@@ -65,7 +66,7 @@ void write_lines(Text& out, const Finding& finding, const Labeller& labeller) {
   }
   if (finding.messages.size() > 1 && finding.count > finding.messages.size()) out << ", ...";
   escape(out << "\n  cause:  ", finding.advice.cause, Medium::terminal);
-  out << "\n  remedy: " << finding.advice.remedy << "\n\n";
+  out << "\n  remedy: " << with_flags(finding.advice.remedy, finding.advice.suggestions) << "\n\n";
 }
 
 void write_json(Text& out, const Finding& finding, const Labeller& labeller) {
@@ -73,8 +74,8 @@ void write_json(Text& out, const Finding& finding, const Labeller& labeller) {
   json("kind", name_of(finding.kind))("severity", name_of(finding.severity));
   json("meaning", info_of(finding.kind).meaning);
   if (finding.first.number != 0) json("message", finding.first.number);
-  json("time", labeller.time(finding.first))("cause", finding.advice.cause)("remedy",
-                                                                            finding.advice.remedy);
+  json("time", labeller.time(finding.first))("cause", finding.advice.cause);
+  json("remedy", with_flags(finding.advice.remedy, finding.advice.suggestions));
   json("count", finding.count)("messages", finding.messages);
   labeller.write(json, "from", finding.from);
   labeller.write(json, "to", finding.to);

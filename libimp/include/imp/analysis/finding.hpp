@@ -122,6 +122,8 @@ struct Advice {
   std::string cause;
   /// What to try. The text that it views must outlive the `Findings`, as a literal does.
   std::string_view remedy;
+  /// Settings of the library that go with the remedy.
+  Suggestions suggestions{};
 };
 
 /// A group of like findings, described by the first of them.

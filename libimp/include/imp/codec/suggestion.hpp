@@ -27,7 +27,7 @@ enum class Setting : std::uint8_t {
   local_host,       ///< `config::Addresses::local_host`.
   host_is_up,       ///< `link::PortOptions::is_up`.
   leader_padding,   ///< Long leaders on an IMP's port, and `link::PortOptions::leader_padding`.
-  operation,        ///< What is done with the input: "pad", "strip" or "decode".
+  operation,        ///< What is done with the input: "pad", "strip", "decode" or "explain".
 };
 
 /// One setting that is worth a try. The library's messages state causes only, since it cannot know

@@ -12,17 +12,19 @@ namespace imp::analysis::detail {
 namespace {
 
 /// What to do about an error reply. Each array is indexed by the reply's subtype.
-std::string_view remedy_for(const Leader& reply) noexcept {
+Remedy remedy_for(const Leader& reply) noexcept {
   constexpr std::array for_leader{
       "the host's ready line dropped while it sent; send the message again",
       "send a whole leader: 32 bits, or 96 in the long style",
       "a host may send types 0, 1, 2, 4 and 8. To an IMP without \"set hiN convert\", a long "
       "leader is type 15",
       "send the leader style that the host's last NOP had"};
-  constexpr std::array for_dead{
+  constexpr std::array<Remedy, 4> for_dead{
       "check the address, and that its IMP runs and has a line up; an H316 needs 30 to 45 s",
-      "start that host, and see that it is attached. If it runs, its IMP has not heard from it "
-      "since the IMP started or the host went down: make it send, or attach it to serve with ,up",
+      Remedy(
+          "start that host, and see that it is attached. If it runs, its IMP has not heard from it "
+          "since the IMP started or the host went down: make it send",
+          "if it cannot", Setting::host_is_up),
       "that host has short leaders, which cannot name the sender",
       "that host is closed to this sender"};
   constexpr std::array for_incomplete{
@@ -32,7 +34,7 @@ std::string_view remedy_for(const Leader& reply) noexcept {
       "a line or an IMP lost it; send it again",
       "wait for RFNMs before sending more",
       "the sender's IMP failed to read it; send it again"};
-  const auto pick = [&](const auto& remedies) {
+  const auto pick = [&](const auto& remedies) -> Remedy {
     return reply.subtype < remedies.size() ? remedies[reply.subtype] : "send it again";
   };
   switch (reply.type) {
@@ -126,7 +128,7 @@ void PassageChecks::check_failure(const Passage& passage) {
 }
 
 void PassageChecks::check_silence(const Passage& passage, const HostLink& host_link) {
-  const auto add = [&](GradedKind graded, std::string_view what, std::string_view remedy) {
+  const auto add = [&](GradedKind graded, std::string_view what, const Remedy& remedy) {
     add_finding(findings_, about(passage, graded, static_cast<std::uint32_t>(passage.silence)),
                 *passage.sent,
                 {"the message ", passage, passage.arrived ? " arrived, but " : " ", what}, remedy);
@@ -173,15 +175,14 @@ void PassageChecks::check_silence(const Passage& passage, const HostLink& host_l
 void PassageChecks::check_delivery(const Passage& passage) {
   const bool is_inferred = hosts_.is_inferred(passage.from) || hosts_.is_inferred(passage.to);
   const auto add = [&](Kind kind, const std::string& what, std::string_view remedy) {
-    add_finding(
-        findings_, about(passage, kind), passage.first,
-        {"the message ", passage, what,
-         is_inferred ? ". This rests on addresses that were inferred; --address states them" : ""},
-        remedy);
+    add_finding(findings_, about(passage, kind), passage.first,
+                {"the message ", passage, what,
+                 is_inferred ? ". This rests on addresses that were inferred" : ""},
+                is_inferred ? Remedy(remedy, "to state the addresses", Setting::address) : remedy);
   };
   if (passage.is_altered) {
     add(Kind::altered, join({" arrived with another text, as message ", passage.arrived->number}),
-        "compare the two in dump; an IMP that mistakes a host's leader padding does this");
+        "compare the two messages; an IMP that mistakes a host's leader padding does this");
   } else if (passage.never_sent) {
     add(Kind::never_sent, " arrived, but is not on its sender's link",
         "unless the capture lost it there or an address is wrong, the IMP delivered a message "

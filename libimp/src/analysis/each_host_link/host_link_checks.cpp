@@ -103,7 +103,8 @@ HostLinkChecks::Outcome HostLinkChecks::check(HostId host, const Sighting& where
     findings_.add(about(Kind::unknown_direction, host), where, [&] {
       return Advice{join({"nothing shows which end of the link ", excerpt(record.channel),
                           " is the IMP, so replies and allocations are not checked there"}),
-                    "in a pcap, --imp-port names the IMP's end; and see that the IMP is running"};
+                    "see that the IMP is running",
+                    {{"to name the IMP's end in a pcap", Setting::imp_port}}};
     });
   }
   if (check_byte_order(context)) return Outcome::swapped;
@@ -178,8 +179,9 @@ bool HostLinkChecks::check_byte_order(const Context& context) {
        ", it makes sense only with the bytes of each word swapped: then it is ",
        is_nop ? "a NOP"
               : join({"an NCP message that names host ", Hosts::by_address(other->address)})},
-      context.record.words ? "a PDP-11 stores its words so: read them with --swap-bytes"
-                           : "the host must send the high byte of each 16-bit word first");
+      context.record.words
+          ? Remedy("a PDP-11 stores its words so", "to read them", Setting::swap_bytes)
+          : "the host must send the high byte of each 16-bit word first");
   return true;
 }
 
@@ -196,14 +198,13 @@ void HostLinkChecks::check_style(const Context& context) {
       context.history.format == leader.format) {
     return;
   }
-  add_finding(
-      findings_, about(Kind::wrong_leader_style, context.host), context.where,
-      {context.host, " sends ", name_of(*context.history.format),
-       " leaders, and its IMP gave it a ", name_of(leader.format), " one"},
-      leader.is_long()
-          ? "on SIMH, take \"set hiN convert\" out; or make the host send its NOPs again"
-          : "on SIMH, \"set hiN convert\"; with serve, attach the host with ,long=N; or make the "
-            "host send its NOPs again");
+  add_finding(findings_, about(Kind::wrong_leader_style, context.host), context.where,
+              {context.host, " sends ", name_of(*context.history.format),
+               " leaders, and its IMP gave it a ", name_of(leader.format), " one"},
+              leader.is_long()
+                  ? "on SIMH, take \"set hiN convert\" out; or make the host send its NOPs again"
+                  : Remedy("on SIMH, \"set hiN convert\"; or make the host send its NOPs again",
+                           "if it cannot", Setting::leader_padding));
 }
 
 void HostLinkChecks::check_padding(const Context& context) {
@@ -231,8 +232,9 @@ void HostLinkChecks::check_padding(const Context& context) {
                    " words of leader padding, and this message came with ", *found})
            : join({*found, " words of its sender's leader padding stand before the NCP header, on ",
                    context.record.channel})},
-      "the IMP does not know a host's leader padding, as after a restart: make the host with long "
-      "leaders send its NOPs again, or attach it to serve with ,long=N");
+      {"the IMP does not know a host's leader padding, as after a restart: make the host with long "
+       "leaders send its NOPs again",
+       "if it cannot", Setting::leader_padding});
 }
 
 HostLinkChecks::Outcome HostLinkChecks::check_notice(const Context& context) {

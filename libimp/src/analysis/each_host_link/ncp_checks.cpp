@@ -31,7 +31,7 @@ std::string name_of(const Tracked& connection) {
 }
 
 void NcpChecks::report_once(const Topic& topic, const MessageRef& where, Parts cause,
-                            std::string_view remedy) {
+                            const Remedy& remedy) {
   if (reported_.size() == 4 * max_open_connections) reported_.erase(reported_.begin());
   if (where.is_altered || !reported_.emplace(where.first.number, topic.kind, topic.detail).second) {
     return;
@@ -43,14 +43,15 @@ void NcpChecks::report_once(const Topic& topic, const MessageRef& where, Parts c
 }
 
 void NcpChecks::report_once(GradedKind graded, std::uint32_t detail, Parts cause,
-                            std::string_view remedy) {
+                            const Remedy& remedy) {
   report_once(about(*passage_, graded, detail), *message_, cause, remedy);
 }
 
 void NcpChecks::no_header() {
   report_once(Kind::no_header, 0,
               {"the message ", *passage_, " has no NCP header, though NCP is using that link"},
-              "look at it with dump --explain: its leader padding or its count may be wrong");
+              {"its leader padding or its count may be wrong", "to see its bits",
+               Setting::operation, "explain"});
 }
 
 void NcpChecks::wrong_byte_size(unsigned expected) {
@@ -258,7 +259,7 @@ void NcpChecks::judge(const Tracked* connection, Verdict verdict, const ncp::Com
                                  : static_cast<std::uint16_t>(command->link);
   const std::uint32_t detail = command != nullptr ? static_cast<unsigned>(command->op) : 256 + link;
   const std::string name = connection != nullptr ? name_of(*connection) : "";
-  const auto fault = [&](GradedKind graded, Parts what, std::string_view remedy) {
+  const auto fault = [&](GradedKind graded, Parts what, const Remedy& remedy) {
     report_once(
         about(graded, passage_->from, passage_->to, detail, link), *message_,
         {command != nullptr ? join({*command, ", ", *passage_, ","}) : join({"data ", *passage_}),

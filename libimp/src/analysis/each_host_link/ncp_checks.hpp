@@ -69,11 +69,10 @@ class NcpChecks {
 
  private:
   /// Adds a finding about the current message, unless it has been added already.
-  void report_once(GradedKind graded, std::uint32_t detail, Parts cause, std::string_view remedy);
+  void report_once(GradedKind graded, std::uint32_t detail, Parts cause, const Remedy& remedy);
   /// Adds a finding about the message `where`, unless it has been added already, or that message
   /// was altered on its way.
-  void report_once(const Topic& topic, const MessageRef& where, Parts cause,
-                   std::string_view remedy);
+  void report_once(const Topic& topic, const MessageRef& where, Parts cause, const Remedy& remedy);
   /// Reports that the command `op`, in the message `sent`, had no answer by `now`.
   void unanswered(const HostPair& host_pair, bool is_from_near, const MessageRef& sent,
                   const Sighting& now, ncp::Opcode op, const Tracked* connection = nullptr);

@@ -10,10 +10,10 @@ Severity by_wait(Time long_wait, const MessageRef& since, const Sighting& now) n
   return has_passed(long_wait, since.own, now) ? Severity::warning : Severity::note;
 }
 
-constexpr std::string_view remedy_if_silent =
+constexpr Remedy remedy_if_silent{
     "it takes messages and has never spoken. Its NCP is not running; or it cannot read them, since "
-    "its IMP does not know its leader style or leader padding: make it send its NOPs again, or "
-    "attach it to serve with ,long=N";
+    "its IMP does not know its leader style or leader padding: make it send its NOPs again",
+    "if it cannot", Setting::leader_padding};
 
 /// Whether this host of the pair has shown that it can send, which decides the remedy.
 bool has_spoken(const HostPair& host_pair, bool is_near) noexcept {
@@ -23,8 +23,8 @@ bool has_spoken(const HostPair& host_pair, bool is_near) noexcept {
 
 /// For a request that opened nothing: a clause that says what became of it, and the remedy that
 /// fits.
-std::pair<std::string_view, std::string_view> outcome_of(const Tracked& request, Ending ending,
-                                                         bool has_peer_spoken) noexcept {
+std::pair<std::string_view, Remedy> outcome_of(const Tracked& request, Ending ending,
+                                               bool has_peer_spoken) noexcept {
   constexpr std::string_view remedy_if_forgotten =
       "a host has started again, and forgotten it: ask again";
   if (request.late_answer) {

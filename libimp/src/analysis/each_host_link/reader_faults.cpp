@@ -7,7 +7,7 @@ namespace imp::analysis::detail {
 
 void check_diagnostic(const Diagnostic& diagnostic, std::uint64_t latest, const Hosts& hosts,
                       Findings& findings) {
-  const auto add = [&](GradedKind graded, const std::string& place, std::string_view remedy) {
+  const auto add = [&](GradedKind graded, const std::string& place, const Remedy& remedy) {
     const auto detail = static_cast<std::uint32_t>(std::hash<std::string>()(diagnostic.channel));
     add_finding(findings,
                 about(graded, hosts.find(diagnostic.channel).value_or(nobody), nobody, detail), {},
