@@ -6,7 +6,8 @@ import subprocess
 
 from tool import BUILD, ROOT, ToolTest
 
-PAGES = [ROOT / "README.md", ROOT / "tests/README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "tests/README.md", *sorted((ROOT / "libimp").rglob("*.md")),
+         *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def blocks(kind):
@@ -14,6 +15,16 @@ def blocks(kind):
              for match in re.findall(rf"(?:<!-- (\S+) -->\n)?```{kind}\n(.*?)```", page.read_text(), re.S)]
     assert found
     return found
+
+
+def prose(page):
+    return re.sub(r"```.*?```", "", page.read_text(), flags=re.S)
+
+
+def anchors(page):
+    """As GitHub makes them from the headings."""
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-")
+            for heading in re.findall(r"^#+ (.*)", prose(page), re.M)}
 
 
 class Docs(ToolTest):
@@ -32,10 +43,32 @@ class Docs(ToolTest):
         for page, source, block in blocks("(?:c|cpp|cmake|textproto)"):
             self.assertIn(block, (ROOT / source).read_text(), page.name)
 
-    def test_links(self):
+    def test_links_and_their_anchors(self):
         for page in PAGES:
-            for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text()):
-                self.assertTrue((page.parent / target).exists(), f"{page.name}: {target}")
+            for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose(page)):
+                with self.subTest(page=page.name, target=target, anchor=anchor):
+                    path = page.parent / target if target else page
+                    self.assertTrue(path.exists())
+                    if anchor:
+                        self.assertIn(anchor, anchors(path))
+
+    def test_every_page_can_be_reached_from_the_readme(self):
+        reached, waiting = set(), [ROOT / "README.md"]
+        while waiting:
+            page = waiting.pop()
+            reached.add(page)
+            waiting += {(page.parent / target).resolve()
+                        for target in re.findall(r"\]\((?!https?:)([^)#]+\.md)", prose(page))} - reached
+        self.assertEqual(set(PAGES) - reached, set())
+
+    def test_the_library_names_no_flag_of_imptool(self):
+        flags = set(re.findall(r"--[a-z][a-z0-9-]+", self.tool("--man").out.replace("\\-", "-")))
+        self.assertIn("--first-column", flags)
+        for path in (ROOT / "libimp").rglob("*.[chi]*"):
+            strings = " ".join(re.findall(r'"(?:[^"\\\n]|\\.)*"', path.read_text()))
+            with self.subTest(path=path.name):
+                self.assertEqual(flags & set(re.findall(r"--[a-z][a-z0-9-]+", strings)), set())
+                self.assertNotRegex(strings, r" -w\b(?! FILE udp)|imptool")
 
     def test_every_flag_is_in_the_reference_and_completes(self):
         reference = (ROOT / "docs/cli.md").read_text()
@@ -52,3 +85,15 @@ class Docs(ToolTest):
             for flag in completions(command, "--"):
                 self.assertIn(f"`{flag}", reference)
         self.assertEqual(completions("strip", "--to", "b"), ["bits"])
+
+    def test_help_is_grouped(self):
+        def groups(*command):
+            found = re.findall(r"^(\S.*):\n((?: .*\n)+)", self.tool(*command, "--help").out, re.M)
+            return {heading: re.findall(r"^ {2,10}(?:-\w, *)?([-a-z0-9]+)", body, re.M) for heading, body in found}
+
+        uses = {heading: names for heading, names in groups().items() if heading.startswith("Commands")}
+        self.assertEqual(uses["Commands to be a host"], ["ping", "connect", "listen"])
+        self.assertEqual(groups("dump")["Choosing what to show"], ["--host", "--link", "--type"])
+        for command in sum(uses.values(), []):
+            ungrouped = [flags for heading, flags in groups(command).items() if heading.lower() == "options"]
+            self.assertEqual(ungrouped, [["--help"]], command)
