@@ -175,7 +175,7 @@ class Captures(ToolTest):
 
     def test_what_cannot_be_read_names_its_remedy(self):
         modem = [(0, 1, 2, b"H316" + bytes.fromhex(f"0000000{i} 0005 00ff 0203 00e2 0000 fc20")) for i in range(3)]
-        for content, remedy in ((b"\xfd7zXZ\0", "xzcat"), (b"", "empty"), (b"1 2 3\n", "-w"),
+        for content, remedy in ((b"\xfd7zXZ\0", "xzcat"), (b"BZh1", "bzcat"), (b"", "empty"), (b"1 2 3\n", "-w"),
                                 (pcap([(0, 53, 53, b"query")]), "no ARPANET traffic"), (pcap(modem), "only modem lines")):
             self.assertIn(remedy, self.tool("dump", stdin=content, status=1).err)
 

@@ -22,7 +22,7 @@ void refuse_compressed(std::string_view start) {
   constexpr std::array<Packer, 5> packers{{{"\x1f\x8b", "gzip", "zcat"},
                                            {"\x28\xb5\x2f\xfd", "zstd", "zstdcat"},
                                            {"\xfd\x37zXZ", "xz", "xzcat"},
-                                           {"BZh9", "bzip2", "bzcat"},
+                                           {"BZh", "bzip2", "bzcat"},
                                            {"PK\3\4", "zip", "unzip -p"}}};
   for (const Packer& packer : packers) {
     if (!start.starts_with(packer.magic)) continue;
