@@ -68,3 +68,9 @@ class Files(ToolTest):
         self.tool("divisor", 1, "--json", "-o", "link")
         self.assertEqual(self.old.read_text(), '{"word_bits":1,"divisor":1,"table":[0]}\n')
         self.assertEqual(self.old.stat().st_mode & 0o777, 0o600)
+
+    def test_a_link_to_a_file_that_does_not_exist_yet_is_followed(self):
+        (self.folder / "link").symlink_to("new")
+        self.tool("divisor", 1, "--json", "-o", "link")
+        self.assertTrue((self.folder / "link").is_symlink())
+        self.assertEqual((self.folder / "new").read_text(), '{"word_bits":1,"divisor":1,"table":[0]}\n')

@@ -238,7 +238,7 @@ class Seeds(Results):
                              *((f"--seeds={seeds}", "range of seeds") for seeds in ("2-1", "1-", "-1", "1-2-3", "1,2", "x")),
                              ("--seeds 1-2 --seed 1", "one of --seed and --seeds"), ("--json --csv flow", "give one of"),
                              ("--explain --html", "give one of"), ("--csv flows", "flow|hops"),
-                             ("--json --capture -", "different files")):
+                             ("--json --capture -", "different files"), ("--capture r.out -o ./r.out", "different files")):
             result = self.tool("sim", *flags.split(), status=2)
             self.assertIn(cause, result.err)
             self.assertEqual(result.out, "")

@@ -100,7 +100,7 @@ class Sim final : public Command {
     if (forms_given() + (explain_ ? 1 : 0) > 1) {
       throw UsageError("give one of --explain, --table, --json, --csv, --html and --dot");
     }
-    if (!capture_path_.empty() && capture_path_ == (output_path_.empty() ? "-" : output_path_)) {
+    if (!capture_path_.empty() && file_named(capture_path_) == file_named(output_path_)) {
       throw UsageError("--capture and the report need different files");
     }
     if (!seeds_) return;

@@ -27,6 +27,19 @@ bool find_status(const std::string& path, int standard_stream, FileStatus& statu
 
 }  // namespace
 
+std::string file_named(const std::string& path) {
+  if (path.empty() || path == "-") return "-";
+  constexpr int most_links = 40;  // As Linux allows.
+  fs::path file = path;
+  std::error_code error;
+  // `weakly_canonical` stops at a link whose target does not exist yet.
+  for (int i = 0; i < most_links && fs::is_symlink(file, error); ++i) {
+    file = file.parent_path() / fs::read_symlink(file);
+  }
+  const fs::path whole = fs::weakly_canonical(fs::current_path(error) / file, error);
+  return error ? file : whole;
+}
+
 Output::Output(const std::string& path, const std::vector<std::string>& inputs, Mode mode)
     : name_(path), descriptor_(STDOUT_FILENO) {
   FileStatus existing{};
@@ -50,7 +63,7 @@ Output::Output(const std::string& path, const std::vector<std::string>& inputs, 
     return;
   }
   if (replaces_file_ && access(path.c_str(), W_OK) != 0) fail();
-  final_path_ = exists ? fs::canonical(path).string() : path;
+  final_path_ = file_named(path);
   if (mode == Mode::live) {
     open_live(exists && existing.st_size != 0);
   } else {

@@ -61,4 +61,8 @@ class Output {
   bool has_written_ = false;
 };
 
+/// The file that an output to `path` would write, in one spelling and past any symbolic links;
+/// "-" for standard output. It need not exist.
+std::string file_named(const std::string& path);
+
 }  // namespace imptool
