@@ -22,7 +22,7 @@ option(IMP_UNITY "Compile each module as one unit; off, a change rebuilds only i
 option(IMP_PORTABLE "On Linux too, use only the calls that macOS and the BSDs have (needs libbsd)" OFF)
 option(IMP_ARCHIVES "Link other libraries' static archives where they work, for a faster start" ${PROJECT_IS_TOP_LEVEL})
 option(IMP_REQUIRED "A missing package is an error, and does not just turn a part off" OFF)
-option(IMP_WERROR "Treat warnings as errors" OFF)
+option(IMP_WERROR "Turn on strict warnings, as errors" OFF)
 
 if(PROJECT_IS_TOP_LEVEL)
   if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)

@@ -8,10 +8,12 @@ endif()
 
 function(imp_set_options target)
   target_compile_definitions(${target} PRIVATE _FILE_OFFSET_BITS=64 $<$<BOOL:${IMP_PORTABLE}>:IMP_PORTABLE>)
-  target_compile_options(${target} PRIVATE
-    -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion
-    $<$<COMPILE_LANGUAGE:CXX>:-Wold-style-cast -Wnon-virtual-dtor -Woverloaded-virtual>
-    $<$<BOOL:${IMP_WERROR}>:-Werror>)
+  # Looking for warnings takes the compiler's time, and only those who change the code need them.
+  if(IMP_WERROR)
+    target_compile_options(${target} PRIVATE
+      -Werror -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion
+      $<$<COMPILE_LANGUAGE:CXX>:-Wold-style-cast -Wnon-virtual-dtor -Woverloaded-virtual>)
+  endif()
 endfunction()
 
 # Most of a file's time goes to the standard headers, so a target's files are compiled as one.

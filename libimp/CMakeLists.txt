@@ -115,7 +115,7 @@ imp_add_module(config
   simh_condition.cpp simh_files.cpp simh_machine.cpp simh_script.cpp simh_variables.cpp simh_words.cpp)
 imp_add_schema(imp_config network)
 target_link_libraries(imp_config PUBLIC imp::link)
-imp_optimize(imp_config -O0)
+imp_optimize(imp_config -Og)
 
 imp_add_module(replay
   adaptive.cpp cleanup.cpp data_check.cpp exact.cpp first_call.cpp live_ncp.cpp live_state.cpp

@@ -17,7 +17,7 @@ target_compile_definitions(imptool PRIVATE _TIME_BITS=64)
 imp_optimize(imptool -O2)
 # Code that runs once, or only hands each message on. Optimizing it would only slow the build.
 add_library(imptool_cold STATIC
-  cli/manual.cpp cli/options.cpp cli/suggestions.cpp io/remembered_network.cpp
+  cli/arguments.cpp cli/manual.cpp cli/options.cpp cli/suggestions.cpp io/remembered_network.cpp
   inputs/network_option.cpp inputs/replay_source.cpp inputs/served_network.cpp
   commands/check.cpp commands/connections.cpp commands/convert.cpp commands/divisor.cpp
   commands/sim.cpp commands/sim_runs.cpp commands/sim_scenario.cpp
@@ -25,23 +25,21 @@ add_library(imptool_cold STATIC
   views/sim/charts.cpp views/sim/dot.cpp views/sim/graph.cpp views/sim/map.cpp views/sim/network.cpp
   views/sim/page.cpp views/sim/tables.cpp)
 target_include_directories(imptool_cold PRIVATE . ../../libimp/src)
-target_link_libraries(imptool_cold PRIVATE imp::config imp::replay ${imp_fmt})
+target_link_libraries(imptool_cold PRIVATE imp::config imp::replay CLI11::CLI11 ${imp_fmt})
 target_compile_definitions(imptool_cold PRIVATE _TIME_BITS=64)
 imp_set_options(imptool_cold)
 imp_unite(imptool_cold)
-imp_optimize(imptool_cold -O0)
+imp_optimize(imptool_cold -Og)
 # The commands that open sockets see Asio, and spend their time in the library.
-add_library(imptool_live STATIC cli/arguments.cpp live/bridge.cpp live/key_mode.cpp live/relay.cpp
+add_library(imptool_live STATIC live/bridge.cpp live/key_mode.cpp live/relay.cpp
   live/live_host.cpp live/telnet_screen.cpp live/telnet_user.cpp live/terminal.cpp live/time_service.cpp
   commands/connect.cpp commands/listen.cpp commands/ping.cpp commands/replay.cpp commands/serve.cpp)
 target_include_directories(imptool_live PRIVATE . ../../libimp/src)
-target_link_libraries(imptool_live PRIVATE imp::net CLI11::CLI11 ${imp_fmt} "${IMP_RE2_LIBRARY}")
+target_link_libraries(imptool_live PRIVATE imp::net ${imp_fmt} "${IMP_RE2_LIBRARY}")
 target_include_directories(imptool_live SYSTEM PRIVATE "${IMP_RE2_INCLUDE_DIR}")
 imp_set_options(imptool_live)
 imp_unite(imptool_live)
-imp_optimize(imptool_live -O0)
-# CLI11 is slow to optimize, and runs once.
-set_source_files_properties(cli/arguments.cpp PROPERTIES COMPILE_OPTIONS -Og)
+imp_optimize(imptool_live -Og)
 file(RELATIVE_PATH libraries "${CMAKE_INSTALL_FULL_BINDIR}" "${CMAKE_INSTALL_FULL_LIBDIR}")
 if(BUILD_SHARED_LIBS)
   set_target_properties(imptool PROPERTIES INSTALL_RPATH "${imp_origin}/${libraries}")
