@@ -20,6 +20,8 @@ imp_add_example(event_loop.cpp link "10 streams arrived bit for bit, at the time
 # docs/tutorial-simulator.md shows this line.
 imp_add_example(c_network.c link "2000 half-words came back from the 36-bit host in 2162 ms")
 set_target_properties(c_network_example PROPERTIES C_STANDARD 99 C_EXTENSIONS OFF)
+imp_add_example(c_raw.c link "80 bits arrived at [0-9]+ us, and the RFNM at [0-9]+ us")
+set_target_properties(c_raw_example PROPERTIES C_STANDARD 99 C_EXTENSIONS OFF)
 
 # simpy_hosts.py loads a shared library, which this build may not make otherwise.
 if(NOT CMAKE_CROSSCOMPILING)

@@ -118,6 +118,7 @@ BOOST_AUTO_TEST_CASE(doubtful_text_is_refused_with_its_remedy) {
   const std::vector<std::tuple<const char*, Setting, const char*>> settings{
       {"000424 070004 000000 000000", Setting::word_size, "18"},
       {"000424 070004\n0", Setting::word_size, "18"},
+      {"0004 2452 0000 0010 0000", Setting::word_size, "60"},
       {"00450700f c712e70f2", Setting::format, "hex"},
       {"deadbeef0", Setting::format, "hex"},
       {"0045070000/33", Setting::operation, "pad"},

@@ -434,7 +434,8 @@ int imp_network_new(const imp_line* lines, size_t line_count, imp_network* netwo
 int imp_network_free(imp_network network);
 
 /** Sets `*time` to when the network next has something to do, or to IMP_NEVER. It may be the
- * present time. Any other call may bring it forward, so ask last. */
+ * present time. Any other call may bring it forward, so ask last. A timeout that is no longer
+ * needed still counts as an event. */
 int imp_network_next_event(imp_network network, imp_time* time);
 
 /** Does all that is due up to and at `time`, which becomes the network's present time.
@@ -447,7 +448,8 @@ int imp_network_advance(imp_network network, imp_time time);
 
 /** @defgroup c_ports C: a host's port on its IMP
  * Attaches a host to a simulated network, and moves its words as its hardware would. The rules
- * of @ref c_network apply.
+ * of @ref c_network apply. @ref c_words turns a message's bytes into words and back, and
+ * `docs/examples/c_raw.c` is a whole program.
  *
  * ```c
  * const imp_port_options pdp10 = {.imp = 1, .word_bits = 36, .bits_per_second = 100000};
@@ -455,7 +457,8 @@ int imp_network_advance(imp_network network, imp_time time);
  * uint64_t word;
  * int is_last;
  * imp_port_new(network, &pdp10, &port);
- * // A message that is only a 32-bit leader: to host 0 of IMP 2, on link 2.
+ * // A message that is only a leader. Its bytes are type 0, host 0 of IMP 2, link 2, and id 0.
+ * // The shift puts those 32 bits at the left of the 36-bit word.
  * imp_port_put(port, UINT64_C(0x00020200) << 4, 32, 1);
  * // After each advance:
  * while (imp_port_take(port, &word, &is_last) == IMP_OK) printf("%012" PRIo64 "\n", word);
@@ -482,7 +485,8 @@ typedef struct imp_port_options {
 /** Attaches a host whose words the caller moves, and sets `*port` to its handle. The options are
  * copied.
  *
- * The host's ready line starts up. The IMP first sends it three NOPs and a reset, and pads each
+ * The host's ready line starts up. The IMP first sends it three NOPs, and then a reset unless the
+ * host already awaits a reply. The host need not wait for these before it sends. The IMP pads each
  * regular message as the hardware did.
  *
  * @retval IMP_ERROR_BAD_WORD_SIZE The word size is not from 1 to 64.

@@ -20,7 +20,8 @@ Remedy remedy_for(const Leader& reply) noexcept {
       "leader is type 15",
       "send the leader style that the host's last NOP had"};
   constexpr std::array<Remedy, 4> for_dead{
-      "check the address, and that its IMP runs and has a line up; an H316 needs 30 to 45 s",
+      "check the address, and that its IMP runs and has a line up; an H316 needs 30 to 45 s to "
+      "start",
       Remedy(
           "start that host, and see that it is attached. If it runs, its IMP has not heard from it "
           "since the IMP started or the host went down: make it send",

@@ -61,7 +61,8 @@ void NcpChecks::unanswered(const HostPair& host_pair, bool is_from_near, const M
       {"no answer came from ", asked, lasting("in", sent.own, now), " to the ", name_of(op),
        " from ", host_pair.host(is_from_near),
        connection != nullptr ? ", for " + name_of(*connection) : ""},
-      is_forgotten ? "it has restarted, and knows no such connection: send RST"
+      is_forgotten ? "it has restarted, and knows no such connection: send RST, as a host does "
+                     "when it starts"
       : !has_spoken(host_pair, !is_from_near) ? remedy_if_silent
       : connection != nullptr
           ? "its NCP must answer that; until it does, the connection cannot go on"

@@ -71,6 +71,9 @@ std::optional<Diagnostic> Spelling::explain_other_size(std::size_t word_count,
   if (may_be_hex) suggestions.push_back({"if they are hex", Setting::format, "hex"});
   suggestions.push_back({are_halves ? "if they are half words" : "if they are shorter words",
                          Setting::word_size, std::to_string(digits_ * notation_.digit_bits)});
+  if (is_octal && digits_ == 4) {
+    suggestions.push_back({"if five groups make a word, as on a CDC", Setting::word_size, "60"});
+  }
   if (is_octal && digits_ == 6) {
     suggestions.push_back({"for the words of a PDP-11 or an IMP", Setting::word_size, "16"});
   }
