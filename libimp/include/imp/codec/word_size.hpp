@@ -6,6 +6,8 @@
 #include <span>
 #include <string_view>
 
+#include "imp/version.h"
+
 namespace imp {
 
 /// One word of a host, of any size up to 64 bits. It is held in the low bits, and the rest are
