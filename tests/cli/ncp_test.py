@@ -75,6 +75,7 @@ class Sessions(PeerTest):
         result = self.tool("connect", 3, 7, "--byte-size", 18, "--wait", 0.2, near, stdin="000001\n000009\n", status=1)
         self.assertEqual(result.out.split(), ["000001"])
         self.assertIn("line 2", result.err)
+        self.assertIn("use --from hex", result.err)
 
     def test_a_foreign_user(self):
         peer, attach = self.foreign(says=DATA[:RECORDED], far=2)

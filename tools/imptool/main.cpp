@@ -62,12 +62,10 @@ int main(int argc, char** argv) {
     console.error(error.what());
     console.say("see --help");
     return 2;
-  } catch (const imp::Error& error) {
-    console.error(imptool::with_flags(error.what(), error.suggestions()));
   } catch (const std::bad_alloc&) {
     console.error("out of memory");
   } catch (const std::exception& error) {
-    console.error(error.what());
+    console.error(imptool::with_flags(error));
   }
   return console.has_errors() ? 1 : 0;
 }

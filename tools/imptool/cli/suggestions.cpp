@@ -1,5 +1,7 @@
 #include "suggestions.hpp"
 
+#include "imp/codec/error.hpp"
+
 namespace imptool {
 namespace {
 
@@ -53,6 +55,11 @@ std::string with_flags(std::string_view text, const imp::Suggestions& suggestion
     result += ' ' + flag_for(suggestion);
   }
   return result;
+}
+
+std::string with_flags(const std::exception& error) {
+  const auto* own = dynamic_cast<const imp::Error*>(&error);
+  return own == nullptr ? error.what() : with_flags(own->what(), own->suggestions());
 }
 
 }  // namespace imptool

@@ -8,6 +8,7 @@
 #include <thread>
 
 #include "cli/options.hpp"
+#include "cli/suggestions.hpp"
 #include "imp/host/icp.hpp"
 #include "key_mode.hpp"
 #include "session_threads.hpp"
@@ -131,7 +132,7 @@ class Terminal {
     } catch (const std::exception& error) {
       if (is_over_) return;
       const bool is_input = work == &Terminal::send;
-      post_to_main([this, text = (is_input ? "standard input: " : "") + std::string(error.what())] {
+      post_to_main([this, text = (is_input ? "standard input: " : "") + with_flags(error)] {
         console_.error(text);
       });
       if (is_input) return post_to_main([this] { cut_soon(); });
